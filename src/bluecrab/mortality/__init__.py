@@ -1,0 +1,42 @@
+"""Natural mortality, from tags and catch or from life history (Hewitt et al. 2007)."""
+
+from bluecrab.mortality._direct import direct
+from bluecrab.mortality._indirect import (
+    alverson_carney,
+    charnov_growth,
+    charnov_maturity,
+    hamel_cope,
+    hoenig,
+    indirect,
+    lorenzen,
+    overlap,
+    pauly_length,
+    pauly_weight,
+    roff,
+    rule_of_thumb,
+    then_growth,
+    then_longevity,
+    weight_at_width,
+)
+from bluecrab.mortality._joint import Joint, joint
+
+__all__ = [
+    "Joint",
+    "alverson_carney",
+    "charnov_growth",
+    "charnov_maturity",
+    "direct",
+    "hamel_cope",
+    "hoenig",
+    "indirect",
+    "joint",
+    "lorenzen",
+    "overlap",
+    "pauly_length",
+    "pauly_weight",
+    "roff",
+    "rule_of_thumb",
+    "then_growth",
+    "then_longevity",
+    "weight_at_width",
+]

@@ -1,0 +1,65 @@
+"""M in each year, from that year's survival and exploitation rate."""
+
+import numpy as np
+import pandas as pd
+
+from bluecrab import baranov, survival
+from bluecrab._numeric import Z95
+from bluecrab.errors import InputError
+
+
+def require_annual(study: survival.Study) -> None:
+    if not study.annual or study.seasons is not None:
+        raise InputError("study must have periods of one year, since u is an annual rate")
+
+
+def direct(
+    study: survival.Study, exploitation: pd.DataFrame, *, c_hat: float | None = None
+) -> pd.DataFrame:
+    """F and M for each year that has both an S and a u (Hewitt et al. 2007, eq. 1).
+
+    Parameters
+    ----------
+    study
+        Annual tag returns. S is fitted with S(t)f(.), as in the paper.
+    exploitation
+        Columns ``year``, ``u`` and, if known, ``se``.
+    c_hat
+        The variance inflation. It defaults to that of :func:`bluecrab.survival.compare`.
+
+    Returns
+    -------
+    DataFrame
+        ``year, S, S_lower, S_upper, u, F, M, lower, upper``. Each limit of M joins, in
+        quadrature, the shifts in M at the limits of S and of u. A negative limit is kept.
+        If S is 0, M and its upper limit are infinite.
+
+    Examples
+    --------
+    >>> tags = survival.Study([1000, 1000], [[200, 20], [0, 200]], periods=[2030, 2031])
+    >>> direct(tags, pd.DataFrame({"year": [2030], "u": [0.6]}))["M"].round(2).tolist()
+    [0.77]
+    """
+    require_annual(study)
+    comparison = survival.compare(study, c_hat=c_hat)
+    rates = comparison.fits["S(t)f(.)"].estimates(c_hat=comparison.c_hat).query("parameter == 'S'")
+    year = rates["period"].map(dict(zip(study.periods, study.years, strict=True)))
+    table = (
+        rates.assign(year=year.astype("Int64"))
+        .rename(columns={"estimate": "S", "lower": "S_lower", "upper": "S_upper"})
+        .filter(["year", "S", "S_lower", "S_upper"])
+        .merge(exploitation.reindex(columns=["year", "u", "se"]), on="year", validate="m:1")
+    )
+    S, u = table["S"].to_numpy(float), table["u"].to_numpy(float)
+    F, M = baranov.partition(S, u)
+    highest, lowest = (baranov.partition(table[end], u)[1] for end in ("S_lower", "S_upper"))
+    # M is linear in u, with slope -F/u. With S of 0 there is no centre, so its limit serves.
+    centre = np.where(S > 0, M, lowest)
+    slope = baranov.partition(np.where(S > 0, S, table["S_upper"]), 0.5)[0] / 0.5
+    from_u = Z95 * table.pop("se").astype(float).fillna(0).to_numpy() * slope
+    return table.astype({"year": int}).assign(
+        F=F,
+        M=M,
+        lower=centre - np.hypot(centre - lowest, from_u),
+        upper=centre + np.hypot(highest - centre, from_u),
+    )

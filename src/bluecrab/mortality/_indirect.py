@@ -1,0 +1,143 @@
+"""M by analogy with other species. Every function returns a rate per year.
+
+Methods 1 to 8 are as given in Table 1 of Hewitt et al. (2007). The later ones are as given
+by the ``metaM`` function of the R package FSA.
+"""
+
+from collections.abc import Callable
+from inspect import signature
+from itertools import pairwise, product
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bluecrab._numeric import Floats, floats, positive
+
+
+def weight_at_width(width_mm: ArrayLike) -> Floats:
+    """A blue crab's weight in grams (Hewitt et al. 2007, eq. 2)."""
+    return 0.000842 * positive("width_mm", width_mm) ** 2.422
+
+
+def charnov_maturity(*, age_at_maturity_years: ArrayLike, constant: ArrayLike) -> Floats:
+    """Method 1: a constant, 1.65 to 2.20 in the sources, over the age at maturity."""
+    return floats(constant) / positive("age_at_maturity_years", age_at_maturity_years)
+
+
+def charnov_growth(*, k_per_year: ArrayLike, constant: ArrayLike) -> Floats:
+    """Method 2: a constant, 1.50 to 1.65 in the sources, times von Bertalanffy's K."""
+    return floats(constant) * positive("k_per_year", k_per_year)
+
+
+def alverson_carney(*, k_per_year: ArrayLike, max_age_years: ArrayLike) -> Floats:
+    """Method 3: the M at which a cohort's biomass peaks at 0.38 of the greatest age."""
+    peak = 0.38 * positive("max_age_years", max_age_years)
+    return roff(k_per_year=k_per_year, age_at_maturity_years=peak)
+
+
+def hoenig(*, max_age_years: ArrayLike) -> Floats:
+    """Method 4: Hoenig's regression on the greatest age.
+
+    Examples
+    --------
+    >>> print(f"{hoenig(max_age_years=8):.3f}")
+    0.548
+    """
+    return np.exp(1.44 - 0.982 * np.log(positive("max_age_years", max_age_years)))
+
+
+def pauly_length(
+    *, asymptotic_width_mm: ArrayLike, k_per_year: ArrayLike, temperature_c: ArrayLike
+) -> Floats:
+    """Method 5: Pauly's regression on length, growth and temperature."""
+    centimetres = positive("asymptotic_width_mm", asymptotic_width_mm) / 10
+    K, T = positive("k_per_year", k_per_year), positive("temperature_c", temperature_c)
+    return floats(10**-0.0066 * centimetres**-0.279 * K**0.6543 * T**0.4634)
+
+
+def pauly_weight(
+    *, asymptotic_weight_g: ArrayLike, k_per_year: ArrayLike, temperature_c: ArrayLike
+) -> Floats:
+    """Method 6: Pauly's regression on weight, growth and temperature."""
+    grams = positive("asymptotic_weight_g", asymptotic_weight_g)
+    K, T = positive("k_per_year", k_per_year), positive("temperature_c", temperature_c)
+    return floats(10**-0.2107 * grams**-0.0824 * K**0.6757 * T**0.4627)
+
+
+def roff(*, k_per_year: ArrayLike, age_at_maturity_years: ArrayLike) -> Floats:
+    """Method 7: the M at which a cohort's biomass peaks at maturity."""
+    K = positive("k_per_year", k_per_year)
+    return 3 * K / np.expm1(K * positive("age_at_maturity_years", age_at_maturity_years))
+
+
+def lorenzen(*, weight_g: ArrayLike) -> Floats:
+    """Method 8: Lorenzen's power of body weight."""
+    return 3.00 * positive("weight_g", weight_g) ** -0.288
+
+
+def then_longevity(*, max_age_years: ArrayLike) -> Floats:
+    """Later work: Then et al. (2015), Table 3, on the greatest age."""
+    return 4.899 * positive("max_age_years", max_age_years) ** -0.916
+
+
+def then_growth(*, asymptotic_width_mm: ArrayLike, k_per_year: ArrayLike) -> Floats:
+    """Later work: Then et al. (2015), Table 3, on growth."""
+    centimetres = positive("asymptotic_width_mm", asymptotic_width_mm) / 10
+    return floats(4.118 * positive("k_per_year", k_per_year) ** 0.73 * centimetres**-0.33)
+
+
+def hamel_cope(*, max_age_years: ArrayLike) -> Floats:
+    """Later work: Hamel and Cope (2022), eq. 7."""
+    return 5.40 / positive("max_age_years", max_age_years)
+
+
+def rule_of_thumb(*, max_age_years: ArrayLike) -> Floats:
+    """The old rule that 5% of a cohort reach the greatest age (Hewitt 2008, eq. 2.7)."""
+    return 3 / positive("max_age_years", max_age_years)
+
+
+_PAPER: list[Callable[..., Floats]] = [charnov_maturity, charnov_growth, alverson_carney, hoenig]
+_PAPER += [pauly_length, pauly_weight, roff, lorenzen]
+_LATER: list[Callable[..., Floats]] = [then_longevity, then_growth, hamel_cope]
+_CONSTANTS = {"charnov_maturity": (1.65, 2.20), "charnov_growth": (1.50, 1.65)}
+
+
+def indirect(life_history: pd.DataFrame) -> pd.DataFrame:
+    """Each method's lowest and highest M over the ranges in ``life_history``.
+
+    ``life_history`` has columns ``parameter``, ``low`` and ``high``, and its parameters are the
+    methods' argument names. The asymptotic weight follows from the width unless it is given.
+    The result has ``method, low, high, later_work, missing``: a method that lacks an input has
+    no range, and ``missing`` names the input.
+    """
+    ranges = {
+        name: floats([low, high])
+        for name, low, high in life_history[["parameter", "low", "high"]].to_numpy()
+    }
+    if "asymptotic_width_mm" in ranges:
+        ranges.setdefault("asymptotic_weight_g", weight_at_width(ranges["asymptotic_width_mm"]))
+    rows = []
+    for method in _PAPER + _LATER:
+        given = {**ranges, "constant": floats(_CONSTANTS.get(method.__name__, ()))}
+        names = list(signature(method).parameters)
+        missing, M = [name for name in names if name not in given], floats([np.nan])
+        if not missing:  # every method is monotonic in every input, so the corners bound it
+            corners = np.array(list(product(*(given[name] for name in names))))
+            M = method(**dict(zip(names, corners.T, strict=True)))
+        rows.append((method.__name__, M.min(), M.max(), method in _LATER, ", ".join(missing)))
+    return pd.DataFrame(rows, columns=["method", "low", "high", "later_work", "missing"])
+
+
+def overlap(ranges: pd.DataFrame) -> pd.DataFrame:
+    """How many ranges cover each stretch of M (Hewitt et al. 2007, Figure 1).
+
+    Examples
+    --------
+    >>> overlap(pd.DataFrame({"low": [0.5, 0.8], "high": [1.0, 1.2]}))["methods"].tolist()
+    [1, 2, 1]
+    """
+    low, high = ranges[["low", "high"]].dropna().to_numpy(float).T
+    edges = np.unique([*low, *high])
+    rows = [(a, b, int(((low <= a) & (high >= b)).sum())) for a, b in pairwise(edges)]
+    return pd.DataFrame(rows, columns=["low", "high", "methods"])

@@ -1,0 +1,9 @@
+"""Survival from tag returns, by Brownie models (Lambert et al. 2006)."""
+
+from bluecrab.survival._coverage import coverage
+from bluecrab.survival._fit import Bootstrap, Fit, fit
+from bluecrab.survival._planning import plan
+from bluecrab.survival._selection import Comparison, compare
+from bluecrab.survival._study import Study
+
+__all__ = ["Bootstrap", "Comparison", "Fit", "Study", "compare", "coverage", "fit", "plan"]

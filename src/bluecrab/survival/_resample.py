@@ -1,0 +1,24 @@
+"""Refit a model to data simulated from it, in chunks that keep memory bounded."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bluecrab._numeric import Floats, Seed
+from bluecrab.errors import InputError
+from bluecrab.survival._likelihood import Likelihood
+from bluecrab.survival._newton import Solution, maximise
+
+
+def refits(
+    likelihood: Likelihood, theta: Floats, replicates: int, rng: Seed
+) -> Iterator[tuple[Floats, Solution]]:
+    """Chunks of recoveries simulated at θ, each with its fits."""
+    if not isinstance(replicates, int | np.integer) or replicates < 1:
+        raise InputError(f"replicates must be a whole number of 1 or more, not {replicates!r}")
+    generator = np.random.default_rng(rng)
+    # Large enough to spread Python's overhead, and small enough to stay in the cache.
+    chunk = int(np.clip(2**20 // len(theta) ** 2, 1, 4096))
+    for done in range(0, replicates, chunk):
+        counts = likelihood.simulate(theta, min(chunk, replicates - done), generator)
+        yield counts, maximise(likelihood, counts, theta[:, None])

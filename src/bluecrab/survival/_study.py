@@ -1,0 +1,141 @@
+"""A tagging study's releases and recoveries, checked."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bluecrab._numeric import Floats, floats, positive
+from bluecrab.errors import InputError
+
+MAX_PERIODS = 200
+
+
+def year_in(label: str) -> int | None:
+    """The year that a label names. ``2001-02`` and ``2001/2002`` name two, and so give none."""
+    years = set(re.findall(r"(?<!\d)(?:1[89]|2[01])\d\d(?!\d)", label))
+    if len(years) != 1 or re.search(r"\d{4}\s*[-–/]\s*\d\d(?![\d/-])", label):
+        return None
+    return int(years.pop())
+
+
+def _counts(name: str, values: ArrayLike, dimensions: int) -> Floats:
+    array = positive(name, values, or_zero=True).copy()
+    if array.ndim != dimensions or not array.size:
+        raise InputError(f"{name} must have {dimensions} dimension(s) and not be empty")
+    if (array % 1).any():
+        raise InputError(f"{name} must be whole numbers, not {array[array % 1 > 0][0]:g}")
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Study:
+    """Tags released and recovered. Cohort i is released at the start of period i.
+
+    Parameters
+    ----------
+    released
+        Tags released in each cohort; 0 for a period with no release.
+    recoveries
+        Cohorts × periods, with zeros before release. There may be more periods than cohorts.
+    periods, cohorts
+        Labels. They default to 1, 2, 3 and so on.
+    seasons
+        Each period's season, for the seasonal models.
+    months
+        Each period's length. Without it, each season is an equal part of a year, and a period
+        with no season is a year.
+    years
+        The year that each period belongs to. It defaults to the year in the period's label.
+
+    Examples
+    --------
+    >>> study = Study([388, 343], [[57, 5], [0, 71]], periods=["2002", "2003"])
+    >>> study.years
+    (2002, 2003)
+    """
+
+    released: Floats
+    recoveries: Floats
+    periods: tuple[str, ...]
+    cohorts: tuple[str, ...]
+    seasons: tuple[str, ...] | None
+    months: Floats
+    years: tuple[int | None, ...]
+
+    def __init__(
+        self,
+        released: ArrayLike,
+        recoveries: ArrayLike,
+        *,
+        periods: Sequence[object] | None = None,
+        cohorts: Sequence[object] | None = None,
+        seasons: Sequence[str] | None = None,
+        months: ArrayLike | None = None,
+        years: Sequence[int | None] | None = None,
+    ) -> None:
+        tags, counts = _counts("released", released, 1), _counts("recoveries", recoveries, 2)
+        rows, columns = counts.shape
+        labels = tuple(map(str, range(1, columns + 1) if periods is None else periods))
+        even = np.full(columns, 12 / (1 if seasons is None else max(len(set(seasons)), 1)))
+        # The dataclass is frozen, so its fields are set through the instance's dictionary.
+        vars(self).update(
+            released=tags,
+            recoveries=counts,
+            periods=labels,
+            cohorts=labels[:rows] if cohorts is None else tuple(map(str, cohorts)),
+            seasons=None if seasons is None else tuple(seasons),
+            months=even if months is None else np.atleast_1d(positive("months", months)),
+            years=tuple(map(year_in, labels) if years is None else years),
+        )
+        self._check()
+
+    def _check(self) -> None:
+        rows, columns = self.recoveries.shape
+        if not rows <= columns <= MAX_PERIODS:
+            raise InputError(
+                f"recoveries has {rows} cohorts and {columns} periods: it needs at least a "
+                f"period for each cohort, and can have at most {MAX_PERIODS}"
+            )
+        for name in ("periods", "seasons", "months", "years", "released", "cohorts"):
+            values, size = getattr(self, name), rows if name in ("released", "cohorts") else columns
+            if values is not None and len(values) != size:
+                raise InputError(f"{name} has {len(values)} entries, but recoveries needs {size}")
+        if len(set(self.periods)) < columns:
+            raise InputError("periods must not repeat a label")
+        if not self.released[0]:
+            raise InputError("released must start with a cohort of at least one tag")
+        for row, label in enumerate(self.cohorts):
+            if self.recoveries[row, :row].any():
+                raise InputError(f"recoveries has cohort {label} recovered before its release")
+            if self.recoveries[row].sum() > self.released[row]:
+                raise InputError(f"recoveries has more of cohort {label} than were released")
+
+    @property
+    def annual(self) -> bool:
+        """Whether every period is a year long."""
+        return bool(np.allclose(self.months, 12, atol=0.5, rtol=0))
+
+    @property
+    def monthly(self) -> bool:
+        """Whether S is a monthly rate, as it is for seasons and for periods of unequal length."""
+        unequal = np.ptp(self.months) > 0.02 * self.months.mean()
+        return self.seasons is not None or bool(unequal and not self.annual)
+
+    def table(self) -> pd.DataFrame:
+        """The recovery matrix as it is printed, blank before release."""
+        before = np.tril(np.ones(self.recoveries.shape, bool), -1)
+        frame = pd.DataFrame(np.where(before, np.nan, self.recoveries), columns=list(self.periods))
+        labels = pd.DataFrame({"cohort": self.cohorts, "released": self.released.astype(int)})
+        return pd.concat([labels, frame.astype("Int64")], axis=1)[self.released > 0]
+
+    def without_late(self, years: float = 3) -> "Study":
+        """The study with no recoveries in periods that start ``years`` or more after release."""
+        start = floats(np.cumsum(self.months) - self.months)
+        elapsed = start - start[: len(self.released), None]
+        late = elapsed > 12 * float(positive("years", years)) - 0.5
+        return Study(**{**vars(self), "recoveries": np.where(late, 0, self.recoveries)})
