@@ -1,0 +1,127 @@
+"""Stratified density and abundance (Sharov et al. 2003, eqs. 5 to 11)."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from bluecrab._numeric import Z95, Ints, positive, ratio
+from bluecrab.dredge._tows import GROUPS, column_or
+from bluecrab.errors import DataWarning, InputError
+
+_STRATUM = ["year", "stratum"]
+_STATION = [*_STRATUM, "station"]
+
+
+def strata_by_year(strata: pd.DataFrame, years: pd.Series) -> pd.DataFrame:
+    """The strata of each surveyed year. Without a ``year`` column they hold for every year."""
+    surveyed = pd.DataFrame({"year": years.dropna().unique()})
+    return strata.merge(surveyed, how="inner" if "year" in strata else "cross")
+
+
+def catchability_rows(tows: pd.DataFrame, catchability: pd.DataFrame) -> Ints:
+    """The position in ``catchability`` of each tow's q, or -1 if it has none."""
+    key = ["vessel", "year"]
+    periods = catchability[["vessel", "first_year", "last_year"]].assign(
+        row=np.arange(len(catchability))
+    )
+    pairs = tows[key].drop_duplicates().merge(periods).query("first_year <= year <= last_year")
+    if (twice := pairs.duplicated(key)).any():
+        raise InputError(f"catchability has two q for {pairs.loc[twice, key].iloc[0].to_dict()}")
+    return tows[key].merge(pairs, on=key, how="left")["row"].fillna(-1).to_numpy(int)
+
+
+def _areas(tows: pd.DataFrame, strata: pd.DataFrame, total_km2: float | None) -> pd.DataFrame:
+    """Square metres and stations in each stratum and year."""
+    area = strata_by_year(strata, tows["year"]).set_index(_STRATUM)["area_km2"]
+    positive("area_km2", area)
+    if not area.index.is_unique:
+        raise InputError(f"strata lists {area.index[area.index.duplicated()][0][1]!r} twice")
+    if total_km2 is not None:
+        area = area / area.groupby("year").transform("sum") * positive("total_area_km2", total_km2)
+    stations = tows.groupby(_STRATUM)["station"].nunique()
+    for year, name in stations.index.difference(area.index):
+        raise InputError(f"tows has stratum {name!r} in {year}, which is not in strata")
+    for year, name in area.index.difference(stations.index):
+        raise InputError(f"stratum {name!r} has an area but no stations in {year}")
+    for year, name in stations.index[stations == 1]:
+        message = f"Stratum {name} has one station in {year}, so that year has no standard errors."
+        warnings.warn(message, DataWarning, stacklevel=3)
+    return pd.DataFrame({"area": area * 1e6, "stations": stations})
+
+
+def abundance(
+    catches: pd.DataFrame,
+    strata: pd.DataFrame,
+    catchability: pd.DataFrame,
+    *,
+    total_area_km2: float | None = None,
+) -> pd.DataFrame:
+    """The density and number of crabs in each year and group.
+
+    Parameters
+    ----------
+    catches
+        From :func:`catches`. Replicate tows are averaged within their station.
+    strata, catchability
+        Laid out as ``strata.csv`` and ``catchability.csv``. A q with no ``se`` is taken as known.
+    total_area_km2
+        The area to which the mean density is raised. It defaults to the sum of the strata.
+
+    Returns
+    -------
+    DataFrame
+        ``relative_density`` (before dividing by q) and ``density``, both per 1,000 m²;
+        ``abundance``; ``se_sampling``, the paper's; ``se``, with the error of q; and lognormal
+        95% limits from ``se``. A year in which a stratum has one station has no SEs or limits.
+
+    Examples
+    --------
+    >>> labels = {"year": 2030, "stratum": "1", "station": ["a", "b"], "vessel": "A"}
+    >>> tows = pd.DataFrame({**labels, "area_m2": 100.0, "total": [0, 2]})
+    >>> strata = pd.DataFrame({"stratum": ["1"], "area_km2": 1.0})
+    >>> q = pd.DataFrame({"vessel": ["A"], "first_year": 2030, "last_year": 2030, "q": 0.25})
+    >>> abundance(tows, strata, q)[["abundance", "se"]].round().to_numpy().tolist()
+    [[40000.0, 40000.0]]
+    """
+    tows = catches.reset_index(drop=True)
+    if (blank := tows[[*_STATION, "vessel"]].isna().any()).any():
+        raise InputError(f"every tow needs a {blank.idxmax()}")
+    areas = _areas(tows, strata, total_area_km2)
+    row = catchability_rows(tows, catchability)
+    for vessel, year in tows.loc[row < 0, ["vessel", "year"]].head(1).to_numpy():
+        raise InputError(f"tows has vessel {vessel!r} in {year}, which has no catchability")
+    q = positive("q", catchability["q"])
+    if q.max() > 1:
+        raise InputError(f"q must be at most 1, not {q.max():g}")
+
+    relative = tows.filter(GROUPS).div(positive("area_m2", tows["area_m2"]), axis=0)
+    density = relative.div(q[row], axis=0)  # eq. 5
+    station = density.groupby([tows[name] for name in _STATION], sort=False)
+    # Eqs. 6, 8 and 10 make abundance a weighted sum: each tow stands for this many m².
+    mine = tows[_STRATUM].join(areas, on=_STRATUM)
+    weight = mine["area"] / mine["stations"] / station["total"].transform("size")
+    by_q = density.mul(weight, axis=0).groupby([tows["year"], pd.Series(row, name="row")]).sum()
+    total = by_q.groupby("year").sum()
+    spread = station.mean().groupby(_STRATUM).var()  # eq. 7, with eqs. 9 and 11 below
+    terms = spread.mul(areas["area"] ** 2 / areas["stations"], axis=0)
+    sampling = terms.groupby("year").sum(skipna=False)
+    # Tows that share a q share its error, so they are summed before they are squared.
+    cv = (column_or(catchability, "se", 0) / q)[by_q.index.get_level_values("row")]
+    from_q = (by_q.mul(cv, axis=0) ** 2).groupby("year").sum()
+
+    thousands = areas["area"].groupby("year").sum() / 1000
+    caught = relative.mul(weight, axis=0).groupby(tows["year"]).sum()
+    columns = {
+        "abundance": total,
+        "se_sampling": sampling**0.5,
+        "se": (sampling + from_q) ** 0.5,
+        "relative_density": caught.div(thousands, axis=0),
+        "density": total.div(thousands, axis=0),
+    }
+    table = pd.concat({name: wide.stack() for name, wide in columns.items()}, axis=1)
+    N = table["abundance"]
+    factor = np.exp(Z95 * np.sqrt(np.log1p(ratio(table["se"], N.where(N > 0, 1)) ** 2)))
+    table.insert(3, "lower", N / factor)
+    table.insert(4, "upper", N * factor)
+    return table.rename_axis(["year", "group"]).reset_index()

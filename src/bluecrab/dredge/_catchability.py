@@ -1,0 +1,108 @@
+"""Pool the depletion experiments by vessel, year and liner."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import fdtrc
+
+from bluecrab._numeric import Floats, floats, ratio
+
+
+def _jackknife(experiments: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """In each group, the mean of its years' catch-weighted means, and the jackknife of that."""
+    table = experiments.dropna(subset="q").assign(product=lambda t: t["catch"] * t["q"])
+    year = table.groupby(list(dict.fromkeys([*by, "year"])))
+    product, catch = year["product"].transform("sum"), year["catch"].transform("sum")
+    yearly = product / catch  # Sharov et al. 2003, eq. 3
+    share = 1 / year["q"].transform("size")
+    group = table.assign(years=share, total=share * yearly).groupby(by)
+    years, total = group["years"].transform("sum").round(), group["total"].transform("sum")
+    # Leave out one experiment. If it was its year's only one, the year goes too.
+    without = ratio(product - table["product"], catch - table["catch"])
+    left_out = ratio(total - yearly + np.nan_to_num(without), years - np.isnan(without))
+    pooled = (
+        table.assign(q=total / years, left_out=left_out)
+        .groupby(by, as_index=False)
+        .agg(
+            experiments=("q", "size"),
+            q=("q", "first"),
+            mean=("left_out", "mean"),
+            sd=("left_out", "std"),
+        )
+    )
+    n = pooled["experiments"]
+    return pooled.assign(
+        se=pooled["sd"] * (n - 1) / np.sqrt(n),
+        q_jackknife=n * pooled["q"] - (n - 1) * pooled["mean"],
+    ).drop(columns=["mean", "sd"])
+
+
+def _with_liner(experiments: pd.DataFrame) -> pd.DataFrame:
+    liner = experiments.reindex(columns=["liner"])["liner"]
+    return experiments.assign(liner=liner.astype(object).fillna(""))
+
+
+def yearly_catchability(experiments: pd.DataFrame) -> pd.DataFrame:
+    """The catch-weighted mean ``q`` of each vessel and year (eq. 3), from :func:`depletion`.
+
+    ``se`` is the jackknife's, and ``q_jackknife`` is the mean less the jackknife's estimate of
+    its bias. Both need two experiments. Experiments with no q are not counted.
+    """
+    return _jackknife(experiments, ["vessel", "year"])
+
+
+def period_catchability(
+    experiments: pd.DataFrame, *, years: tuple[int, int] | None = None
+) -> pd.DataFrame:
+    """The mean of the yearly q over each run of years in which a vessel kept one liner.
+
+    This is how the paper's Table 3 follows from its Table 2. The result is laid out as
+    ``catchability.csv``. A period lasts until the vessel's next one starts. ``years``, the
+    survey's first and last, stretches each vessel's first and last periods to cover them.
+    """
+    table = _with_liner(experiments.dropna(subset="q")).sort_values(["vessel", "year"])
+    labels = table[["vessel", "liner"]]
+    starts = (labels != labels.shift()).any(axis=1)
+    table = table.assign(first_year=table["year"].where(starts).ffill().astype(int))
+    periods = _jackknife(table, ["vessel", "first_year", "liner"])
+    vessel = periods["vessel"]
+    last = vessel.map(table.groupby("vessel")["year"].max())
+    following = periods.groupby("vessel")["first_year"].shift(-1) - 1
+    first = periods["first_year"]
+    if years is not None:
+        first = first.where(vessel.duplicated(), first.clip(upper=years[0]))
+        last = last.clip(lower=years[1])
+    periods = periods.assign(first_year=first, last_year=following.fillna(last).astype(int))
+    return periods[["vessel", "liner", "first_year", "last_year", "experiments", "q", "se"]]
+
+
+def anova(experiments: pd.DataFrame) -> pd.DataFrame:
+    """Test vessel, year, liner, catch and vessel × year as effects on q (eq. 4).
+
+    Each main effect is adjusted for the other three, and the interaction for all four. A term
+    that the others wholly determine has no degrees of freedom, and no test.
+    """
+    table = _with_liner(experiments.dropna(subset="q"))
+    q = floats(table["q"])
+
+    def dummies(*names: str) -> Floats:
+        level = table.groupby(list(names)).ngroup().to_numpy()
+        return floats(level[:, None] == np.unique(level))
+
+    def residual(*blocks: Floats) -> tuple[float, int]:
+        matrix = np.hstack(blocks)
+        effects, _, rank, _ = np.linalg.lstsq(matrix, q, rcond=1e-10)
+        return float(((q - matrix @ effects) ** 2).sum()), len(q) - int(rank)
+
+    main = {name: dummies(name) for name in ("vessel", "year", "liner")}
+    main["catch"] = floats(table[["catch"]] / table["catch"].max())
+    additive = residual(*main.values())
+    error, error_df = full = residual(*main.values(), dummies("vessel", "year"))
+    pairs = {t: (residual(*(b for n, b in main.items() if n != t)), additive) for t in main}
+    pairs["vessel × year"] = additive, full
+    rows = []
+    for term, (less, more) in pairs.items():
+        squares, df = max(less[0] - more[0], 0), less[1] - more[1]
+        F = float(ratio(ratio(squares, df), ratio(error * (error > 1e-20), error_df)))
+        rows.append((term, df, squares, F, float(fdtrc(df, error_df, F))))
+    rows.append(("residual", error_df, error, np.nan, np.nan))
+    return pd.DataFrame(rows, columns=["term", "df", "sum_of_squares", "f_ratio", "p_value"])

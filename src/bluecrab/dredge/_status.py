@@ -1,0 +1,112 @@
+"""Trends, exploitation and a forecast, from abundance and landings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from bluecrab import baranov
+from bluecrab._numeric import fit_line, floats, positive, ratio, t95
+from bluecrab.errors import InputError
+
+GRAMS = {"pounds": 453.59237, "kg": 1e3, "tonnes": 1e6}
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The Mann-Kendall statistic, its variance, its normal score and a two-sided P."""
+
+    S: int
+    variance: float
+    Z: float
+    p_value: float
+
+
+def mann_kendall(values: ArrayLike) -> Trend:
+    """Test a series, in order of time, for a trend (Sharov et al. 2003, eqs. 12 and 13).
+
+    Examples
+    --------
+    >>> mann_kendall([5, 4, 4, 2]).S
+    -5
+    """
+    x = floats(values)
+    if x.ndim != 1 or not np.isfinite(x).all():
+        raise InputError("values must be one series with no missing numbers")
+    S, n = int(np.triu(np.sign(x - x[:, None])).sum()), len(x)
+    t = np.unique(x, return_counts=True)[1]
+    # The whole difference is over 18; the copy of the paper divides the tie term alone.
+    variance = float(n * (n - 1) * (2 * n + 5) - (t * (t - 1) * (2 * t + 5)).sum()) / 18
+    Z = float((S - np.sign(S)) / np.sqrt(variance)) if S else 0.0
+    return Trend(S, variance, Z, float(2 * ndtr(-abs(Z))))
+
+
+def three_year_mean(by_year: pd.Series) -> pd.Series:
+    """The mean of each year and the two before it; NaN unless all three are there."""
+    every = range(int(by_year.index.min()), int(by_year.index.max()) + 1)
+    return by_year.reindex(every).rolling(3).mean().reindex(by_year.index)
+
+
+def series_abundance(series: pd.DataFrame) -> pd.DataFrame:
+    """``survey_series.csv`` as ``year, group, abundance``, in crabs."""
+    table = series.set_index("year").sort_index()
+    male, female = table["adult_male_millions"], table["adult_female_millions"]
+    groups = {
+        "total": table["total_millions"],
+        "age0": table["juvenile_millions"],
+        "age1plus": male + female,
+        "male_age1plus": male,
+        "female_age1plus": female,
+    }
+    crabs = pd.concat(groups, names=["group"]).swaplevel().sort_index(level=0, sort_remaining=False)
+    return pd.DataFrame({"abundance": crabs * 1e6}).reset_index()
+
+
+def crabs_landed(landings: pd.DataFrame, *, mean_weight_g: float = 150.0) -> pd.DataFrame:
+    """``landings.csv`` as ``year, group, crabs``, for the total and any sex that is listed.
+
+    A year that lists one sex alone has no total.
+    """
+    given = landings.reindex(columns=["crabs", *GRAMS]).astype(float)
+    weight = (given[list(GRAMS)] * pd.Series(GRAMS)).sum(axis=1, min_count=1)
+    crabs = given["crabs"].fillna(weight / float(positive("mean_weight_g", mean_weight_g)))
+    sex = landings.reindex(columns=["sex"])["sex"].astype(object).fillna("all")
+    wide = crabs.groupby([landings["year"], sex]).sum().unstack()
+    wide = wide.reindex(columns=["all", "M", "F", "U"])
+    total = wide["all"].fillna(wide["M"] + wide["F"] + wide["U"].fillna(0))
+    groups = pd.concat({"total": total, "male": wide["M"], "female": wide["F"]}, names=["group"])
+    return pd.DataFrame({"crabs": groups.dropna()}).swaplevel().reset_index()
+
+
+def exploitation(
+    abundance: pd.DataFrame, landed: pd.DataFrame, *, M: float = 0.375
+) -> pd.DataFrame:
+    """u = C/N and its F (eqs. 14 and 15), for each year and group in both tables.
+
+    The group ``age1plus`` sets all landings against the older crabs alone. Where u is 1 or
+    more, no F can produce it, and F is NaN. ``lower`` and ``upper`` are limits for F, and
+    ``u_lower`` and ``u_upper`` for u, from the limits of abundance if it has them.
+    """
+    catch = pd.concat([landed, landed.query("group == 'total'").assign(group="age1plus")])
+    table = abundance.reindex(columns=["year", "group", "abundance", "lower", "upper"]).merge(catch)
+    u = np.array([ratio(table["crabs"], table[n]) for n in ("abundance", "upper", "lower")])
+    F = np.where(u < 1, baranov.fishing_mortality(np.where(u < 1, u, 0), M), np.nan)
+    upper = np.where((u[2] >= 1) & (u[1] < 1), np.inf, F[2])
+    return table[["year", "group", "crabs", "abundance"]].assign(
+        u=u[0], F=F[0], lower=F[1], upper=upper, u_lower=u[1], u_upper=u[2]
+    )
+
+
+def forecast(abundance: ArrayLike, landed: ArrayLike, at: ArrayLike) -> pd.DataFrame:
+    """Regress landings on abundance, and predict ``at`` other abundances, with 95% limits."""
+    line, x = fit_line(abundance, landed), np.atleast_1d(floats(at))
+    if not np.isfinite(line.slope_se):
+        raise InputError("a forecast needs three or more years, not all of one abundance")
+    centre = line.intercept + line.slope * x
+    variance = line.residual_variance * (1 + 1 / line.n) + (line.slope_se * (x - line.x_mean)) ** 2
+    reach = t95(line.n - 2) * np.sqrt(variance)
+    limits = {"lower": centre - reach, "upper": centre + reach}
+    table = pd.DataFrame({"abundance": x, "crabs": centre, **limits})
+    return table.assign(r_squared=float(line.r_squared))

@@ -1,0 +1,84 @@
+"""Survival in the laboratory. Tables are laid out as ``lab_survival.csv``."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from bluecrab._numeric import Z95, positive, ratio
+from bluecrab.errors import InputError
+
+
+def _censored(trial: pd.DataFrame) -> stats.CensoredData:
+    if not trial["died"].isin([0, 1]).all():
+        raise InputError("died must be 1 or 0")
+    days = positive("days", trial["days"], or_zero=True)
+    return stats.CensoredData.right_censored(days, trial["died"].to_numpy() == 0)
+
+
+def _curve(trial: pd.DataFrame) -> pd.DataFrame:
+    function = stats.ecdf(_censored(trial)).sf  # Hewitt 2008, eq. 4.1
+    day = np.union1d(0, trial["days"])
+    S = function.evaluate(day)
+    at_risk = len(trial) - np.searchsorted(np.sort(trial["days"]), day)
+    deaths = trial.groupby("days")["died"].sum().reindex(day, fill_value=0).to_numpy(int)
+    # Greenwood's formula (eq. 4.2). Its last term is undefined if all die, but S² is then 0.
+    se = S * np.sqrt(np.nancumsum(ratio(deaths, at_risk * (at_risk - deaths))))
+    inside = (S > 0) & (S < 1)
+    power = np.exp(Z95 * ratio(se, -S * np.log(np.where(inside, S, 1))))  # log-log limits
+    # With no deaths yet, or no survivors, there is no variance; exact binomial limits stand in.
+    # A curve cannot rise, so neither may its upper limit when it reaches zero.
+    lower = np.select([inside, S == 1], [S**power, 0.025 ** (1 / at_risk)], 0)
+    upper = np.where(inside, S ** (1 / power), 1)
+    if S[-1] == 0:
+        upper[-1] = upper[:-1].min(initial=1) * (1 - 0.025 ** (1 / at_risk[-1]))
+    counts = {"day": day, "at_risk": at_risk, "deaths": deaths}
+    censored = -np.diff(at_risk, append=0) - deaths
+    limits = {"survival": S, "se": se, "lower": lower, "upper": upper}
+    return pd.DataFrame({**counts, "censored": censored, **limits})
+
+
+def kaplan_meier(trials: pd.DataFrame) -> pd.DataFrame:
+    """Each group's survival on day 0 and every day with an event, with Greenwood's SE.
+
+    Examples
+    --------
+    >>> fates = pd.DataFrame({"group": "A", "days": [1, 2, 3, 3], "died": [1, 0, 1, 0]})
+    >>> kaplan_meier(fates)["survival"].tolist()
+    [1.0, 0.75, 0.75, 0.375]
+    """
+    curves = {group: _curve(trial) for group, trial in trials.groupby("group", sort=False)}
+    return pd.concat(curves, names=["group"]).reset_index("group").reset_index(drop=True)
+
+
+def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
+    """Each curve's median as R's survival package prints it, in ``median_days`` and in words.
+
+    A curve that sits at exactly one half gives the middle of that step. One that stays above
+    has no median, and reads "more than N days".
+    """
+    rows = []
+    for group, curve in curves.groupby("group", sort=False):
+        reached = curve.loc[curve["survival"] <= 0.5 + 1e-9, "day"].min()
+        passed = curve.loc[curve["survival"] < 0.5 - 1e-9, "day"].min()
+        median = reached if np.isnan(passed) else (reached + passed) / 2
+        days = curve["day"].max() if np.isnan(median) else median
+        words = "more than " * bool(np.isnan(median)) + f"{days:g} day" + "s" * bool(days != 1)
+        rows.append((group, curve["at_risk"].max(), curve["deaths"].sum(), median, words))
+    return pd.DataFrame(rows, columns=["group", "crabs", "deaths", "median_days", "median"])
+
+
+def log_rank(trials: pd.DataFrame) -> pd.DataFrame:
+    """The log-rank test of each pair of groups, with P also multiplied by the number of pairs.
+
+    A pair with no death while both groups were at risk has no test.
+    """
+    groups = {group: _censored(trial) for group, trial in trials.groupby("group", sort=False)}
+    rows = []
+    for a, b in combinations(groups, 2):
+        with np.errstate(invalid="ignore", divide="ignore"):
+            test = stats.logrank(groups[a], groups[b])
+        rows.append((a, b, float(test.statistic) ** 2, float(test.pvalue)))
+    table = pd.DataFrame(rows, columns=["group", "against", "chi_square", "p_value"])
+    return table.assign(p_bonferroni=(table["p_value"] * len(table)).clip(upper=1))

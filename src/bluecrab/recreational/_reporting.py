@@ -1,0 +1,73 @@
+"""The share of standard tags that each sector reports."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bluecrab._numeric import Floats, floats, positive, ratio
+from bluecrab.errors import InputError
+from bluecrab.recreational._returns import SECTORS, dated, first_returns
+
+
+def reporting_rate(
+    standard_returned: ArrayLike,
+    standard_released: ArrayLike,
+    high_returned: ArrayLike,
+    high_released: ArrayLike,
+) -> Floats:
+    """The return rate of standard tags over that of high-reward tags (Semmler et al., eq. 5).
+
+    It is NaN if no high-reward tag came back.
+
+    Examples
+    --------
+    >>> print(f"{reporting_rate(786, 3085, 47, 163):.3f}")
+    0.884
+    """
+    standard = ratio(standard_returned, standard_released)
+    return ratio(standard, ratio(high_returned, high_released))[()]
+
+
+def reporting_rates(releases: pd.DataFrame, recaptures: pd.DataFrame) -> pd.DataFrame:
+    """The reporting ``rate`` of each sector in each year of release, with any ``flag``."""
+    released = dated(releases).groupby("year")[["standard_tags", "high_reward_tags"]].sum()
+    index = pd.MultiIndex.from_product([released.index, SECTORS], names=["year", "sector"])
+    returns = first_returns(releases, recaptures)
+    table = pd.DataFrame(index=index).join(released)
+    for reward in ("standard", "high"):
+        counts = returns[returns["reward"] == reward].groupby(["year", "sector"]).size()
+        table[f"{reward}_returned"] = counts.reindex(index, fill_value=0)
+    counts_used = ["standard_returned", "standard_tags", "high_returned", "high_reward_tags"]
+    rate = reporting_rate(*floats(table[counts_used]).T)
+    flags = {
+        "no high-reward tag was returned": floats(table["high_returned"]) == 0,
+        "no standard tag was returned": floats(table["standard_returned"]) == 0,
+        "above 1": rate > 1,
+    }
+    flag = np.select(list(flags.values()), list(flags), "")
+    return table[counts_used].assign(rate=np.where(rate > 0, rate, np.nan), flag=flag).reset_index()
+
+
+def given_rates(commercial: float | None, recreational: float | None) -> Floats:
+    """The rates set by the caller, in the order of SECTORS, and NaN for the others."""
+    pairs = zip(SECTORS, (commercial, recreational), strict=True)
+    return floats([np.nan if r is None else float(positive(f"{s}_reporting", r)) for s, r in pairs])
+
+
+def rates_in_use(
+    releases: pd.DataFrame, recaptures: pd.DataFrame, year: int, given: Floats
+) -> Floats:
+    """The year's two rates, each given or else estimated."""
+    table = reporting_rates(releases, recaptures)
+    table = table[table["year"] == year]
+    if table.empty:
+        raise InputError(f"there are no releases in {year}")
+    rates = np.where(np.isnan(given), table["rate"], given)
+    problems = [
+        f"the {sector} reporting rate of {year} cannot be estimated, because {flag} by that "
+        f"sector. Give it as the parameter {sector}_reporting"
+        for sector, flag in table.loc[np.isnan(rates), ["sector", "flag"]].to_numpy()
+    ]
+    if problems:
+        raise InputError(*problems)
+    return rates

@@ -1,0 +1,161 @@
+"""The harvest estimator, on counts of tags by outcome.
+
+Tags with the same release, reward, sector, place and month are alike. Counting them once lets
+the estimate, its bootstrap and simulated studies share one calculation: each is a row of counts.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from bluecrab._numeric import Bools, Floats, Ints, floats, ratio
+from bluecrab.errors import InputError
+from bluecrab.recreational._reporting import reporting_rate
+from bluecrab.recreational._returns import SECTORS, dated, donors
+
+METHODS = {"standard": "origin", "movement": "area"}  # where each method files a recapture
+_OUTCOME = ["release", "reward", "sector", "origin", "area", "year", "release_month", "month"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Arrays with a first axis for each row of counts."""
+
+    season: Floats  # by month
+    sampled: Bools  # the months whose seasonal ratio comes from tags
+    ratios: dict[str, Floats]  # by method: areas × months
+
+
+def _nearest(values: Floats) -> Floats:
+    """Fill each row's NaN months from the nearest month with a value, the earlier on a tie."""
+    distance = np.abs(np.arange(12) - np.arange(12)[:, None])
+    source = np.where(np.isnan(values)[:, None, :], 99, distance).argmin(axis=-1)
+    return np.take_along_axis(values, source, axis=1)
+
+
+class Tally:
+    """One study's outcomes. ``returns`` may have a ``weight`` column of expected counts."""
+
+    def __init__(
+        self,
+        releases: pd.DataFrame,
+        returns: pd.DataFrame,
+        areas: pd.DataFrame,
+        commercial: pd.DataFrame,
+        *,
+        year: int,
+        window_days: int,
+    ) -> None:
+        releases, self.areas = dated(releases), pd.Index(areas["area"])
+        for name, table in (("releases", releases), ("commercial", commercial)):
+            for area in table.loc[~table["area"].isin(self.areas), "area"].head(1):
+                raise InputError(f"{name} has area {area!r}, which is not in areas")
+        current = releases[(releases["year"] == year) & (releases["tags"] > 0)]
+        self.released = floats(current[["standard_tags", "high_reward_tags"]].sum())
+        self.release_months = np.isin(np.arange(1, 13), current["month"])
+        landed = commercial[commercial["year"] == year]
+        self.commercial = np.zeros((len(self.areas), 12))
+        place = self._place(landed["area"]), landed["month"].to_numpy(int) - 1
+        np.add.at(self.commercial, place, landed["crabs"])
+        self.donor = self._place(pd.Series(donors(areas, set(current["area"]))))
+        for area in self.areas[(self.donor < 0) & self.commercial.any(axis=1)]:
+            raise InputError(
+                f"area {area!r} has harvest in {year}, but no tags and no estimated_as"
+            )
+
+        # The seasonal curve comes from the areas that were tagged at more than one time.
+        times = releases.drop_duplicates(["area", "year", "month"])["area"].value_counts()
+        self.seasonal_areas = list(times.index[times > 1] if times.max() > 1 else times.index)
+        known = returns[returns["sector"].isin(SECTORS)].assign(
+            soon=returns["days"] <= window_days, weight=returns.get("weight", 1.0)
+        )
+        outcomes = known.groupby([*_OUTCOME, "soon"], dropna=False)["weight"].sum().reset_index()
+        self.counts = floats(outcomes["weight"])
+        tags = (
+            releases.astype({"release": str})
+            .set_index("release")
+            .rename(columns={"standard_tags": "standard", "high_reward_tags": "high"})
+        )
+        self.batches = [
+            (int(tags[str(reward)].loc[str(release)]), np.asarray(part.index))
+            for (release, reward), part in outcomes.groupby(["release", "reward"])
+        ]
+        if any(self.counts[rows].sum() > n + 1e-6 for n, rows in self.batches):
+            raise InputError("recaptures has more tags of one release than were released")
+        self._sums = self._summers(outcomes, year)
+
+    def _place(self, areas: pd.Series) -> Ints:
+        return np.asarray(self.areas.get_indexer(pd.Index(areas, dtype=object)))
+
+    def _summers(self, outcomes: pd.DataFrame, year: int) -> dict[str, sparse.csr_array]:
+        """Matrices that add outcomes up by sector, and then by what each step needs."""
+        sector = (outcomes["sector"] == SECTORS[1]).to_numpy(int)
+
+        def summer(keep: pd.Series, slot: pd.Series, slots: int) -> sparse.csr_array:
+            where = np.flatnonzero(keep), (sector * slots + slot.to_numpy(int))[keep.to_numpy()]
+            return sparse.csr_array((np.ones(keep.sum()), where), (len(outcomes), 2 * slots))
+
+        current, soon = outcomes["year"] == year, outcomes["soon"]
+        seasonal = soon & outcomes["origin"].isin(self.seasonal_areas)
+        sums = {
+            "reward": summer(current, outcomes["reward"] == "high", 2),
+            "season": summer(seasonal, outcomes["month"] - 1, 12),
+        }
+        for method, column in METHODS.items():
+            place = self._place(outcomes[column])
+            for anchor, month in (("release", "release_month"), ("recapture", "month")):
+                slot = outcomes[month] - 1 + 12 * place
+                keep = current & soon & (place >= 0)
+                sums[f"{method} {anchor}"] = summer(keep, slot, 12 * len(self.areas))
+        return sums
+
+    def resample(self, counts: Floats, replicates: int, rng: np.random.Generator) -> Floats:
+        """Redraw the tags of each release and reward, with those never returned among them."""
+        drawn = np.zeros((replicates, len(counts)))
+        for tags, rows in self.batches:
+            seen = rows[counts[rows] > 0]
+            drawn[:, seen] = rng.multinomial(tags, [*counts[seen] / tags, 0], replicates)[:, :-1]
+        return drawn
+
+    def estimate(
+        self, counts: Floats, reporting: Floats, empty_months: str, anchor: str
+    ) -> Estimate:
+        """Each area's ratio of recreational to commercial harvest, by month."""
+
+        def by_sector(name: str, *shape: int) -> Floats:
+            return floats(counts @ self._sums[name]).reshape(len(counts), 2, *shape).swapaxes(0, 1)
+
+        standard, high = by_sector("reward", 2).T
+        rates = reporting_rate(standard, self.released[0], high, self.released[1])
+        rates = np.where(np.isnan(reporting), np.where(rates > 0, rates, np.nan), reporting)
+        # Eq. 4, the right way up: each sector's returns are divided by its reporting rate.
+        correction = (rates[:, 0] / rates[:, 1])[:, None]
+
+        commercial, recreational = by_sector("season", 12)
+        measured = ratio(recreational, commercial)  # eq. 6
+        filled = _nearest(measured)
+        sampled = np.isfinite(measured)
+        in_season = sampled | self.release_months | (empty_months == "nearest")
+        season = np.where(in_season, filled, 0)
+
+        ratios = {}
+        for method in METHODS:
+            commercial, recreational = by_sector(f"{method} {anchor}", len(self.areas), 12)
+            # Eq. 7, which has one month in this sum if the area's tags were released together.
+            level = ratio(recreational.sum(-1), (commercial * filled[:, None]).sum(-1))
+            level[(recreational.sum(-1) == 0) & (commercial.sum(-1) > 0)] = 0
+            level = np.where(self.donor >= 0, level[:, self.donor], np.nan) * correction
+            ratios[method] = level[..., None] * season[:, None]
+        return Estimate(season, sampled, ratios)
+
+    def harvest(self, ratios: Floats) -> Floats:
+        """Eq. 3 by area, and NaN for an area with no ratio."""
+        return floats((ratios * self.commercial).sum(-1))
+
+
+def total(by_area: Floats, included: Bools) -> Floats:
+    """The sum over the included areas that have a ratio, and NaN if none has."""
+    part = by_area[..., included]
+    return np.where(np.isfinite(part).any(-1), np.nansum(part, axis=-1), np.nan)
