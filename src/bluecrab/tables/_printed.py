@@ -1,0 +1,26 @@
+"""The papers' own tables and quoted numbers, which no data folder replaces."""
+
+import pandas as pd
+
+from bluecrab._resources import PUBLISHED
+from bluecrab.errors import InputError, nearest
+
+
+def printed(name: str) -> pd.DataFrame:
+    """A table from ``data/published``, as printed.
+
+    Examples
+    --------
+    >>> len(printed("semmler_table1"))
+    29
+    """
+    known = {path.stem: path for path in PUBLISHED.glob("*.csv")}
+    if name not in known:
+        raise InputError(f"no table is named {name!r}; the nearest is {nearest(name, known)!r}")
+    return pd.read_csv(known[name], dtype={"area": str, "estimated_as": str})
+
+
+def quoted(paper: str) -> dict[str, str]:
+    """Numbers from a paper's text, kept as text because their last digit sets their rounding."""
+    table = pd.read_csv(PUBLISHED / "quoted.csv", dtype=str)
+    return dict(table.loc[table["paper"] == paper, ["name", "value"]].to_numpy())

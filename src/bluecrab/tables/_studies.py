@@ -1,0 +1,160 @@
+"""Build a tagging study from a recovery matrix, a MARK file, or tag-by-tag records."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bluecrab._numeric import Floats, floats
+from bluecrab.errors import InputError
+from bluecrab.survival import Study
+from bluecrab.survival._study import MAX_PERIODS, year_in
+from bluecrab.tables._mark import read_inp
+from bluecrab.tables._reader import read_table
+from bluecrab.tables._schema import SCHEMAS
+from bluecrab.tables._sheets import squash
+from bluecrab.tables._table import Report, Table
+
+_DAYS_PER_MONTH = 365.25 / 12
+
+
+@dataclass(frozen=True)
+class _Counts:
+    released: Floats
+    recoveries: Floats
+    periods: list[str]
+    cohorts: list[str] | None = None
+
+
+def _within_limit(file: str, periods: int) -> None:
+    if periods > MAX_PERIODS:
+        raise InputError(f"{file} has {periods:,} periods, and the limit is {MAX_PERIODS}")
+
+
+def _check_periods(table: Table) -> None:
+    frame = table.frame
+    _within_limit(table.file, len(frame))
+    for name in ("season", "months", "start", "end"):
+        table.complete(name, "must be filled in, as it is in other rows")
+    if {"start", "end"} <= set(frame):
+        table.reject(frame["end"] < frame["start"], "end", "is before the period's start")
+        why = "is not after the end of the period above it"
+        table.reject(frame["start"] <= frame["end"].shift(), "start", why)
+
+
+def _from_matrix(table: Table) -> _Counts:
+    frame = table.frame
+    labels = [name for name in frame.columns if name not in ("cohort", "released")]
+    _within_limit(table.file, len(labels))
+    counts = floats(frame[labels])
+    filled = np.isfinite(counts) | [[(row, c) in table.bad for c in labels] for row in frame.index]
+    if len(frame) > 1 and filled.all() and not np.tril(counts, -1).any():
+        filled = np.triu(filled)
+        table.note("the zeros below the diagonal are read as the time before release")
+    start = filled.argmax(axis=1)
+    table.reject(frame["cohort"].str.casefold().isin(["total", "sum"]), "cohort", "is no cohort")
+    for place, label in enumerate(labels):
+        gap = ~filled[:, place] & (start <= place)
+        table.reject(gap, label, "comes after release. Write 0 if no tags were recovered")
+    for row in np.flatnonzero(start[1:] <= start[:-1]) + 1:
+        why = "is not later than the release of the cohort above. Leave it blank before release"
+        table.reject(np.arange(len(frame)) == row, labels[start[row]], why)
+    total = frame[labels].sum(axis=1).astype(int)
+    fewer = "is fewer than the " + total.astype(str) + " tags recovered"
+    table.reject(total > frame["released"], "released", fewer)
+    # A period with no release is a cohort of no tags.
+    released, recoveries = np.zeros(start.max() + 1), np.zeros((start.max() + 1, len(labels)))
+    released[start], recoveries[start] = frame["released"], np.nan_to_num(counts)
+    names = dict(zip(start, frame["cohort"], strict=True))
+    return _Counts(released, recoveries, labels, [names.get(k, "") for k in range(len(released))])
+
+
+def _from_tags(tags: Table, periods: Table) -> _Counts:
+    if not {"start", "end"} <= set(periods.frame):
+        raise InputError(f"{periods.file} needs the columns start and end, to place {tags.file}")
+    released, back = tags.frame["release_date"], tags.frame["recapture_date"]
+    tags.reject(back < released, "recapture_date", "is before the tag's release")
+    size = len(periods.frame)
+    cohort, period = np.full((2, len(released)), -1)
+    for place, (start, end) in enumerate(periods.frame[["start", "end"]].itertuples(index=False)):
+        cohort[released.between(start, end)], period[back.between(start, end)] = place, place
+    after = back > periods.frame["end"].max()
+    if not periods.bad:
+        why = f"is in no period of {periods.file}"
+        tags.reject(cohort < 0, "release_date", why)
+        tags.reject((period < 0) & back.notna() & ~after, "recapture_date", why)
+    if after.any():
+        tags.note(f"{after.sum()} recaptures after the last period count as never recovered")
+    recoveries = np.zeros((size, size))
+    np.add.at(recoveries, (cohort[period >= 0], period[period >= 0]), 1)
+    numbers = floats(np.bincount(cohort[cohort >= 0]))
+    first = int(cohort[cohort >= 0].min(initial=size))  # earlier periods have no tags at large
+    labels = list(periods.frame["period"])[first:]
+    return _Counts(numbers[first:], recoveries[first : len(numbers), first:], labels)
+
+
+def _from_mark(path: Path, periods: Table | None) -> _Counts:
+    released, recoveries = read_inp(path)
+    size = recoveries.shape[1]
+    if periods is None:
+        return _Counts(released, recoveries, [str(number + 1) for number in range(size)])
+    if len(periods.frame) != size:
+        raise InputError(f"{periods.file} has {len(periods.frame)} periods; {path.name} has {size}")
+    return _Counts(released, recoveries, list(periods.frame["period"]))
+
+
+def _timetable(file: str, labels: list[str], periods: Table | None) -> pd.DataFrame:
+    """The season, months and year of each of the study's periods, where they are known."""
+    table = pd.DataFrame(index=labels)
+    if periods is not None:
+        known = periods.frame.set_index(periods.frame["period"].map(squash))
+        if unlisted := [label for label in labels if squash(label) not in known.index]:
+            raise InputError(
+                *(f"{file}, column {x}: it is not in {periods.file}" for x in unlisted)
+            )
+        table = known.loc[[squash(label) for label in labels]].set_axis(labels)
+    years = pd.Series([year_in(label) for label in labels], index=labels, dtype=float)
+    if {"start", "end"} <= set(table):
+        length = table["end"] - table["start"]
+        years = years.fillna((table["start"] + length / 2).dt.year)
+        table["months"] = table.get("months", (length.dt.days + 1) / _DAYS_PER_MONTH)
+    return table.assign(year=years)
+
+
+def read_study(files: dict[str, Path], report: Report) -> Study | None:
+    """One study from its files, by table name; None if a problem has been reported."""
+    before, periods = len(report.problems), None
+    if "periods" in files:
+        periods = read_table(files["periods"], [SCHEMAS["periods"]], report)
+        _check_periods(periods)
+    path = files.get("recoveries") or files["tags"]
+    if "tags" in files and periods is not None:
+        counts = _from_tags(read_table(path, [SCHEMAS["tags"]], report), periods)
+    elif path.suffix.lower() == ".inp":
+        counts = _from_mark(path, periods)
+    else:
+        counts = _from_matrix(read_table(path, [SCHEMAS["recoveries"]], report))
+    if len(report.problems) > before:
+        return None
+    times = _timetable(path.name, counts.periods, periods)
+    try:
+        study = Study(
+            counts.released,
+            counts.recoveries,
+            periods=counts.periods,
+            cohorts=counts.cohorts,
+            seasons=list(times["season"]) if "season" in times else None,
+            months=times.get("months"),
+            years=[None if np.isnan(year) else int(year) for year in times["year"]],
+        )
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    for (_, a), (label, b) in pairwise(zip(study.periods, study.years, strict=True)):
+        if study.annual and a and b and b != a + 1:
+            raise InputError(
+                f"{path.name}, column {label}: {b} does not follow {a}. Give every year a period, "
+                "in order. If periods are not years, give their months in a periods table"
+            )
+    return study

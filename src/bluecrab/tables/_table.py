@@ -1,0 +1,141 @@
+"""A table that remembers where each row came from, so that a message can name the cell."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bluecrab.errors import nearest
+from bluecrab.tables._sheets import text_of
+
+MOST_LISTED = 20  # rows named for one kind of problem in one column
+
+
+@dataclass
+class Report:
+    """Problems stop a run. Notes say what was done with input that could be used."""
+
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it."""
+    if not isinstance(value, str) and (value is pd.NA or value is pd.NaT or value != value):
+        return "the blank"
+    if isinstance(value, date):
+        return f"'{value:%Y-%m-%d}'"
+    text = text_of(value if isinstance(value, float) else str(value))
+    return repr(text[:60] + "…" * (len(text) > 60)) if text else "the blank"
+
+
+def _fold(label: str) -> str:
+    return label.casefold().replace(" ", "")
+
+
+def _unpadded(label: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)", "", _fold(label))
+
+
+@dataclass
+class Table:
+    """``frame`` is indexed by row as a spreadsheet numbers it. A bad cell is missing in it."""
+
+    file: str
+    frame: pd.DataFrame
+    headers: dict[str, str]  # each column's header as the file writes it
+    report: Report
+    bad: set[tuple[int, str]] = field(default_factory=set)  # cells that are already reported
+    damaged: set[str] = field(default_factory=set)  # columns with a cell that could not be read
+
+    def fail(self, rows: ArrayLike, column: str, reasons: "pd.Series[str] | str") -> None:
+        """Report cells by row number. ``reasons`` includes the value."""
+        numbers = [row for row in np.asarray(rows).tolist() if (row, column) not in self.bad]
+        header = self.headers.get(column, column)
+        for row in numbers[:MOST_LISTED]:
+            reason = reasons if isinstance(reasons, str) else reasons[row]
+            self.report.problems.append(f"{self.file}, row {row}, column {header}: {reason}")
+        if more := numbers[MOST_LISTED:]:
+            self.report.problems.append(
+                f"{self.file}, column {header}: and {len(more):,} more, from row {more[0]} on"
+            )
+        self.bad.update((row, column) for row in numbers)
+
+    def reject(self, where: ArrayLike, column: str, why: "pd.Series[str] | str") -> None:
+        """Report the cells of ``column`` that the mask ``where`` marks, with their values."""
+        values = self.frame.loc[np.asarray(where, dtype=bool), column]
+        if len(values):
+            self.fail(values.index, column, values.astype(object).map(shown) + " " + why)
+
+    def complete(self, column: str, why: str) -> None:
+        """An optional column that is there must be filled in every row."""
+        if column in self.frame:
+            self.reject(self.frame[column].isna(), column, why)
+
+    def unique(self, *key: str, hint: str = "") -> None:
+        names = [name for name in key if name in self.frame]
+        readable = self.frame[names].dropna(subset=list(self.damaged & set(names)))
+        if names and (repeats := readable.duplicated()).any():
+            groups = readable.assign(row=readable.index).groupby(names, dropna=False)
+            first = groups["row"].transform("first")[repeats].astype(str)
+            what = " and ".join(self.headers.get(name, name) for name in names)
+            why = f"repeats the {what} of row " + first + hint
+            self.reject(self.frame.index.isin(first.index), names[-1], why)
+
+    def respell(self, column: str, known: "pd.Series[str] | None" = None) -> None:
+        """Spell labels that differ only in case or spaces as ``known`` does, or else alike."""
+        labels = self.frame[column].dropna().unique()
+        spellings = [*(() if known is None else known.dropna().unique()), *labels]
+        standard = {_fold(label): label for label in reversed(spellings)}
+        changes = {label: standard[_fold(label)] for label in labels}
+        if any(old != new for old, new in changes.items()):
+            self.frame[column] = self.frame[column].map(changes)
+
+    def refer(
+        self, column: str, parent: "Table", target: str, *, required: bool = True
+    ) -> list[str]:
+        """Check that the codes in ``column`` are in the parent's ``target``, and return the rest.
+
+        A code that differs from a known one only in its leading zeros is always a problem.
+        """
+        self.respell(column, parent.frame[target])
+        labels, known = self.frame[column], parent.frame[target].dropna().unique()
+        unknown = labels[labels.notna() & ~labels.isin(known)]
+        if unknown.empty or target in parent.damaged:
+            return []
+        padded = {_unpadded(label): label for label in known}
+        reasons, unlisted = {}, []
+        for label in unknown.unique():
+            if twin := padded.get(_unpadded(label)):
+                reasons[label] = (
+                    f"is not in {parent.file}, which has {twin!r}. A spreadsheet may have dropped "
+                    "the leading zeros: format the column as text, and use one spelling"
+                )
+            elif required:
+                suggest = 0 < len(known) <= 2000 and len(reasons) < MOST_LISTED
+                hint = f"; the nearest there is {nearest(label, known)!r}" if suggest else ""
+                reasons[label] = f"is not in {parent.file}{hint}"
+            else:
+                unlisted.append(label)
+        refused = unknown[unknown.isin(list(reasons))]
+        self.reject(labels.index.isin(refused.index), column, refused.map(reasons))
+        return unlisted
+
+    def agree(self, column: str, within: list[str]) -> None:
+        """``column`` must have one value among rows that share ``within``."""
+        if column in self.frame:
+            first = self.frame.groupby(within)[column].transform("first")
+            differs = self.frame[column].notna() & first.notna() & (self.frame[column] != first)
+            why = f"differs from an earlier row of the same {' and '.join(within)}"
+            self.reject(differs, column, why)
+
+    def note(self, message: str) -> None:
+        self.report.notes.append(f"{self.file}: {message}")
+
+    def clean(self, whole: set[str]) -> pd.DataFrame:
+        """The finished table, with integers in the ``whole`` columns that have no blanks."""
+        types = {name: int for name in whole & set(self.frame) if self.frame[name].notna().all()}
+        return self.frame.astype(types).reset_index(drop=True)

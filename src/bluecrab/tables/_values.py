@@ -1,0 +1,170 @@
+"""One cell's text as a number, a date or a category.
+
+``1,234`` and ``03/04/2027`` can each be read two ways. The ``*_evidence`` functions say what
+a cell proves about its file, and a cell is read only when its file has settled the question.
+"""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+from math import isfinite
+
+from bluecrab.tables._schema import Column
+from bluecrab.tables._sheets import Cell, squash, text_of
+
+NUMERIC = ("whole", "number", "rate", "percent")
+MAX_LABEL = 100
+MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
+MONTHS += ["september", "october", "november", "december"]
+
+_BLANKS = {"", "-", "--", "---", "----", "–", "—"}
+_NO_VALUE = {"na", "n/a", "#n/a", "nan", "null", "none", "."}
+_FLAGS = dict.fromkeys(["1", "1.0", "1,0", "true", "yes", "y", "t"], 1.0)
+_FLAGS |= dict.fromkeys(["0", "0.0", "0,0", "false", "no", "n", "f"], 0.0)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+|(?=[{mark}]\d))"
+        rf"([{mark}]\d*)?([eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+}
+_TIME = re.compile(r"[ T,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.I)
+_YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d\d)")
+
+
+class BadCell(Exception):
+    """Says what is wrong with a cell; the reader adds where it is."""
+
+
+@dataclass(frozen=True)
+class Style:
+    """How one file writes numbers and dates. None means that nothing in it settles the point."""
+
+    decimal: str | None = None
+    month_first: bool | None = None
+
+
+def is_blank(cell: Cell, column: Column, missing: str = "") -> bool:
+    text = text_of(cell).casefold()
+    if missing and re.fullmatch(rf"{missing}([.,]0*)?", text):
+        return True
+    return text in _BLANKS or (text in _NO_VALUE and column.kind != "label")
+
+
+def _digits(cell: str) -> str:
+    return text_of(cell).replace("−", "-").removesuffix("%").strip()
+
+
+def looks_numeric(cell: Cell) -> bool:
+    return isinstance(cell, float) or any(p.fullmatch(_digits(cell)) for p in _NUMBER.values())
+
+
+def decimal_evidence(cell: Cell) -> str | None:
+    """The decimal mark, if the cell makes sense with only one."""
+    if isinstance(cell, float) or cell.isdigit() or re.search(r"E[+-]\d\d%$", cell):
+        return None
+    marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_digits(cell))]
+    return marks[0] if len(marks) == 1 else None
+
+
+def thousands_evidence(cell: Cell) -> str | None:
+    """The decimal mark implied if the cell, such as ``1,250``, is a whole number."""
+    either = None if isinstance(cell, float) else _EITHER.fullmatch(_digits(cell))
+    return {",": ".", ".": ","}[either[1]] if either else None
+
+
+def order_evidence(cell: Cell) -> bool | None:
+    """Whether the month comes first, if the date makes sense only one way round."""
+    parts = _YEAR_LAST.fullmatch(_TIME.sub("", text_of(cell)))
+    if not parts or (int(parts[1]) > 12) == (int(parts[2]) > 12):
+        return None
+    return int(parts[2]) > 12
+
+
+def _number(cell: Cell, column: Column, style: Style) -> float:
+    if isinstance(cell, float):
+        return cell
+    text = _digits(cell)
+    if style.decimal is None and _EITHER.fullmatch(text):
+        raise BadCell(
+            "could hold a decimal mark or a thousands separator, and nothing in the file settles "
+            "it. Remove the separator, add a fourth decimal, or save the file as .xlsx"
+        )
+    mark = next((m for m in (style.decimal or ".", *_NUMBER) if _NUMBER[m].fullmatch(text)), None)
+    percent = text_of(cell).endswith("%")
+    if mark is None or (percent and column.kind not in ("rate", "percent")):
+        raise BadCell(f"is not {column.allowed}")
+    value = float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
+    return float(f"{value / 100:.15g}") if percent and column.kind == "rate" else value
+
+
+def _month_named(word: str) -> int | None:
+    found = [n for n, name in enumerate(MONTHS, 1) if len(word) > 2 and name.startswith(word)]
+    return found[0] if found else None
+
+
+def _date_parts(text: str, month_first: bool | None) -> tuple[str, int, int] | None:
+    if parts := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text) or re.fullmatch(
+        r"(\d{4})(\d\d)(\d\d)", text
+    ):
+        return parts[1], int(parts[2]), int(parts[3])
+    if parts := _YEAR_LAST.fullmatch(text):
+        a, b = int(parts[1]), int(parts[2])
+        if month_first is None and a != b and max(a, b) <= 12:
+            raise BadCell(
+                "could be day/month or month/day, and nothing in the file settles it. "
+                "Write dates as year-month-day, such as 2027-04-03"
+            )
+        return (parts[3], a, b) if month_first else (parts[3], b, a)
+    months = [n for word in re.findall("[a-z]+", text.lower()) if (n := _month_named(word))]
+    numbers = re.findall(r"\d+", text)
+    if len(months) == 1 and len(numbers) == 2:
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return year, months[0], int(day)
+    return None
+
+
+def _date(cell: Cell, column: Column, style: Style) -> date:
+    text = _TIME.sub("", text_of(cell))
+    if serial := re.fullmatch(r"([1-9]\d{4})([.,]\d+)?", text):  # Excel counts days from here
+        return date(1899, 12, 30) + timedelta(int(serial[1]))
+    parts = _date_parts(text, column.month_first or style.month_first)
+    try:
+        if parts and len(parts[0]) in (2, 4):
+            year = int(parts[0])
+            year += 0 if len(parts[0]) == 4 else 1900 if year >= 69 else 2000
+            if 1800 <= year < 2200:
+                return date(year, *parts[1:])
+    except (ValueError, OverflowError):
+        pass
+    raise BadCell("is not a date. Write it as year-month-day, such as 2027-04-03")
+
+
+def parse(cell: Cell, column: Column, style: Style) -> str | float | date:
+    """A cell that is not blank, as its column's kind of value."""
+    text = text_of(cell)
+    if column.kind == "label":
+        if len(text) > MAX_LABEL or re.search(r"[\x00-\x1f\x7f\ufffe\uffff]", text):
+            raise BadCell(f"must be plain text of at most {MAX_LABEL} characters")
+        return text
+    if column.kind == "date":
+        return _date(cell, column, style)
+    value: str | float | None
+    if column.kind == "choice":
+        value = {squash(word): v for word, v in column.choices.items()}.get(squash(text))
+    elif column.kind == "flag":
+        value = _FLAGS.get(text.casefold())
+    elif column.kind == "month":
+        whole = re.fullmatch(r"(0?[1-9]|1[0-2])([.,]0+)?", text)
+        value = int(whole[1]) if whole else _month_named(squash(text))
+    else:
+        number = _number(cell, column, style)
+        above = number > column.low if column.open_low else number >= column.low
+        below = number < column.high if column.open_high else number <= column.high
+        fits = isfinite(number) and above and below and (column.kind != "whole" or number % 1 == 0)
+        value = number if fits else None
+    if value is None:
+        raise BadCell(f"is not {column.allowed}")
+    return value
