@@ -1,0 +1,85 @@
+"""The values of chapter 4 of Hewitt (2008)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bluecrab import juvenile
+from bluecrab._numeric import DAYS_PER_YEAR
+from bluecrab.tables import printed
+from bluecrab.tables._printed import quoted
+
+__all__: list[str] = []
+
+
+def _counts() -> dict[str, float]:
+    trials = printed("hewitt_table44")
+    sizes = zip(
+        ("june", "july", "wild", "august"), trials["hatchery"] + trials["wild"], strict=True
+    )
+    return {name: float(value) for name, value in quoted("hewitt2008").items()} | dict(sizes)
+
+
+def known_points() -> pd.DataFrame:
+    """The points of the real curves that the text fixes, with exact limits and Greenwood's SE."""
+    n = _counts()
+    points = [
+        ("June, day 1", 1, n["june"], n["june_dead_day1"]),
+        ("July wild, day 17", 17, n["wild"], n["wild_dead"]),
+        ("August, day 21", 21, n["august"], n["august_dead"]),
+    ]
+    table = pd.DataFrame(points, columns=["trial", "day", "crabs", "dead"]).astype(
+        {"crabs": int, "dead": int}
+    )
+    # With nothing censored before a day, when the deaths fell does not affect its S or its SE.
+    fates = table.loc[table.index.repeat(table["crabs"])].rename(columns={"trial": "group"})
+    fates = fates.assign(days=fates["day"], died=fates.groupby("group").cumcount() < fates["dead"])
+    curve = juvenile.kaplan_meier(fates.astype({"died": int})).query("day > 0").reset_index()
+    alive = table["crabs"] - table["dead"]
+    exact = juvenile.proportion(alive, table["crabs"])
+    return table[["trial", "crabs"]].assign(
+        alive=alive,
+        survival=curve["survival"],
+        greenwood_se=curve["se"],
+        binomial_se=np.sqrt(alive * table["dead"] / table["crabs"] ** 3),  # eq. 4.3
+        lower=exact["lower"],
+        upper=exact["upper"],
+    )
+
+
+def known_retention() -> pd.DataFrame:
+    n = _counts()
+    kept = n["molted"] - n["lost_at_molt"], n["molted_twice"] - n["lost_later"]
+    table = pd.DataFrame({"molt": [1, 2], "tagged": [n["molted"], n["molted_twice"]]})
+    table = table.assign(retained=kept).astype(int)
+    return table.join(juvenile.proportion(table["retained"], table["tagged"]))
+
+
+def values(points: pd.DataFrame, retention: pd.DataFrame) -> dict[str, Any]:
+    n, survival = _counts(), points["survival"].to_numpy()
+    tagged = n["august_hatchery_tagged"] + n["august_wild_tagged"]
+    kept = retention["estimate"].iloc[0]
+    molted = n["hatchery_molt1"] + n["wild_molt1"]
+    found = {
+        "tagged": n["june"] + n["july"] + tagged,
+        "tags.lost": n["lost_at_molt"] + n["lost_from_puncture"],
+        "tags.percent_lost": 100 * (1 - kept),
+        "tags.retention": 100 * kept,
+        "june.percent_dead": 100 * (1 - survival[0]),
+        "june.molted": n["june_tried_to_molt"] - n["june_never_shed"],
+        "july.died": n["july"] - n["july_long_lived"] - n["july_escaped"],
+        "wild.alive": n["wild"] * survival[1],
+        "august.crabs": tagged + n["august_hatchery_untagged"] + n["august_wild_untagged"],
+        "august.alive": n["august"] * survival[2],
+        "august.dead": n["august_hatchery_dead"] + n["august_wild_dead"],
+        "august.hatchery_dead": n["august_tagged_hatchery_dead"]
+        + n["august_untagged_hatchery_dead"],
+        "august.molt1": molted,
+        "august.percent_molted": 100 * molted / n["august"],
+        "august.molt2": n["hatchery_molt2"] + n["wild_molt2"],
+        "august.molt3": n["hatchery_molt3"] + n["wild_molt3"],
+        "july2005.released": printed("hewitt_tables41_42")["released"].iloc[0],
+        "daily_survival": np.exp(-n["background_M"] / DAYS_PER_YEAR),
+    }
+    return {f"hewitt2008.{key}": value for key, value in found.items()}
