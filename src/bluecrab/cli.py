@@ -1,0 +1,119 @@
+"""The ``bluecrab`` command."""
+
+import argparse
+import io
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from bluecrab._resources import CHAPTERS
+from bluecrab.errors import InputError
+
+__all__ = ["main"]
+
+
+def _folder(text: str) -> Path:
+    return Path(text).expanduser().resolve()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="bluecrab", description="An executable book on the Chesapeake Bay blue crab."
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    build = commands.add_parser("build", help="run every chapter and render the book")
+    build.set_defaults(chapters=CHAPTERS)
+    run = commands.add_parser("run", help="run chapters without rendering")
+    run.add_argument(
+        "chapters", nargs="+", choices=CHAPTERS, metavar="CHAPTER", help=" ".join(CHAPTERS)
+    )
+    init = commands.add_parser("init", help="start a data folder")
+    check = commands.add_parser("check", help="check a data folder, and say what would be used")
+    for command in (init, check):
+        command.add_argument("data", type=_folder, metavar="DIR")
+    for command in (build, run):
+        command.add_argument("--data", type=_folder, metavar="DIR", help="your data folder")
+        command.add_argument(
+            "--out", type=_folder, default="_build", metavar="DIR", help="default: _build"
+        )
+    for command in (build, run, check):
+        command.add_argument(
+            "-p",
+            dest="parameters",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "VALUE"),
+            help="set a parameter; the guide lists them",
+        )
+    return parser
+
+
+def _tell(line: str) -> None:
+    print(line, flush=True)
+
+
+def _init(options: argparse.Namespace) -> int:
+    from bluecrab.runner.starter import start_folder
+
+    _tell("\n".join(start_folder(options.data)))
+    _tell(f'Add your rows, then run: bluecrab check "{options.data}"')
+    return 0
+
+
+def _check(options: argparse.Namespace) -> int:
+    from bluecrab.runner.parameters import settings
+    from bluecrab.runner.preflight import preflight, reading_list
+    from bluecrab.tables import Data
+
+    data = Data(options.data)
+    try:
+        preflight(data, CHAPTERS, settings(options.parameters))
+    finally:
+        for note in data.notes():
+            _tell(f"note: {note}")
+    _tell("\n".join([*reading_list(data), "No problems found."]))
+    return 0
+
+
+def _run(options: argparse.Namespace) -> int:
+    from bluecrab.runner.book import run
+    from bluecrab.runner.execute import RunFailed
+    from bluecrab.runner.parameters import settings
+
+    try:
+        run(
+            [chapter for chapter in CHAPTERS if chapter in options.chapters],
+            data_dir=options.data,
+            out=options.out,
+            chosen=settings(options.parameters),
+            html=options.command == "build",
+            tell=_tell,
+        )
+    except RunFailed as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 if it worked, 2 for bad input, 130 if interrupted, and else 1."""
+    options = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack a file's letters
+            stream.reconfigure(errors="backslashreplace")
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return {"init": _init, "check": _check}.get(options.command, _run)(options)
+    except InputError as error:
+        print("\n".join(f"error: {problem}" for problem in error.problems), file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"error: {error.filename or 'a file'}: {error.strerror}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted. The earlier output, if any, is unchanged.", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,65 @@
+"""Figures for the natural mortality chapter."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from bluecrab import baranov
+from bluecrab.figures._style import COLOURS, GREY, PALE, canvas, legend, line, look, marks, short
+
+__all__: list[str] = []
+
+
+def leverage(direct: pd.DataFrame) -> Figure:
+    alt = "Curves of M falling as survival rises, one for each year's exploitation rate."
+    figure, (ax,) = canvas(alt)
+    S = np.linspace(0.005, min(max(0.5, 1.05 * direct["S_upper"].max()), 1), 200)
+    for k, (_, row) in enumerate(direct.tail(6).iterrows()):
+        line(ax, S, baranov.partition(S, row["u"])[1], k, marker="", linewidth=1.2)
+        ax.plot(row["S"], row["M"], label=f"{row['year']:.0f}: u = {row['u']:.3f}", **look(k))
+    ax.axhline(0, color=GREY, linewidth=0.8)
+    ax.set(xlabel="Annual survival, S", ylabel="M (per year)", xlim=(0, None))
+    return legend(figure)
+
+
+def ranges(table: pd.DataFrame, lines: Mapping[str, float]) -> Figure:
+    table = table.dropna(subset="low").reset_index(drop=True)
+    alt = "Horizontal bars showing the lowest to the highest M from each indirect method."
+    figure, (ax,) = canvas(alt, 1.3 + 0.25 * len(table))
+    for later, part in table.groupby("later_work"):
+        ax.barh(
+            part.index,
+            part["high"] - part["low"],
+            left=part["low"],
+            height=0.55,
+            color="white" if later else COLOURS[0],
+            edgecolor=COLOURS[1] if later else COLOURS[0],
+            hatch="////" if later else "",
+            label="Later work" if later else "The paper's methods",
+        )
+    marks(ax, lines, vertical=True)
+    ax.set_yticks(table.index, [short(name) for name in table["method"]])
+    ax.set(
+        xlabel="M (per year)", ylim=(len(table) - 0.4, -0.6), xlim=(0, 1.04 * table["high"].max())
+    )
+    ax.grid(axis="x")
+    return legend(figure)
+
+
+def overlap(stretches: pd.DataFrame, direct: pd.DataFrame, lines: Mapping[str, float]) -> Figure:
+    alt = "A stepped outline of the number of indirect methods whose range covers each value of M."
+    figure, (ax,) = canvas(alt)
+    edges = [*stretches["low"], stretches["high"].iloc[-1]]
+    ax.stairs(stretches["methods"], edges, fill=True, color=PALE)
+    ax.stairs(stretches["methods"], edges, color=COLOURS[0], linewidth=1.5)
+    if len(direct):
+        ax.plot(direct["M"], [0.3] * len(direct), "D", color=COLOURS[1], label="Direct estimates")
+    marks(ax, lines, vertical=True)
+    ax.set(
+        xlabel="M (per year)",
+        ylabel="Number of methods",
+        yticks=range(stretches["methods"].max() + 1),
+    )
+    return legend(figure)

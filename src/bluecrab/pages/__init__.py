@@ -1,0 +1,10 @@
+"""How a chapter shows and saves what it computes."""
+
+from bluecrab.pages._page import Page as Page
+from bluecrab.pages._words import interval as interval
+from bluecrab.pages._words import listing as listing
+from bluecrab.pages._words import number as number
+from bluecrab.pages._words import span as span
+from bluecrab.pages._words import words as words
+
+__all__: list[str] = []

@@ -1,0 +1,163 @@
+"""Tables and ledgers as HTML. Every piece of text is escaped, since much of it is the user's."""
+
+import re
+from collections.abc import Mapping
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from bluecrab.ledger import STATUSES
+from bluecrab.pages._words import HEADERS, PAPERS, number, words
+
+_CODED = {"group", "method", "size", "parameter", "statistic", "study"}
+_DIGITS = dict.fromkeys(["neg2loglik", "qaic", "aic", "delta", "deviance", "chi_square"], 2)
+_DIGITS |= {"printed": 2, "with_112": 2, "with_111": 2, "weight": 2, "M": 2, "F": 2}
+_SHARES = {"bias", "coverage", "no_rate", "wald", "profile", "bootstrap", "on_boundary", "cv"}
+_SHARES |= {"sampling_only", "with_catchability", "share_counted", "share_projected"}
+_SHARES |= {"share_zero", "standard_error", "standard_bias", "movement_bias", "width", "u_cv"}
+_OPEN_ROWS, _MOST_ROWS = 16, 400
+# These classes stop MathJax from reading a $ in someone's label as mathematics.
+PLAIN = "tex2jax_ignore mathjax_ignore"
+
+
+def _numbers(name: str, values: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Columns that share one scale and number of digits, and the scale's word for the header."""
+    values = values.astype(float)
+    if name.startswith("p_"):
+        return values.map(lambda p: "<0.001" if p < 0.001 else number(p, 3)), ""
+    if name in _SHARES:
+        return values.map(lambda x: number(100 * x, 1)), " (%)"
+    sizes = np.abs(values.to_numpy())
+    sizes = sizes[np.isfinite(sizes) & (sizes > 1e-12)]
+    typical = float(np.median(sizes)) if sizes.size else 1.0
+    if typical >= 1e6:
+        return _numbers(name, values / 1e6)[0], " (millions)"
+    by_size = 0 if typical >= 300 else 1 if typical >= 10 else 2 if typical >= 1 else 3
+    digits = _DIGITS.get(name, 0 if (sizes % 1 == 0).all() and typical > 1 else by_size)
+    return values.map(lambda x: number(x, digits)), ""
+
+
+def _column(name: str, values: pd.Series) -> tuple[pd.Series, str]:
+    if pd.api.types.is_bool_dtype(values):
+        return values.map({True: "yes", False: "no"}), ""
+    if pd.api.types.is_datetime64_any_dtype(values):
+        return values.dt.strftime("%Y-%m-%d"), ""
+    if pd.api.types.is_integer_dtype(values):
+        style = "{:.0f}" if name.endswith("year") else "{:,.0f}"
+        return values.astype(float).map(style.format).where(values.notna(), ""), ""
+    if pd.api.types.is_numeric_dtype(values):
+        text, scale = _numbers(name, values.to_frame())
+        return text.iloc[:, 0], scale
+    return values.astype(object).fillna("").map(words if name in _CODED else str), ""
+
+
+def _columns(frame: pd.DataFrame, names: Mapping[str, str]) -> list[tuple[str, pd.Series, bool]]:
+    """Each column's header, text and whether it is numeric. Limits are joined into one column."""
+    columns = []
+    for name in map(str, frame.columns):
+        stem = name.removesuffix("lower").removesuffix("upper")
+        if stem != name and {stem + "lower", stem + "upper"} <= set(frame):
+            if name.endswith("lower"):
+                before = frame.columns[: frame.columns.get_indexer(pd.Index([name]))[0]]
+                of = next((c for c in before[::-1] if not c.startswith("se")), "")
+                ends, scale = _numbers(of, frame[[name, stem + "upper"]])
+                text = (ends.iloc[:, 0] + " to " + ends.iloc[:, 1]).where(frame[name].notna(), "–")
+                columns.append((names.get(name, "95% limits") + scale, text, True))
+            continue
+        plain = (
+            name.replace("_", " ").capitalize() if re.fullmatch("[a-z][a-z_0-9]+", name) else name
+        )
+        text, scale = _column(name, frame[name])
+        numeric = pd.api.types.is_numeric_dtype(frame[name])
+        columns.append((names.get(name, HEADERS.get(name, plain)) + scale, text, numeric))
+    return columns
+
+
+def _grid(frame: pd.DataFrame, names: Mapping[str, str]) -> str:
+    columns = _columns(frame.head(_MOST_ROWS).reset_index(drop=True), names)
+    style = [' class="number"' if numeric else "" for _, _, numeric in columns]
+    head = "".join(f"<th{s}>{escape(c[0])}</th>" for c, s in zip(columns, style, strict=True))
+    body = "".join(
+        "<tr>"
+        + "".join(f"<td{s}>{escape(x)}</td>" for x, s in zip(row, style, strict=True))
+        + "</tr>"
+        for row in zip(*(text for _, text, _ in columns), strict=True)
+    )
+    more = f"<p>The first {_MOST_ROWS} of {len(frame):,} rows.</p>" * (len(frame) > _MOST_ROWS)
+    return (
+        f'<div class="bc-scroll" tabindex="0"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>{more}"
+    )
+
+
+def _folded(summary: str, content: str) -> str:
+    return f"<details><summary>{escape(summary)}</summary>{content}</details>"
+
+
+def caption(label: str, text: str) -> str:
+    return f"<strong>{escape(label)}</strong> {escape(text)}"
+
+
+def table(frame: pd.DataFrame, heading: str, names: Mapping[str, str], fold: bool) -> str:
+    """``heading`` is HTML, from :func:`caption`. Long tables are folded away."""
+    grid = _grid(frame, names) if len(frame) else "<p>These data give no rows.</p>"
+    if len(frame) > _OPEN_ROWS or (fold and len(frame)):
+        grid = _folded(f"Show the table ({len(frame):,} row{'s' * (len(frame) > 1)})", grid)
+    return f'<div class="bc-table {PLAIN}"><p class="bc-caption">{heading}</p>{grid}</div>'
+
+
+def paragraph(text: str, style: str = "bc-prose") -> str:
+    return f'<p class="{style} {PLAIN}">{escape(text)}</p>'
+
+
+def _status(status: str) -> str:
+    return status.replace("_", " ")
+
+
+def tally(ledger: pd.DataFrame) -> str:
+    counts = ledger["status"].value_counts()
+    order = ["reproduced", *(s for s in STATUSES if s != "reproduced")]
+    chips = "".join(
+        f'<li class="bc-{status}"><strong>{counts[status]}</strong> {_status(status)}</li>'
+        for status in order
+        if status in counts
+    )
+    return f'<ul class="bc-tally">{chips}</ul>'
+
+
+def _entries(rows: pd.DataFrame, notes: bool) -> str:
+    def computed(row: pd.Series) -> str:
+        digits = len(row["printed"].partition(".")[2]) + 1
+        bound = row["printed"][0] in "<>"
+        return (
+            f"{row['computed']:.2g}" if bound else number(row["computed"], digits).replace(",", "")
+        )
+
+    shown = rows[["quantity", "location"]].assign(printed=rows["printed"].str.replace("-", "−"))
+    if rows["computed"].notna().any():
+        shown["computed"] = rows.apply(computed, axis=1)
+        shown["tolerance"] = rows["tolerance"].map("{:.2g}".format).replace("0", "–")
+    return _grid(shown.assign(note=rows["note"]) if notes else shown, {"location": "Where"})
+
+
+def ledger(rows: pd.DataFrame) -> str:
+    """The tally, then each difference with its reason, then the rest folded away."""
+    parts = [tally(rows)]
+    for status in STATUSES:
+        chosen = rows[rows["status"] == status]
+        if status in ("failed", "differs"):
+            for note, alike in chosen.groupby("note", sort=False):
+                reason = f"<p>{escape(str(note))}</p>"
+                parts.append(f'<div class="bc-{status}">{_entries(alike, False)}{reason}</div>')
+        elif len(chosen):
+            summary = f"{_status(status).capitalize()} ({len(chosen)})"
+            parts.append(_folded(summary, _entries(chosen, True)))
+    return f'<div class="bc-table bc-ledger {PLAIN}">{"".join(parts)}</div>'
+
+
+def tally_by_paper(rows: pd.DataFrame) -> str:
+    counts = pd.crosstab(rows["paper"], rows["status"]).reindex(list(PAPERS)).dropna().astype(int)
+    counts = counts.filter(["reproduced", "differs", "not_reproducible", "replaced", "failed"])
+    grid = _grid(counts.rename(index=PAPERS).reset_index(), {})
+    return f'<div class="bc-table">{grid}</div>'

@@ -1,0 +1,100 @@
+"""One run, from checked input to published output."""
+
+import pickle
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from bluecrab._handoff import Handoff
+from bluecrab.runner import output, results
+from bluecrab.runner.execute import RunFailed, execute
+from bluecrab.runner.parameters import Value, defaults
+from bluecrab.runner.preflight import preflight
+from bluecrab.tables import Data
+
+
+def _collect(work: Path, chapters: Sequence[str]) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    warnings = []
+    for chapter in chapters:
+        if (path := work / f"{chapter}.pickle").exists():
+            handoff: Handoff = pickle.loads(path.read_bytes())
+            warnings += [f"{chapter}: {message}" for message in handoff.warnings]
+            for name, table in handoff.results.items():
+                parts.setdefault(name, []).append(table)
+    return {name: pd.concat(tables) for name, tables in parts.items()}, warnings
+
+
+def _keep_evidence(work: Path, chapters: Sequence[str]) -> Path:
+    """Save a failed run's notebooks and ledger away from the last good output."""
+    kept = Path(tempfile.mkdtemp(prefix="bluecrab-failed-"))
+    for notebook in work.glob("*.ipynb"):
+        shutil.copy(notebook, kept)
+    if (ledger := _collect(work, chapters)[0].get("ledger")) is not None:
+        results.write_csv(ledger, kept / "ledger.csv")
+    return kept
+
+
+def _check(
+    chapters: Sequence[str], data_dir: Path | None, chosen: Mapping[str, Value]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The inputs and the notes on them. The tables are let go, since kernels read their own."""
+    data = Data(data_dir)
+    preflight(data, chapters, chosen)
+    return data.inputs(), data.notes()
+
+
+def run(
+    chapters: Sequence[str],
+    *,
+    data_dir: Path | None,
+    out: Path,
+    chosen: Mapping[str, Value],
+    html: bool,
+    tell: Callable[[str], None],
+) -> None:
+    output.check_destination(out, data_dir)
+    inputs, notes = _check(chapters, data_dir, chosen)
+    declared = {chapter: defaults(chapter) for chapter in chapters}
+    overrides = {c: {n: v for n, v in chosen.items() if n in declared[c]} for c in chapters}
+    unused = [name for name in chosen if not any(name in names for names in declared.values())]
+    notes += [f"-p {name} is not used by the chapters being run" for name in unused]
+    for note in notes:
+        tell(f"note: {note}")
+
+    with tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True) as name:
+        work, new = Path(name), Path(name, "new")
+        for folder in ("notebooks", "results"):
+            (new / folder).mkdir(parents=True)
+        tell(f"Running {', '.join(chapters)}")
+        try:
+            execute(overrides, work, data_dir, tell)
+        except RunFailed as error:
+            kept = _keep_evidence(work, chapters)
+            raise RunFailed(f"{error}\nThe failed run's notebooks are in {kept}") from None
+        tables, warnings = _collect(work, chapters)
+        for warning in warnings:
+            tell(f"warning: {warning}")
+        if html:
+            from bluecrab.runner.render import render  # Sphinx is slow to import
+
+            tell("Rendering the book")
+            render(work, new / "html")
+        for chapter in chapters:
+            shutil.copy(work / f"{chapter}.ipynb", new / "notebooks")
+        for table_name, table in tables.items():
+            results.write_csv(table, new / "results" / f"{table_name}.csv")
+        if tables:
+            results.write_workbook(tables, new / "results" / "results.xlsx")
+        parameters = {chapter: declared[chapter] | overrides[chapter] for chapter in chapters}
+        results.write_record(new / "results" / "run.json", parameters, inputs, notes + warnings)
+        output.publish(new, out)
+    if "ledger" in tables:
+        counts = tables["ledger"]["status"].value_counts().items()
+        tell("Ledger: " + ", ".join(f"{count} {status}" for status, count in counts))
+    tell(
+        f"Wrote {out / 'html' / 'index.html' if html else out / 'notebooks'} and {out / 'results'}"
+    )

@@ -1,0 +1,139 @@
+"""Run chapters side by side through papermill, each in a kernel of its own."""
+
+import logging
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from contextlib import suppress
+from pathlib import Path
+from subprocess import DEVNULL
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+import psutil
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+from bluecrab._handoff import HANDOFF_VARIABLE
+from bluecrab._resources import BOOK
+from bluecrab.errors import InputError
+from bluecrab.runner.parameters import Value
+
+# The longest first, so that the cores finish together.
+_ORDER = ["dredge", "synthesis", "recreational", "juvenile", "survival", "mortality"]
+
+
+class RunFailed(Exception):
+    """A chapter or the renderer failed, for a reason other than bad input."""
+
+
+class _ThisPython(KernelSpecManager):
+    """Always this interpreter, whatever stale kernels the user has registered."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=command, language="python", display_name="Python 3")
+
+
+class _Kernel(AsyncKernelManager):
+    work: Path
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        # The cores are for chapters, and one thread also makes sums repeat to the last digit.
+        threads = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+        private = {HANDOFF_VARIABLE: str(self.work), "IPYTHONDIR": str(self.work / "ipython")}
+        paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+        private["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths))
+        options |= {"cwd": str(self.work), "env": {**os.environ, **threads, **private}}
+        await super().start_kernel(**options, stdout=DEVNULL, stderr=DEVNULL)
+
+
+def _kill(processes: list[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
+
+
+def _tidy(notebook: Any, chosen: Mapping[str, Value], has_data: bool) -> list[str]:
+    """Remove paths, timings and stray warnings, so the notebook can be shared. Returns the last."""
+    del notebook.metadata["papermill"]
+    notebook.metadata.pop("jupytext", None)
+    lines = [f"{name} = {value!r}" for name, value in chosen.items()]
+    lines += ["# This run had a data folder. Set data_dir above to repeat it."] * has_data
+    stray = []
+    for cell in list(notebook.cells):
+        for key in ("papermill", "execution"):
+            cell.metadata.pop(key, None)
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            cell.source = "\n".join(["# Set for this run", *lines])
+            if not lines:
+                notebook.cells.remove(cell)
+        for output in [o for o in cell.get("outputs", []) if o.get("name") == "stderr"]:
+            cell.outputs.remove(output)
+            stray.append(output.text.strip())
+    return stray
+
+
+def _run(chapter: str, work: Path, data_dir: Path | None, chosen: Mapping[str, Value]) -> list[str]:
+    path = work / f"{chapter}.ipynb"
+    kernel = _Kernel(kernel_spec_manager=_ThisPython(), kernel_name="python3")
+    kernel.work = work
+    try:
+        # With no cwd given, papermill leaves this process's folder alone, so threads are safe.
+        notebook = papermill.execute_notebook(
+            jupytext.read(BOOK / f"{chapter}.md"),
+            str(path),
+            parameters={**chosen, "data_dir": data_dir and str(data_dir)},
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            km=kernel,
+            start_timeout=300,
+        )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "InputError":
+            raise InputError(*error.evalue.splitlines()) from None
+        detail = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
+        raise RunFailed(f"{chapter} failed in cell {error.exec_count}. {detail}") from None
+    except RuntimeError as error:
+        raise RunFailed(f"{chapter} stopped: {error}") from None
+    finally:
+        if pid := getattr(kernel.provisioner, "pid", None):
+            with suppress(psutil.Error):
+                _kill([psutil.Process(pid)])
+        kernel.cleanup_connection_file()
+    stray = _tidy(notebook, chosen, data_dir is not None)
+    nbformat.write(notebook, path)
+    return stray
+
+
+def execute(
+    chapters: Mapping[str, Mapping[str, Value]],
+    work: Path,
+    data_dir: Path | None,
+    tell: Callable[[str], None],
+) -> None:
+    """Leave each chapter's notebook and handoff in ``work``. No kernel outlives this call."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    start, others = time.monotonic(), set(psutil.Process().children())
+    pool = ThreadPoolExecutor(cores or 1)
+    jobs = {}
+    try:
+        for name in sorted(chapters, key=[*_ORDER, *chapters].index):
+            jobs[pool.submit(_run, name, work, data_dir, chapters[name])] = name
+        for done, job in enumerate(as_completed(jobs), 1):
+            for warning in job.result():
+                tell(f"warning in {jobs[job]}: {warning}")
+            tell(f"[{done}/{len(jobs)}] {jobs[job]} ({time.monotonic() - start:.0f} s)")
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        # A thread may be just starting its kernel, so keep on until all have ended.
+        while running := [job for job in jobs if not job.done()]:
+            _kill([child for child in psutil.Process().children() if child not in others])
+            wait(running, timeout=0.2)
+        psutil.wait_procs(set(psutil.Process().children()) - others, timeout=5)

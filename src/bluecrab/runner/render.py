@@ -1,0 +1,50 @@
+"""Turn executed notebooks into the HTML book."""
+
+import io
+import re
+import shutil
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+
+from jupyter_book.sphinx import build_sphinx
+
+from bluecrab._resources import BOOK, CHAPTERS, ROOT
+from bluecrab.runner.execute import RunFailed
+
+
+def render(work: Path, html: Path) -> None:
+    """Render the notebooks in ``work`` without running them again. Any warning is a failure."""
+    source = work / "source"
+    shutil.copytree(
+        BOOK,
+        source / "book",
+        ignore=shutil.ignore_patterns("*.ipynb", ".*"),
+        copy_function=shutil.copyfile,
+    )
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copyfile(ROOT / name, source / name)
+    for chapter in CHAPTERS:
+        (source / "book" / f"{chapter}.md").unlink()
+        shutil.copyfile(work / f"{chapter}.ipynb", source / "book" / f"{chapter}.ipynb")
+    log = io.StringIO()
+    with redirect_stdout(log), redirect_stderr(log):
+        outcome = build_sphinx(
+            source,
+            work / "sphinx" / "html",
+            noconfig=True,
+            path_config=source / "_config.yml",
+            confoverrides={
+                "nb_execution_mode": "off",
+                "latex_individualpages": False,
+                "external_toc_path": (source / "_toc.yml").as_posix(),
+            },
+            quiet=True,
+            warningiserror=True,
+            keep_going=True,
+        )
+    if isinstance(outcome, KeyboardInterrupt):
+        raise outcome
+    if outcome:
+        messages = re.sub(r"\x1b\[[\d;]*m", "", log.getvalue()).replace(f"{source}/", "")
+        raise RunFailed(f"the book did not render cleanly:\n{messages.strip()}")
+    shutil.move(work / "sphinx" / "html", html)
