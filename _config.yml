@@ -44,6 +44,7 @@ sphinx:
     autodoc_member_order: bysource
     napoleon_use_rtype: false
     toc_object_entries: false
+    html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/favicon.svg

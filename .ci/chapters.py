@@ -24,7 +24,7 @@ def main() -> int:
             return subprocess.run(command, cwd=ROOT, check=False).returncode
 
         # The page's code column is narrower than an editor.
-        failed = ruff("format", "--line-length", "84", *([] if fix else ["--diff"]))
+        failed = ruff("format", "--line-length", "80", *([] if fix else ["--diff"]))
         failed |= ruff("check", "--output-format", "concise", *(["--fix"] if fix else []))
         if fix:
             for page, copy in copies.items():

@@ -162,11 +162,12 @@ def forest(
     figure, (ax,) = canvas(alt, 1.25 + step * len(names))
     numbers = floats(table.filter([value, "lower", "upper", "truth"]))
     edge = max([numbers[np.isfinite(numbers)].max(initial=0), *(lines or {}).values()]) or 1
+    dodge = 0.6 / max(len(series), 1) * table[label].duplicated().any()
+    for row in range(1, len(names) if dodge else 0, 2):
+        ax.axhspan(row - 0.5, row + 0.5, color="#F3F3F3", linewidth=0, zorder=0)
     for k, name in enumerate(series):
         part = table if by is None else table[table[by] == name]
-        y = floats([names.index(n) for n in part[label]]) + (k - (len(series) - 1) / 2) * 0.6 / len(
-            series
-        )
+        y = floats([names.index(n) for n in part[label]]) + (k - (len(series) - 1) / 2) * dodge
         if ranged:
             ax.hlines(y, part["lower"], part["upper"].clip(upper=9 * edge), color=look(k)["color"])
         ax.plot(floats(part[value]), y, linestyle="", label=short(name), **look(k))
@@ -201,10 +202,9 @@ def curves(
     parts = {"": table} if by is None else dict(list(table.groupby(by, sort=False)))
     which = f", for {listing(parts, 6)}" if by else ""
     figure, (ax,) = canvas(f"Line chart of {axes[1]} against {axes[0]}{which}.")
+    sparse = max(map(len, parts.values()), default=0) < 45
     for k, (name, part) in enumerate(parts.items()):
-        line(
-            ax, part[x], part[y], k, short(name), marker=look(k)["marker"] if len(part) < 45 else ""
-        )
+        line(ax, part[x], part[y], k, short(name), marker=look(k)["marker"] if sparse else "")
     marks(ax, lines or {})
     ax.set(xlabel=axes[0], ylabel=axes[1])
     if pd.api.types.is_integer_dtype(table[x]):

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bluecrab import mortality
-from bluecrab.figures._style import GREY, canvas, dots, legend, log_axis, short
+from bluecrab.figures._style import COLOURS, GREY, canvas, dots, legend, log_axis, short
 
 __all__: list[str] = []
 
@@ -19,7 +19,11 @@ def by_size(rates: pd.DataFrame) -> Figure:
     ax.plot(width, curve, color=GREY, linestyle="--", label="Lorenzen's curve")
     for k, (what, part) in enumerate(rates.groupby("what", sort=False)):
         limits = part["lower"].clip(lower=0.05), part["upper"].clip(0.05, 5000)
-        dots(ax, part["width_mm"], part["rate"].where(part["rate"] > 0), limits, k, short(what, 44))
+        x, name = part["width_mm"], short(what, 44)
+        if part["rate"].isna().all():
+            ax.vlines(x, limits[0], limits[1], color=COLOURS[k], linewidth=4 + 3 * k, label=name)
+        else:
+            dots(ax, x, part["rate"].where(part["rate"] > 0), limits, k, name)
     ax.set(xlabel="Carapace width (mm)", ylabel="Instantaneous loss (per year)")
     log_axis(ax, "x")
     log_axis(ax, "y")

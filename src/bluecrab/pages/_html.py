@@ -12,10 +12,19 @@ from bluecrab.pages._words import HEADERS, PAPERS, number, words
 
 _CODED = {"group", "method", "size", "parameter", "statistic", "study"}
 _DIGITS = dict.fromkeys(["neg2loglik", "qaic", "aic", "delta", "deviance", "chi_square"], 2)
-_DIGITS |= {"printed": 2, "with_112": 2, "with_111": 2, "weight": 2, "M": 2, "F": 2}
+_DIGITS |= {
+    "printed": 2,
+    "with_112": 2,
+    "with_111": 2,
+    "weight": 2,
+    "low": 2,
+    "high": 2,
+    "M": 2,
+    "F": 2,
+}
 _SHARES = {"bias", "coverage", "no_rate", "wald", "profile", "bootstrap", "on_boundary", "cv"}
 _SHARES |= {"sampling_only", "with_catchability", "share_counted", "share_projected"}
-_SHARES |= {"share_zero", "standard_error", "standard_bias", "movement_bias", "width", "u_cv"}
+_SHARES |= {"share_zero", "standard_bias", "movement_bias", "width", "u_cv"}
 _OPEN_ROWS, _MOST_ROWS = 16, 400
 # These classes stop MathJax from reading a $ in someone's label as mathematics.
 PLAIN = "tex2jax_ignore mathjax_ignore"
@@ -45,7 +54,8 @@ def _column(name: str, values: pd.Series) -> tuple[pd.Series, str]:
         return values.dt.strftime("%Y-%m-%d"), ""
     if pd.api.types.is_integer_dtype(values):
         style = "{:.0f}" if name.endswith("year") else "{:,.0f}"
-        return values.astype(float).map(style.format).where(values.notna(), ""), ""
+        digits = values.astype(float).map(style.format).str.replace("-", "−")
+        return digits.where(values.notna(), ""), ""
     if pd.api.types.is_numeric_dtype(values):
         text, scale = _numbers(name, values.to_frame())
         return text.iloc[:, 0], scale
@@ -74,16 +84,17 @@ def _columns(frame: pd.DataFrame, names: Mapping[str, str]) -> list[tuple[str, p
     return columns
 
 
+def _cell(text: str, numeric: bool) -> str:
+    style = "number" if numeric else "short" if len(text) <= 20 else "long"
+    return f'<td class="{style}">{escape(text)}</td>'
+
+
 def _grid(frame: pd.DataFrame, names: Mapping[str, str]) -> str:
     columns = _columns(frame.head(_MOST_ROWS).reset_index(drop=True), names)
     style = [' class="number"' if numeric else "" for _, _, numeric in columns]
     head = "".join(f"<th{s}>{escape(c[0])}</th>" for c, s in zip(columns, style, strict=True))
-    body = "".join(
-        "<tr>"
-        + "".join(f"<td{s}>{escape(x)}</td>" for x, s in zip(row, style, strict=True))
-        + "</tr>"
-        for row in zip(*(text for _, text, _ in columns), strict=True)
-    )
+    cells = [[_cell(x, numeric) for x in text] for _, text, numeric in columns]
+    body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True))
     more = f"<p>The first {_MOST_ROWS} of {len(frame):,} rows.</p>" * (len(frame) > _MOST_ROWS)
     return (
         f'<div class="bc-scroll" tabindex="0"><table><thead><tr>{head}</tr></thead>'

@@ -74,6 +74,8 @@ HEADERS = CODES | {
     "f_ratio": "F ratio",
     "greenwood_se": "Greenwood SE",
     "half_life_days": "Half-life (days)",
+    "high_returned": "High-reward returned",
+    "high_reward_tags": "High-reward tags",
     "neg2loglik": "−2 ln L",
     "p_bonferroni": "P, Bonferroni",
     "p_value": "P",

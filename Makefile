@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: book test lint format package bench
+
+book: $(READY)
+	$(BIN)/python -m bluecrab build
+
+test: $(READY)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup
+
+lint: $(READY)
+	$(BIN)/ruff check . .ci/*.py
+	$(BIN)/ruff format --check . .ci/*.py
+	$(BIN)/python .ci/chapters.py
+	$(BIN)/mypy
+
+format: $(READY)
+	$(BIN)/ruff format . .ci/*.py
+	$(BIN)/python .ci/chapters.py --fix
+
+package: $(READY)
+	bash .ci/package
+
+bench: $(READY)
+	$(BIN)/python tests/benchmarks/run.py $(ONLY)
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps -e .
+	touch $@
