@@ -32,6 +32,8 @@ sphinx:
       - sphinx.ext.napoleon
       - bluecrab.runner.extension
     nitpicky: true
+    nitpick_ignore_regex: [["py:class", "numpy\\..*|pandas\\..*"]]
+    myst_ref_domains: [std]
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_merge_streams: true

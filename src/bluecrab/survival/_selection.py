@@ -39,7 +39,7 @@ class Comparison:
 
     @property
     def selected(self) -> Fit:
-        """The paper's rule: the fewest parameters among the models within 2 of the best."""
+        """By the paper's rule, the model with fewest parameters of those within 2 of the best."""
         close = self.table.iloc[::-1].query("delta < 2").round({"delta": 6})
         return self.fits[close.sort_values(["parameters", "delta"])["model"].iloc[0]]
 

@@ -138,7 +138,7 @@ class Data:
 
     @property
     def studies(self) -> dict[str, Study]:
-        """Every tagging study by name: the annual ones first, and the largest first among them."""
+        """Every tagging study by name. Annual ones come first, and the largest first of those."""
         content = self._group("tag returns").content.items()
         studies = [(n.removeprefix("recoveries_"), s) for n, s in content if isinstance(s, Study)]
         return dict(sorted(studies, key=lambda pair: (not pair[1].annual, -pair[1].released.sum())))

@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+from support import outside
+
+from bluecrab import DataWarning, InputError, dredge, simulate
+
+STRATA = pd.DataFrame({"stratum": ["a", "b"], "area_km2": [1.0, 3.0]})
+Q = pd.DataFrame({"vessel": ["V"], "first_year": 2000, "last_year": 2100, "q": 0.5, "se": 0.05})
+# Station 1 is towed twice. Station densities are 4, 0 | 2, 6, 10 crabs per 100 m², after q.
+TOWS = pd.DataFrame(
+    {"year": 2030, "stratum": list("aaabbb"), "station": list("112345"), "tow": list("121111")}
+).assign(vessel="V", area_m2=100.0, catch=[1, 3, 0, 1, 3, 5])
+
+
+def estimate(tows=TOWS, strata=STRATA, q=Q, **options):
+    return dredge.abundance(dredge.catches(tows), strata, q, **options)
+
+
+def test_noaa_pollock_biomass_and_variance_in_all_seven_years():
+    hauls = pd.read_csv(outside("pollock_stations.csv"))
+    official = pd.read_csv(outside("pollock_official_estimates.csv"))
+    tows = hauls.assign(
+        station=hauls["station"].fillna(hauls.index.to_series().astype(str)),
+        vessel="V",
+        area_m2=10_000,
+        catch=hauls["cpue_kg_per_ha"] / 1000,
+    )
+    table = estimate(tows, pd.read_csv(outside("pollock_strata.csv")), Q.assign(q=1))
+    assert table["year"].tolist() == list(range(2008, 2015))
+    assert table["abundance"].tolist() == pytest.approx(official["biomass_mt"], rel=1e-6)
+    assert (table["se_sampling"] ** 2).tolist() == pytest.approx(official["biomass_var"], rel=1e-6)
+
+
+def test_a_survey_worked_by_hand():
+    row = estimate().iloc[0]
+    N, variance = 1e4 * 2 + 3e4 * 6, 1e8 * 8 / 2 + 9e8 * 16 / 3
+    assert (row["abundance"], row["se_sampling"] ** 2) == pytest.approx((N, variance))
+    assert row["se"] ** 2 == pytest.approx(variance + (0.1 * N) ** 2)
+    assert (row["density"], row["relative_density"]) == pytest.approx((50, 25))
+    assert estimate(total_area_km2=8)["abundance"].item() == pytest.approx(2 * N)
+
+
+def test_separate_catchabilities_have_separate_errors():
+    row = estimate(TOWS.assign(vessel=list("VVVWWW")), q=pd.concat([Q, Q.assign(vessel="W")])).iloc[0]
+    assert row["se"] ** 2 - row["se_sampling"] ** 2 == pytest.approx(2000**2 + 18_000**2)
+
+
+def test_strata_may_change_by_year():
+    tows = pd.concat([TOWS, TOWS.assign(year=2031)])
+    strata = pd.concat([STRATA.assign(year=2030), STRATA.assign(year=2031, area_km2=[3, 1])])
+    assert estimate(tows, strata)["abundance"].tolist() == pytest.approx([200_000, 120_000])
+
+
+def test_a_lone_station_gives_abundance_but_no_errors():
+    with pytest.warns(DataWarning, match="Stratum a has one station in 2030"):
+        row = estimate(TOWS.drop(2)).iloc[0]
+    assert row["abundance"] == pytest.approx(220_000)
+    assert row[["se_sampling", "se", "lower", "upper"]].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("tows", "message"),
+    [
+        (TOWS.query("stratum == 'b'"), "'a' has an area but no stations"),
+        (TOWS.assign(stratum=list("aaabbz")), "stratum 'z'"),
+        (TOWS.assign(vessel="Ghost"), "vessel 'Ghost'"),
+        (TOWS.assign(area_m2=0), "swept area must be more than zero"),
+    ],
+)
+def test_errors_name_the_value(tows, message):
+    with pytest.raises(InputError, match=message):
+        estimate(tows)
+
+
+def test_swept_area_three_ways():
+    ends = {"start_lat": 38.0, "start_lon": -76.0, "end_lat": [38.0, 38.0, 38.001, 38.0]}
+    tows = pd.DataFrame(ends | {"end_lon": [-76, -76, -76, -76.001]}).assign(
+        area_m2=[150, None, None, None], distance_m=[1, 100, None, None]
+    )
+    north = 1.83 * 111.195  # a thousandth of a degree, in metres
+    expected = [150, 183, north, north * np.cos(np.radians(38))]
+    assert dredge.swept_area(tows) == pytest.approx(expected, rel=1e-5)
+
+
+def test_crabs_are_counted_by_age_and_sex_without_the_dead():
+    crabs = pd.DataFrame(
+        {"width_mm": [60, 60.1, 130, 130, 20], "sex": list("MFMMU"), "dead": [0, 0, 0, 1, 0]}
+    ).assign(year=2030, station="2", tow="1", count=[1, 2, 4, 8, 16])
+    table = dredge.catches(TOWS, crabs)
+    assert table["total"].tolist() == [0, 0, 23, 0, 0, 0]
+    groups = ["age0", "age1plus", "male_age1plus", "female_age1plus", "male", "female"]
+    assert table.loc[2, groups].tolist() == [17, 6, 4, 2, 5, 2]
+    dead = dredge.winter_kill(TOWS.assign(date="2030-03-01"), crabs).set_index(["month", "size"])
+    assert dead["percent_dead"][3].tolist() == pytest.approx([0, 0, 100 * 8 / 12])
+    with pytest.raises(InputError, match=r"'station': '9'.*no tow"):
+        dredge.catches(TOWS, crabs.assign(station="9"))
+
+
+def test_the_simulated_truth_is_recovered():
+    records = simulate.survey(years=[2101], stations=40_000, rng=5)
+    tables = records.tables
+    true_q = Q.iloc[[0, 0, 0]].assign(vessel=["Vessel A", "Vessel B", "Vessel C"], q=[0.25, 0.24, 0.18])
+    table = dredge.abundance(dredge.catches(tables["tows"], tables["crabs"]), tables["strata"], true_q)
+    both = table.merge(records.truth, on=["year", "group"])
+    assert len(both) == 7
+    assert ((both["abundance_x"] - both["abundance_y"]).abs() < 3.5 * both["se_sampling"]).all()
+
+
+def test_ignoring_the_error_of_q_loses_coverage():
+    table = simulate.survey_coverage(surveys=300, rng=2).set_index("catchability")
+    assert table["sampling_only"]["known"] == pytest.approx(0.95, abs=0.04)
+    assert table["with_catchability"]["regression"] > table["sampling_only"]["regression"] + 0.15

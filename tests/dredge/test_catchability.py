@@ -1,0 +1,114 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import minimize_scalar
+from statsmodels.formula.api import ols
+from statsmodels.stats.anova import anova_lm
+from support import outside
+
+from bluecrab import dredge
+
+METHODS = ["regression", "leslie", "removal"]
+
+
+def experiment(catch, method):
+    passes = pd.DataFrame({"catch": catch, "pass": range(1, len(catch) + 1)})
+    return dredge.depletion(passes.assign(year=2030, vessel="V", experiment="1"), method=method).iloc[0]
+
+
+def test_fischler_1965_blue_crabs():
+    table = pd.read_csv(outside("depletion_blue_crab.csv"))
+    q, start = dredge.leslie(table["catch"], table["effort"])
+    assert (round(q, 6), round(start)) == (0.000563, 329_426)
+
+
+def test_ricker_1975_smallmouth_bass():
+    table = pd.read_csv(outside("depletion_smallmouth_bass.csv"))
+    q, start = dredge.leslie(table["catch"], table["effort"], ricker=True)
+    assert (round(7 * q, 5), round(start)) == (0.10676, 1078)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_exact_decline_gives_its_q(method):
+    assert experiment([256, 192, 144, 108, 81], method)["q"] == pytest.approx(0.25)
+
+
+def test_finneys_correction_removes_the_bias_of_back_transforming():
+    rng, n = np.random.default_rng(1), 40_000
+    catch = 100 * 0.7 ** np.arange(4) * rng.lognormal(0, 0.2, (n, 4))
+    passes = pd.DataFrame({"catch": catch.ravel(), "pass": np.tile(range(4), n)})
+    table = dredge.depletion(passes.assign(year=2030, vessel="V", experiment=np.repeat(range(n), 4)))
+    uncorrected = 1 - np.exp(np.polyfit(range(4), np.log(catch).T, 1)[0]).mean()
+    assert abs(table["q"].mean() - 0.3) < 0.001 < abs(uncorrected - 0.3)
+
+
+@pytest.mark.parametrize("catch", [[40, 31, 22, 18], [5, 1, 0], [9, 0, 3, 0, 1]])
+def test_removal_maximises_the_multinomial_likelihood(catch):
+    def value(q):
+        p = (1 - q) ** np.arange(len(catch))
+        return -(catch @ np.log(p / p.sum()))
+
+    best = minimize_scalar(value, bounds=(0.001, 0.999), options={"xatol": 1e-9})
+    assert experiment(catch, "removal")["q"] == pytest.approx(best.x, abs=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("catch", "flag", "has_q"),
+    [
+        ([5, 1, 0], "zero catch", True),
+        ([0, 0, 0], "no crabs", False),
+        ([60, 45, 130], "do not fall", False),
+        ([7, 0, 0], "only one pass caught", False),
+        ([7], "only one pass was made", False),
+        ([8, 4], "two passes", True),
+    ],
+)
+def test_awkward_series_are_flagged(method, catch, flag, has_q):
+    row = experiment(catch, method)
+    assert flag in row["flag"]
+    assert 0 < row["q"] < 1 if has_q else np.isnan(row["q"])
+
+
+@pytest.fixture
+def experiments():
+    rng = np.random.default_rng(3)
+    table = pd.DataFrame({"vessel": np.repeat(["V", "W"], 20), "year": np.tile(np.repeat(range(2030, 2034), 5), 2)})
+    return table.assign(
+        liner=np.where((table["vessel"] == "V") & (table["year"] > 2031), "nylon", "wire"),
+        q=rng.uniform(0.1, 0.4, 40),
+        catch=rng.integers(10, 200, 40),
+    )
+
+
+def jackknife(statistic, table):
+    left_out = np.array([statistic(table.drop(k)) for k in table.index])
+    return statistic(table), np.sqrt((len(table) - 1) * left_out.var())
+
+
+def weighted(table):
+    return np.average(table["q"], weights=table["catch"])
+
+
+def test_yearly_mean_and_jackknife_by_brute_force(experiments):
+    row = dredge.yearly_catchability(experiments).iloc[0]
+    assert (row["q"], row["se"]) == pytest.approx(jackknife(weighted, experiments.head(5)))
+
+
+def test_periods_follow_the_liner(experiments):
+    table = dredge.period_catchability(experiments, years=(2028, 2040))
+    spans = table[["vessel", "first_year", "last_year"]].to_numpy().tolist()
+    assert spans == [["V", 2028, 2031], ["V", 2032, 2040], ["W", 2028, 2040]]
+    expected = jackknife(lambda t: np.mean([weighted(y) for _, y in t.groupby("year")]), experiments.head(10))
+    assert (table["q"][0], table["se"][0]) == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("ignore:The design matrix is rank")
+def test_anova_matches_statsmodels(experiments):
+    table = dredge.anova(experiments).set_index("term")
+    additive = ols("q ~ C(vessel) + C(year) + C(liner) + catch", experiments).fit()
+    full = ols("q ~ C(vessel) * C(year) + catch", experiments).fit()  # this absorbs the liner
+    squares = anova_lm(additive, typ=2)["sum_sq"].to_numpy()[:4]
+    assert table["sum_of_squares"].to_numpy()[:4] == pytest.approx(squares)
+    assert table["f_ratio"]["year"] == pytest.approx(squares[1] / 3 / full.mse_resid)
+    assert table["p_value"]["vessel × year"] == pytest.approx(full.compare_f_test(additive)[1])

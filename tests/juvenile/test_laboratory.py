@@ -1,0 +1,68 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import outside
+
+from bluecrab import juvenile
+
+
+def curve(days, died):
+    return juvenile.kaplan_meier(pd.DataFrame({"group": "A", "days": days, "died": died}))
+
+
+def test_porcelain_crabs_match_rs_survival_package():
+    names = {"Region": "group", "Duration": "days", "Status": "died"}
+    trials = pd.read_csv(outside("porcelain_crab_survival.csv")).rename(columns=names)
+    curves = juvenile.kaplan_meier(trials)
+    at = curves.query("day <= 242").groupby("group")[["survival", "se"]].last()
+    assert at.round(4).to_numpy().tolist() == [[0.6750, 0.0428], [0.4786, 0.0422]]
+    assert juvenile.log_rank(trials)["chi_square"].item() == pytest.approx(4.6729, abs=5e-5)
+    assert juvenile.median_survival(curves).set_index("group")["median_days"]["North"] == 270
+
+
+def test_a_censored_curve_by_hand():
+    row = curve([2, 3, 5, 6, 6], [1, 0, 1, 0, 0]).set_index("day").loc[5]
+    assert (row["at_risk"], row["survival"]) == pytest.approx((3, 8 / 15))
+    assert row["se"] == pytest.approx(8 / 15 * np.sqrt(1 / 20 + 1 / 6))
+
+
+@pytest.mark.parametrize(
+    ("days", "died", "words"),
+    [
+        ([1, 21, 21], [1, 0, 0], "more than 21 days"),
+        ([1, 2, 6, 7], [1, 1, 1, 1], "4 days"),
+        ([1, 2, 3], [1, 1, 1], "2 days"),
+        ([1], [1], "1 day"),
+    ],
+)
+def test_medians(days, died, words):
+    assert juvenile.median_survival(curve(days, died))["median"].item() == words
+
+
+def test_a_curve_that_reaches_zero_is_clean():
+    table = curve([1, 2, 2, 4], 1)
+    assert not table.isna().any(axis=None)
+    assert table["survival"].iloc[-1] == 0
+    assert (table["lower"] < table["upper"]).all()
+
+
+def test_groups_with_no_deaths_have_no_test():
+    trials = pd.DataFrame({"group": list("AABB"), "days": 5, "died": 0})
+    assert np.isnan(juvenile.log_rank(trials)["p_value"].item())
+
+
+@pytest.mark.parametrize(("k", "n"), [(40, 43), (22, 22), (0, 5)])
+def test_exact_limits_match_scipy(k, n):
+    row = juvenile.proportion(k, n).iloc[0]
+    assert (row["lower"], row["upper"]) == pytest.approx(stats.binomtest(k, n).proportion_ci())
+
+
+def test_molts():
+    molts = pd.DataFrame({"group": "A", "molt": [1, 1, 2, 2], "days": [2, 3, 8, 10]}).assign(
+        width_before_mm=[10, 20, 30, 40], width_after_mm=[14, 26, 36, 44], tag_retained=[1, 0, 1, None]
+    )
+    assert juvenile.tag_retention(molts)["estimate"].tolist() == [0.5, 1]
+    row = juvenile.growth(molts).iloc[0]
+    assert (row["median_percent"], row["slope"]) == pytest.approx((25, -1))
+    assert juvenile.intermolt(molts)["median_days"].item() == 9
