@@ -47,6 +47,7 @@ sphinx:
     napoleon_use_rtype: false
     toc_object_entries: false
     html_context: {default_mode: auto}
+    html_show_search_summary: false  # a page opened from disk may not fetch another
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/favicon.svg

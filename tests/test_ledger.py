@@ -31,10 +31,6 @@ def test_the_tolerance_is_half_a_printed_unit(printed, value, wanted):
     assert status(printed, value) == wanted
 
 
-def test_one_unit_is_no_more_than_that():
-    assert [status("0.188", x, "one_unit") for x in (0.1889, 0.1891)] == ["reproduced", "failed"]
-
-
 def test_a_difference_must_match_its_pin_and_must_differ():
     assert status("1.54", 1.131, "differs", "1.131") == "differs"
     assert status("1.54", 1.2, "differs", "1.131") == "failed"
@@ -60,6 +56,6 @@ def test_a_value_with_no_entry_is_an_error():
 def test_entries_are_unique_and_every_exception_has_its_reason():
     entries = pd.concat(ledger.entries(chapter) for chapter in CHAPTERS[:5])
     assert entries["id"].is_unique
-    assert set(entries["expect"]) == {"reproduced", "one_unit", "differs", "not_reproducible"}
+    assert set(entries["expect"]) == {"reproduced", "differs", "not_reproducible"}
     assert (entries.loc[entries["expect"] != "reproduced", "note"] != "").all()
     assert ((entries["pinned"] != "") == (entries["expect"] == "differs")).all()

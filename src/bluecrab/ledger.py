@@ -51,7 +51,7 @@ def _verdict(entry: Mapping[str, str], result: float | Carried) -> dict[str, obj
         bound, tolerance = float(printed[1:]), 0.0
         agrees = value < bound if printed[0] == "<" else value > bound
     else:
-        tolerance = half_unit(printed) * (2 if entry["expect"] == "one_unit" else 1) + slack
+        tolerance = half_unit(printed) + slack
         agrees = abs(value - float(printed)) <= tolerance * (1 + 1e-9)
     if entry["expect"] == "differs":
         pinned = float(entry["pinned"])

@@ -8,12 +8,14 @@ import pandas as pd
 from bluecrab import mortality, survival
 from bluecrab._numeric import DAYS_PER_YEAR, Z95, Seed
 from bluecrab.audit.recreational import known_reporting
+from bluecrab.audit.survival import quoted_u
 from bluecrab.mortality._joint import overlaps as overlaps
 from bluecrab.tables import printed
 from bluecrab.tables._printed import quoted
 
 __all__: list[str] = []
 
+_FEW = 5  # more late recaptures than this are no oddity, and dropping them only biases S
 _RANGE = ["estimate", "lower", "upper"]
 
 
@@ -35,13 +37,14 @@ def intervals(comparison: survival.Comparison, replicates: int, rng: Seed) -> pd
 
 
 def mixing(studies: Mapping[str, survival.Study]) -> pd.DataFrame:
-    """Constant-rate fits with and without mixing, and with and without late recaptures."""
+    """Constant-rate fits with and without mixing, and with and without a few late recaptures."""
     rows = []
     for name, study in studies.items():
         if not study.annual or len(study.periods) < 3:  # S needs two periods after the first
             continue
         versions = {"all": study, "no late": study.without_late()}
-        if np.array_equal(study.recoveries, versions["no late"].recoveries):
+        late = (study.recoveries - versions["no late"].recoveries).sum()
+        if not 0 < late <= _FEW:
             del versions["no late"]
         for recaptures, version in versions.items():
             for mixed in (True, False):
@@ -58,7 +61,6 @@ def mixing(studies: Mapping[str, survival.Study]) -> pd.DataFrame:
 
 
 def _alternatives(u: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    q = quoted("lambert2006")
     share = printed("semmler_table3").set_index("method").T["movement"] / 100
     # Abundance is catch per area over q, so u = C/N is proportional to q.
     factors = {
@@ -71,9 +73,7 @@ def _alternatives(u: pd.DataFrame) -> dict[str, pd.DataFrame]:
     }
     return {
         "As given": u,
-        "u from Lambert et al.": pd.DataFrame(
-            {"year": [2002, 2003], "u": [float(q["u_2002"]), float(q["u_2003"])]}
-        ),
+        "u from Lambert et al.": quoted_u(),
         "u from Maryland DNR": printed("landings").rename(
             columns={"reported_female_exploitation": "u"}
         ),

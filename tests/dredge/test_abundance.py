@@ -6,7 +6,7 @@ from support import outside
 from bluecrab import DataWarning, InputError, dredge, simulate
 
 STRATA = pd.DataFrame({"stratum": ["a", "b"], "area_km2": [1.0, 3.0]})
-Q = pd.DataFrame({"vessel": ["V"], "first_year": 2000, "last_year": 2100, "q": 0.5, "se": 0.05})
+Q = pd.DataFrame({"vessel": ["V"], "first_year": 2000, "last_year": 2199, "q": 0.5, "se": 0.05})
 # Station 1 is towed twice. Station densities are 4, 0 | 2, 6, 10 crabs per 100 m², after q.
 TOWS = pd.DataFrame(
     {"year": 2030, "stratum": list("aaabbb"), "station": list("112345"), "tow": list("121111")}
@@ -42,7 +42,9 @@ def test_a_survey_worked_by_hand():
 
 
 def test_separate_catchabilities_have_separate_errors():
-    row = estimate(TOWS.assign(vessel=list("VVVWWW")), q=pd.concat([Q, Q.assign(vessel="W")])).iloc[0]
+    row = estimate(TOWS.assign(vessel=list("VVVWWW")), q=pd.concat([Q, Q.assign(vessel="W")])).iloc[
+        0
+    ]
     assert row["se"] ** 2 - row["se_sampling"] ** 2 == pytest.approx(2000**2 + 18_000**2)
 
 
@@ -100,8 +102,12 @@ def test_crabs_are_counted_by_age_and_sex_without_the_dead():
 def test_the_simulated_truth_is_recovered():
     records = simulate.survey(years=[2101], stations=40_000, rng=5)
     tables = records.tables
-    true_q = Q.iloc[[0, 0, 0]].assign(vessel=["Vessel A", "Vessel B", "Vessel C"], q=[0.25, 0.24, 0.18])
-    table = dredge.abundance(dredge.catches(tables["tows"], tables["crabs"]), tables["strata"], true_q)
+    true_q = Q.iloc[[0, 0, 0]].assign(
+        vessel=["Vessel A", "Vessel B", "Vessel C"], q=[0.25, 0.24, 0.18]
+    )
+    table = dredge.abundance(
+        dredge.catches(tables["tows"], tables["crabs"]), tables["strata"], true_q
+    )
     both = table.merge(records.truth, on=["year", "group"])
     assert len(both) == 7
     assert ((both["abundance_x"] - both["abundance_y"]).abs() < 3.5 * both["se_sampling"]).all()

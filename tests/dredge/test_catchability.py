@@ -13,7 +13,9 @@ METHODS = ["regression", "leslie", "removal"]
 
 def experiment(catch, method):
     passes = pd.DataFrame({"catch": catch, "pass": range(1, len(catch) + 1)})
-    return dredge.depletion(passes.assign(year=2030, vessel="V", experiment="1"), method=method).iloc[0]
+    return dredge.depletion(
+        passes.assign(year=2030, vessel="V", experiment="1"), method=method
+    ).iloc[0]
 
 
 def test_fischler_1965_blue_crabs():
@@ -37,7 +39,9 @@ def test_finneys_correction_removes_the_bias_of_back_transforming():
     rng, n = np.random.default_rng(1), 40_000
     catch = 100 * 0.7 ** np.arange(4) * rng.lognormal(0, 0.2, (n, 4))
     passes = pd.DataFrame({"catch": catch.ravel(), "pass": np.tile(range(4), n)})
-    table = dredge.depletion(passes.assign(year=2030, vessel="V", experiment=np.repeat(range(n), 4)))
+    table = dredge.depletion(
+        passes.assign(year=2030, vessel="V", experiment=np.repeat(range(n), 4))
+    )
     uncorrected = 1 - np.exp(np.polyfit(range(4), np.log(catch).T, 1)[0]).mean()
     assert abs(table["q"].mean() - 0.3) < 0.001 < abs(uncorrected - 0.3)
 
@@ -73,7 +77,9 @@ def test_awkward_series_are_flagged(method, catch, flag, has_q):
 @pytest.fixture
 def experiments():
     rng = np.random.default_rng(3)
-    table = pd.DataFrame({"vessel": np.repeat(["V", "W"], 20), "year": np.tile(np.repeat(range(2030, 2034), 5), 2)})
+    table = pd.DataFrame(
+        {"vessel": np.repeat(["V", "W"], 20), "year": np.tile(np.repeat(range(2030, 2034), 5), 2)}
+    )
     return table.assign(
         liner=np.where((table["vessel"] == "V") & (table["year"] > 2031), "nylon", "wire"),
         q=rng.uniform(0.1, 0.4, 40),
@@ -99,7 +105,9 @@ def test_periods_follow_the_liner(experiments):
     table = dredge.period_catchability(experiments, years=(2028, 2040))
     spans = table[["vessel", "first_year", "last_year"]].to_numpy().tolist()
     assert spans == [["V", 2028, 2031], ["V", 2032, 2040], ["W", 2028, 2040]]
-    expected = jackknife(lambda t: np.mean([weighted(y) for _, y in t.groupby("year")]), experiments.head(10))
+    expected = jackknife(
+        lambda t: np.mean([weighted(y) for _, y in t.groupby("year")]), experiments.head(10)
+    )
     assert (table["q"][0], table["se"][0]) == pytest.approx(expected)
 
 

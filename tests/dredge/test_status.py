@@ -39,14 +39,18 @@ def test_one_sex_alone_is_not_a_total():
 
 def test_sharov_2003_u_of_070_is_an_f_of_16_and_a_u_above_one_has_none():
     stock = pd.DataFrame({"year": 1999, "group": ["total", "age1plus"], "abundance": [100, 50]})
-    table = dredge.exploitation(stock, pd.DataFrame({"year": [1999], "group": "total", "crabs": 70}))
+    table = dredge.exploitation(
+        stock, pd.DataFrame({"year": [1999], "group": "total", "crabs": 70})
+    )
     assert table["u"].tolist() == [0.7, 1.4]
     assert table["F"].tolist() == pytest.approx([1.6, np.nan], abs=0.05, nan_ok=True)
 
 
 def test_forecast_matches_statsmodels():
     past = pd.DataFrame({"N": [300, 450, 500, 640, 800], "C": [150, 190, 260, 250, 330]})
-    expected = ols("C ~ N", past).fit().get_prediction({"N": [900]}).summary_frame().iloc[0]
+    expected = (
+        ols("C ~ N", past).fit().get_prediction(pd.DataFrame({"N": [900]})).summary_frame().iloc[0]
+    )
     row = dredge.forecast(past["N"], past["C"], 900).iloc[0]
     assert row[["crabs", "lower", "upper"]].tolist() == pytest.approx(
         expected[["mean", "obs_ci_lower", "obs_ci_upper"]].tolist()
@@ -54,6 +58,13 @@ def test_forecast_matches_statsmodels():
 
 
 def test_temperature_effect_matches_scipy_and_skips_blanks():
-    winters = pd.DataFrame({"year": range(5), "temperature_c": [1, 2, 4, 5, 7], "dead": [9, 8, None, 2, 3]})
-    row, line = dredge.temperature_effect(winters).iloc[0], stats.linregress([1, 2, 5, 7], [9, 8, 2, 3])
-    assert (row["slope"], row["se"], row["p_value"]) == pytest.approx((line.slope, line.stderr, line.pvalue))
+    winters = pd.DataFrame(
+        {"year": range(5), "temperature_c": [1, 2, 4, 5, 7], "dead": [9, 8, None, 2, 3]}
+    )
+    row, line = (
+        dredge.temperature_effect(winters).iloc[0],
+        stats.linregress([1, 2, 5, 7], [9, 8, 2, 3]),
+    )
+    assert (row["slope"], row["se"], row["p_value"]) == pytest.approx(
+        (line.slope, line.stderr, line.pvalue)
+    )

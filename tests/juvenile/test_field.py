@@ -18,7 +18,9 @@ def scrapes(days, tagged, cohort="A", area=20.0):
 
 def test_both_estimators_recover_a_known_rate():
     days = np.repeat([1, 3, 6, 10], 300)
-    table = juvenile.decay(scrapes(days, np.random.default_rng(1).poisson(50 * np.exp(-0.2 * days))))
+    table = juvenile.decay(
+        scrapes(days, np.random.default_rng(1).poisson(50 * np.exp(-0.2 * days)))
+    )
     assert table["rate_per_day"].tolist() == pytest.approx([0.2, 0.2], abs=0.005)
     row = table.iloc[1]
     assert row["percent_per_day"] == pytest.approx(100 * (1 - np.exp(-row["rate_per_day"])))
@@ -29,7 +31,9 @@ def test_both_estimators_recover_a_known_rate():
 def test_each_estimator_matches_its_library_counterpart():
     days, area = np.repeat([1, 2, 5, 8, 12], 2), np.tile([20.0, 35.0], 5)
     tagged = np.array([9, 30, 2, 11, 0, 0, 3, 1, 0, 2])
-    log_mean, counts = (row for _, row in juvenile.decay(scrapes(days, tagged, area=area)).iterrows())
+    log_mean, counts = (
+        row for _, row in juvenile.decay(scrapes(days, tagged, area=area)).iterrows()
+    )
     glm = sm.GLM(tagged, sm.add_constant(days), sm.families.Poisson(), offset=np.log(area))
     glm = glm.fit(scale="X2", use_t=True, tol=1e-12)
     assert (counts["rate_per_day"], counts["se"]) == pytest.approx((-glm.params[1], glm.bse[1]))
@@ -57,9 +61,9 @@ def test_dropping_empty_days_flattens_the_log_mean():
     assert abs(bias["counts"]) < 0.05
 
 
-SEINE = pd.DataFrame({"cohort": "A", "tide": list("1122"), "origin": ["hatchery", "wild"] * 2}).assign(
-    minutes=[30, 60, 30, 60], count=[10, 8, 0, 2]
-)
+SEINE = pd.DataFrame(
+    {"cohort": "A", "tide": list("1122"), "origin": ["hatchery", "wild"] * 2}
+).assign(minutes=[30, 60, 30, 60], count=[10, 8, 0, 2])
 
 
 def test_emigration_rates_have_exact_poisson_limits():

@@ -18,7 +18,8 @@ def test_porcelain_crabs_match_rs_survival_package():
     at = curves.query("day <= 242").groupby("group")[["survival", "se"]].last()
     assert at.round(4).to_numpy().tolist() == [[0.6750, 0.0428], [0.4786, 0.0422]]
     assert juvenile.log_rank(trials)["chi_square"].item() == pytest.approx(4.6729, abs=5e-5)
-    assert juvenile.median_survival(curves).set_index("group")["median_days"]["North"] == 270
+    medians = juvenile.median_survival(curves).set_index("group")["median_days"]
+    assert medians.to_dict() == {"North": 269.5, "South": 242}  # R prints the first as 270
 
 
 def test_a_censored_curve_by_hand():
@@ -60,7 +61,9 @@ def test_exact_limits_match_scipy(k, n):
 
 def test_molts():
     molts = pd.DataFrame({"group": "A", "molt": [1, 1, 2, 2], "days": [2, 3, 8, 10]}).assign(
-        width_before_mm=[10, 20, 30, 40], width_after_mm=[14, 26, 36, 44], tag_retained=[1, 0, 1, None]
+        width_before_mm=[10, 20, 30, 40],
+        width_after_mm=[14, 26, 36, 44],
+        tag_retained=[1, 0, 1, None],
     )
     assert juvenile.tag_retention(molts)["estimate"].tolist() == [0.5, 1]
     row = juvenile.growth(molts).iloc[0]

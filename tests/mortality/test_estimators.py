@@ -18,7 +18,9 @@ KENCHINGTON = {
         asymptotic_weight_g=x["Winf"], k_per_year=x["K"], temperature_c=x["T"]
     ),
     "HoenigO": lambda x: mortality.hoenig(max_age_years=x["tmax"]),
-    "AlversonCarney": lambda x: mortality.alverson_carney(k_per_year=x["K"], max_age_years=x["tmax"]),
+    "AlversonCarney": lambda x: mortality.alverson_carney(
+        k_per_year=x["K"], max_age_years=x["tmax"]
+    ),
     "JensenK1": lambda x: mortality.charnov_growth(k_per_year=x["K"], constant=1.5),
 }
 
@@ -30,7 +32,9 @@ def test_kenchington_2014_examples(method):
     assert len(rows) >= 2
     for _, row in rows.iterrows():
         half_unit = 0.5 * 10.0 ** -len(row["published_M"].partition(".")[2])
-        assert KENCHINGTON[method](row) == pytest.approx(float(row["published_M"]), abs=half_unit * 1.0001)
+        assert KENCHINGTON[method](row) == pytest.approx(
+            float(row["published_M"]), abs=half_unit * 1.0001
+        )
 
 
 def test_roffs_m_puts_the_peak_of_biomass_at_maturity():
@@ -41,7 +45,9 @@ def test_roffs_m_puts_the_peak_of_biomass_at_maturity():
 def test_later_methods_at_round_inputs():
     assert mortality.hamel_cope(max_age_years=6) == pytest.approx(0.9)
     assert mortality.then_longevity(max_age_years=10) == pytest.approx(0.5944, abs=1e-4)
-    assert mortality.then_growth(asymptotic_width_mm=100, k_per_year=1) == pytest.approx(1.926, abs=1e-3)
+    assert mortality.then_growth(asymptotic_width_mm=100, k_per_year=1) == pytest.approx(
+        1.926, abs=1e-3
+    )
 
 
 def test_a_method_without_its_input_is_left_out_and_says_which():
@@ -65,7 +71,9 @@ def test_limits_of_m_come_from_those_of_s_and_may_be_negative():
     assert known["lower"][0] < 0
     from_u = 1.959964 * 0.05 * -np.log(known["S"]) / (1 - known["S"])
     upper = mortality.direct(STUDY, U.assign(se=0.05))["upper"]
-    assert upper.tolist() == pytest.approx(known["M"] + np.hypot(known["upper"] - known["M"], from_u))
+    assert upper.tolist() == pytest.approx(
+        known["M"] + np.hypot(known["upper"] - known["M"], from_u)
+    )
 
 
 def test_no_survivors_give_an_infinite_m_with_a_finite_lower_limit():
@@ -83,7 +91,9 @@ def shares(M, reporting, u):
 
 def test_joint_recovers_a_known_m_and_reporting_rate():
     u = [0.7, 0.3, 0.5, 0.6]
-    study = survival.Study([10**7] * 4, (10**7 * shares(0.6, 0.4, u)).round(), periods=range(2002, 2006))
+    study = survival.Study(
+        [10**7] * 4, (10**7 * shares(0.6, 0.4, u)).round(), periods=range(2002, 2006)
+    )
     fit = mortality.joint(study, pd.DataFrame({"year": range(2002, 2006), "u": u}))
     assert (fit.M, fit.reporting_rate) == pytest.approx((0.6, 0.4), abs=1e-4)
 

@@ -4,11 +4,13 @@ import pytest
 
 from bluecrab import DataWarning, InputError, recreational, simulate
 
-RELEASES = pd.DataFrame({"release": ["c", "b"], "area": ["creek", "bay"], "date": "2030-07-01"}).assign(
-    standard_tags=200, high_reward_tags=50
-)
+RELEASES = pd.DataFrame(
+    {"release": ["c", "b"], "area": ["creek", "bay"], "date": "2030-07-01"}
+).assign(standard_tags=200, high_reward_tags=50)
 AREAS = pd.DataFrame({"area": ["creek", "bay", "cove"], "estimated_as": [None, None, "creek"]})
-COMMERCIAL = pd.DataFrame({"year": 2030, "month": 7, "area": AREAS["area"], "crabs": [1000, 5000, 100]})
+COMMERCIAL = pd.DataFrame(
+    {"year": 2030, "month": 7, "area": AREAS["area"], "crabs": [1000, 5000, 100]}
+)
 KNOWN = {"commercial_reporting": 1, "recreational_reporting": 1}
 
 
@@ -41,7 +43,9 @@ def harvest(back=BACK, areas=AREAS, commercial=COMMERCIAL, releases=RELEASES, **
 
 
 def test_a_one_month_study_worked_by_hand():
-    assert recreational.reporting_rates(RELEASES, BACK)["rate"].tolist() == pytest.approx([0.5, 0.8])
+    assert recreational.reporting_rates(RELEASES, BACK)["rate"].tolist() == pytest.approx(
+        [0.5, 0.8]
+    )
     table = harvest()["harvest"]
     for method, creek, bay in (("standard", 38 / 50, 4 / 70), ("movement", 38 / 30, 4 / 85)):
         by_area = np.array([1000 * creek, 5000 * bay, 100 * creek]) * 0.5 / 0.8
@@ -49,7 +53,10 @@ def test_a_one_month_study_worked_by_hand():
 
 
 def test_only_first_recaptures_within_the_window_count():
-    extra = returns((1, "c", "creek", "recreational", "standard", 60), (9, "c", "creek", "recreational", "standard", 61))
+    extra = returns(
+        (1, "c", "creek", "recreational", "standard", 60),
+        (9, "c", "creek", "recreational", "standard", 61),
+    )
     again = BACK.head(20).assign(sector="recreational", date=pd.Timestamp("2030-07-20"))
     back = pd.concat([again, BACK, extra.assign(tag="x" + extra["tag"])])
     assert harvest(back, **KNOWN)["harvest"]["standard", "creek"] == pytest.approx(1000 * 39 / 50)
@@ -63,7 +70,9 @@ def test_the_season_scales_each_month(empty_months, september):
         (20, "c", "creek", "commercial", "standard", 40),
         (5, "c", "creek", "recreational", "standard", 40),
     )
-    landed = pd.DataFrame({"year": 2030, "month": [7, 8, 9], "area": "creek", "crabs": [100, 200, 400]})
+    landed = pd.DataFrame(
+        {"year": 2030, "month": [7, 8, 9], "area": "creek", "crabs": [100, 200, 400]}
+    )
     table = harvest(back, commercial=landed, empty_months=empty_months, **KNOWN)
     expected = 15 / 30 * (100 * 1 + 200 * 0.25 + 400 * september)
     assert table["harvest"]["standard", "total"] == pytest.approx(expected)
@@ -71,7 +80,9 @@ def test_the_season_scales_each_month(empty_months, september):
 
 def test_the_methods_agree_when_no_crab_moves():
     tables = simulate.tag_study(movement=False, scale=3).tables.values()
-    table = recreational.harvest(*tables, replicates=50, rng=1).by_area.set_index(["method", "area"])
+    table = recreational.harvest(*tables, replicates=50, rng=1).by_area.set_index(
+        ["method", "area"]
+    )
     pd.testing.assert_frame_equal(table.loc["standard"], table.loc["movement"])
 
 
@@ -86,7 +97,10 @@ def test_movement_recovers_the_truth_and_equation_4_as_printed_does_not():
     assert totals()["movement"] == pytest.approx(1, abs=0.1)
     assert totals()["standard"] < 0.85
     # Exchanging the true reporting rates, 0.7 and 0.85, turns the equation upside down.
-    assert totals(commercial_reporting=0.85, recreational_reporting=0.7)["movement"] > 1.35
+    printed = totals(commercial_reporting=0.85, recreational_reporting=0.7)["movement"]
+    assert printed != pytest.approx(1, abs=0.1)
+    right = totals(commercial_reporting=0.7, recreational_reporting=0.85)["movement"]
+    assert printed / right == pytest.approx((0.85 / 0.7) ** 2)
 
 
 def test_the_bootstrap_matches_the_delta_method_and_includes_reporting():
@@ -94,11 +108,21 @@ def test_the_bootstrap_matches_the_delta_method_and_includes_reporting():
     back = BACK.loc[BACK.index.repeat(100)].reset_index(drop=True).assign(tag=lambda t: t.index)
 
     def spread(**rates):
-        row = harvest(back, releases=releases, replicates=4000, rng=1, **rates).loc["standard", "bay"]
+        row = harvest(back, releases=releases, replicates=4000, rng=1, **rates).loc[
+            "standard", "bay"
+        ]
         return np.log(row["upper"] / row["lower"]) / (2 * 1.96)
 
     assert spread(**KNOWN) == pytest.approx(np.sqrt(1 / 400 + 1 / 7000), rel=0.06)
-    assert spread() > 1.15 * spread(**KNOWN)
+    # For each release and reward: its tags, its returns by sector, and the slope of ln H in those.
+    batches = [
+        (20_000, [4000, 400], [1 / 8000 - 1 / 7000, 1 / 400 - 1 / 3200]),
+        (5000, [3000], [-1 / 4000 - 1 / 7000]),
+        (20_000, [4000, 2800], [1 / 8000, -1 / 3200]),
+        (5000, [1000, 1000], [-1 / 4000, 1 / 1000]),
+    ]
+    variance = sum(np.dot(r, np.square(b)) - np.dot(r, b) ** 2 / n for n, r, b in batches)
+    assert spread() == pytest.approx(np.sqrt(variance), rel=0.04)
 
 
 def test_an_area_with_no_commercial_returns_is_named_and_left_out():
@@ -106,7 +130,9 @@ def test_an_area_with_no_commercial_returns_is_named_and_left_out():
     with pytest.warns(DataWarning, match=r"movement method has no ratio for creek, cove.*18\.0%"):
         table = harvest(back, **KNOWN).loc["movement"]
     assert np.isnan(table["harvest"]["creek"])
-    assert table.loc["total", ["harvest", "commercial"]].tolist() == pytest.approx([5000 * 4 / 85, 5000])
+    assert table.loc["total", ["harvest", "commercial"]].tolist() == pytest.approx(
+        [5000 * 4 / 85, 5000]
+    )
 
 
 def test_replicates_with_no_ratio_are_counted():
@@ -128,7 +154,9 @@ def test_a_reporting_rate_above_one_is_flagged():
 
 
 def test_movement_and_exploitation_by_hand():
-    back = pd.concat([BACK, returns((6, "b", "bay", "commercial", "standard", 45)).assign(tag=list("uvwxyz"))])
+    back = pd.concat(
+        [BACK, returns((6, "b", "bay", "commercial", "standard", 45)).assign(tag=list("uvwxyz"))]
+    )
     moves = recreational.movement(RELEASES, back, AREAS, year=2030)
     assert moves.loc["creek"].tolist() == pytest.approx([71 / 86, 15 / 86, 0])
     rates = {"commercial_reporting": 0.5, "recreational_reporting": 0.8}

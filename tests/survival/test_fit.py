@@ -145,7 +145,9 @@ def test_non_mixing_agrees_with_an_independent_fit():
     fit = survival.fit(*WINTER, "constant", "constant", mixing=False)
     row = fit.estimates(interval="profile").iloc[0]
     assert fit.neg2loglik == pytest.approx(2943.74, abs=0.005)
-    assert [row["estimate"], row["lower"], row["upper"]] == pytest.approx([0.45, 0.18, 0.91], abs=0.005)
+    assert [row["estimate"], row["lower"], row["upper"]] == pytest.approx(
+        [0.45, 0.18, 0.91], abs=0.005
+    )
 
 
 def test_seasons_of_unequal_length_give_monthly_rates():

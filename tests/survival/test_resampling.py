@@ -64,7 +64,9 @@ def test_a_million_replicates_need_little_more_memory_than_their_result():
 
 
 def test_simulated_statistics_average_their_df_in_a_large_study():
-    fit = survival.fit([5000] * 3, [[1000, 520, 240], [0, 990, 510], [0, 0, 1020]], "constant", "constant")
+    fit = survival.fit(
+        [5000] * 3, [[1000, 520, 240], [0, 990, 510], [0, 0, 1020]], "constant", "constant"
+    )
     table = fit.goodness_of_fit(10_000, rng=1)
     assert table["simulated_mean"].tolist() == pytest.approx([4, 4], abs=0.12)
     assert table["p_value"][1] == pytest.approx(fit.p_value, abs=0.02)

@@ -15,6 +15,17 @@ from bluecrab.tables._printed import quoted
 
 __all__: list[str] = []
 
+_FOLDS = {
+    "males": ("males_1990", "males_1999"),
+    "females": ("females_early_low", "females_1999"),
+    "total": ("total_high", "total_low"),
+    "recruits": ("density_age0_high", "density_age0_low"),
+    "spawners": ("density_spawners_high", "density_spawners_low"),
+    "moving": ("moving_early", "moving_late"),
+    "relative_age0": ("relative_age0_high", "relative_age0_low"),
+    "relative_age1": ("relative_age1_1990", "relative_age1_1999"),
+}
+
 
 def liner_means() -> pd.DataFrame:
     """The paper's Table 3, with the ``mean`` of Table 2 over each period that it names."""
@@ -46,9 +57,9 @@ def _text(q: Mapping[str, str]) -> Iterator[tuple[str, Any]]:
             carry(add, q[f"relative_male_{year}"], q[f"relative_female_{year}"]),
         )
     yield "sexes.1999", carry(add, q["males_1999"], q["females_1999"])
-    yield "fold.males", carry(truediv, q["males_1990"], q["males_1999"])
-    yield "fold.spawners", float(q["density_spawners_high"]) / float(q["density_spawners_low"])
-    yield "fold.moving", float(q["moving_early"]) / float(q["moving_late"])
+    yield from ((f"fold.{name}", carry(truediv, q[a], q[b])) for name, (a, b) in _FOLDS.items())
+    for column, percent in printed("sharov_table4").set_index("month").loc[3].items():
+        yield f"march.{str(column).removeprefix('percent_dead_')}", percent
     variance = dredge.mann_kendall(np.arange(10)).variance
     S_less_one = round(float(q["Z_males"]) * np.sqrt(variance))
     yield "variance", S_less_one / np.sqrt(18 * variance)

@@ -25,9 +25,9 @@ def known_points() -> pd.DataFrame:
     """The points of the real curves that the text fixes, with exact limits and Greenwood's SE."""
     n = _counts()
     points = [
-        ("June, day 1", 1, n["june"], n["june_dead_day1"]),
-        ("July wild, day 17", 17, n["wild"], n["wild_dead"]),
-        ("August, day 21", 21, n["august"], n["august_dead"]),
+        ("June", 1, n["june"], n["june_dead_day1"]),
+        ("July wild", 17, n["wild"], n["wild_dead"]),
+        ("August", 21, n["august"], n["august_dead"]),
     ]
     table = pd.DataFrame(points, columns=["trial", "day", "crabs", "dead"]).astype(
         {"crabs": int, "dead": int}
@@ -38,7 +38,7 @@ def known_points() -> pd.DataFrame:
     curve = juvenile.kaplan_meier(fates.astype({"died": int})).query("day > 0").reset_index()
     alive = table["crabs"] - table["dead"]
     exact = juvenile.proportion(alive, table["crabs"])
-    return table[["trial", "crabs"]].assign(
+    return table[["trial", "day", "crabs"]].assign(
         alive=alive,
         survival=curve["survival"],
         greenwood_se=curve["se"],
@@ -61,7 +61,10 @@ def values(points: pd.DataFrame, retention: pd.DataFrame) -> dict[str, Any]:
     tagged = n["august_hatchery_tagged"] + n["august_wild_tagged"]
     kept = retention["estimate"].iloc[0]
     molted = n["hatchery_molt1"] + n["wild_molt1"]
+    beyond = np.where(survival > 0.5, points["day"], np.nan)
     found = {
+        "median.wild": beyond[1],
+        "median.august": beyond[2],
         "tagged": n["june"] + n["july"] + tagged,
         "tags.lost": n["lost_at_molt"] + n["lost_from_puncture"],
         "tags.percent_lost": 100 * (1 - kept),

@@ -29,11 +29,14 @@ def paper_c_hat(comparison: Comparison) -> float:
     return general.deviance / paper_df(general)
 
 
+def quoted_u() -> pd.DataFrame:
+    q = quoted("lambert2006")
+    return pd.DataFrame({"year": [2002, 2003], "u": [float(q["u_2002"]), float(q["u_2003"])]})
+
+
 def survival_from_u() -> pd.DataFrame:
     """The Discussion's survival, from its two u and its two M."""
-    q = quoted("lambert2006")
-    table = pd.DataFrame({"year": [2002, 2003], "u": [float(q["u_2002"]), float(q["u_2003"])]})
-    table = table.merge(pd.DataFrame({"M": [0.375, 0.9]}), how="cross")
+    table = quoted_u().merge(pd.DataFrame({"M": [0.375, 0.9]}), how="cross")
     F = baranov.fishing_mortality(table["u"], table["M"])
     return table.assign(F=F, S=np.exp(-F - table["M"]))
 
@@ -82,6 +85,8 @@ def _annual(name: str, comparison: Comparison, q: Mapping[str, str]) -> Pairs:
     yield from _rates(name, chosen.estimates(c_hat=comparison.c_hat), ["S", "f"])
     yield f"{name}.c_hat", general.deviance / general.df
     yield f"{name}.selected", chosen.parameters
+    if name == "summer":
+        yield "summer.close", (comparison.table["delta"] < 2).sum()
     yield f"{name}.tagged", chosen.study.released.sum()
     yield f"{name}.recaptured", (recaptured := chosen.study.recoveries.sum())
     for key in (key for key in q if key.startswith(f"{name}_by_")):

@@ -179,6 +179,8 @@ def forest(
     ax.set(xlabel=axis, ylim=(max(len(names), 1) - 0.4, -0.6))
     if len(every) > len(names):
         ax.set_title(f"The first {len(names)} of {len(every)}")
+    if not names:
+        ax.set_title("These data give no estimates")
     ax.grid(axis="x")
     if log:
         ax.set_xlim(numbers[numbers > 0].min(initial=edge) / 1.2, 1.2 * edge)

@@ -8,20 +8,11 @@ import numpy as np
 import pandas as pd
 
 from bluecrab.ledger import STATUSES
-from bluecrab.pages._words import HEADERS, PAPERS, number, words
+from bluecrab.pages._words import HEADERS, PAPERS, counted, number, words
 
 _CODED = {"group", "method", "size", "parameter", "statistic", "study"}
 _DIGITS = dict.fromkeys(["neg2loglik", "qaic", "aic", "delta", "deviance", "chi_square"], 2)
-_DIGITS |= {
-    "printed": 2,
-    "with_112": 2,
-    "with_111": 2,
-    "weight": 2,
-    "low": 2,
-    "high": 2,
-    "M": 2,
-    "F": 2,
-}
+_DIGITS |= dict.fromkeys(["printed", "with_112", "with_111", "weight", "low", "high", "M", "F"], 2)
 _SHARES = {"bias", "coverage", "no_rate", "wald", "profile", "bootstrap", "on_boundary", "cv"}
 _SHARES |= {"sampling_only", "with_catchability", "share_counted", "share_projected"}
 _SHARES |= {"share_zero", "standard_bias", "movement_bias", "width", "u_cv"}
@@ -114,7 +105,7 @@ def table(frame: pd.DataFrame, heading: str, names: Mapping[str, str], fold: boo
     """``heading`` is HTML, from :func:`caption`. Long tables are folded away."""
     grid = _grid(frame, names) if len(frame) else "<p>These data give no rows.</p>"
     if len(frame) > _OPEN_ROWS or (fold and len(frame)):
-        grid = _folded(f"Show the table ({len(frame):,} row{'s' * (len(frame) > 1)})", grid)
+        grid = _folded(f"Show the table ({counted(len(frame), 'row')})", grid)
     return f'<div class="bc-table {PLAIN}"><p class="bc-caption">{heading}</p>{grid}</div>'
 
 

@@ -122,6 +122,23 @@ def interval(estimate: float, lower: float, upper: float, digits: int = 2) -> st
     return f"{number(estimate, digits)} ({limits})"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
+
+
+def crabs_in_words(estimate: float, lower: float, upper: float) -> str:
+    """A number of crabs with its limits, in millions if it is large.
+
+    Examples
+    --------
+    >>> crabs_in_words(5.4e6, 3e6, 9e6)
+    '5.40 million crabs (95% limits 3.00 to 9.00)'
+    """
+    scale, digits, unit = (1e6, 2, "million crabs") if estimate >= 1e6 else (1, 0, "crabs")
+    text = interval(estimate / scale, lower / scale, upper / scale, digits)
+    return "no estimate" if isnan(estimate) else text.replace(" ", f" {unit} ", 1)
+
+
 def span(values: Iterable[float], digits: int = 2) -> str:
     """The range of some values, or the one value that they share."""
     known = [value for value in values if not isnan(value)] or [float("nan")]

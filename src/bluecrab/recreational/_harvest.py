@@ -43,8 +43,8 @@ def _summary(tally: Tally, method: str, estimates: Floats) -> tuple[pd.DataFrame
         share = tally.commercial[left_out].sum() / tally.commercial.sum()
         warnings.warn(
             f"The {method} method has no ratio for {', '.join(tally.areas[left_out])}: no "
-            "commercial recaptures, or none in a month with a seasonal ratio. Its total leaves "
-            f"out {share:.1%} of the commercial harvest.",
+            "commercial recaptures, or none in a month with a seasonal ratio above zero. Its "
+            f"total leaves out {share:.1%} of the commercial harvest.",
             DataWarning,
             stacklevel=3,
         )

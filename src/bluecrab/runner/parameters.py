@@ -36,7 +36,7 @@ _RULES = [
     _size("female_threshold_millions", "Adult females below which the stock is depleted"),
     _size("female_target_millions", "Target for adult females"),
     _size("f_max", "F of the greatest yield per recruit", 20),
-    _size("f_threshold", "F above which the stock is overfished", 20),
+    _size("f_threshold", "F above which there is overfishing", 20),
     _count("simulated_surveys", "Surveys simulated to measure coverage", 10_000),
     Column("study", "label", "Tagging study to set against u; None takes winter, else the largest"),
     _size("adult_mortality", "Adult M per year, to compare with juvenile decay", 20),

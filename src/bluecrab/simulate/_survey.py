@@ -90,7 +90,7 @@ def survey(
     sites, stratum = _stations(years, stations, generator)
     day = pd.to_timedelta(generator.integers(-31, 85, len(sites)), unit="D")
     sites = sites.assign(
-        place=stratum, date=pd.to_datetime(sites["year"], format="%Y") + day, tow=1
+        place=stratum, date=pd.to_datetime(sites["year"].astype(str), format="%Y") + day, tow=1
     )
     again = sites[(sites["year"] == years[0]) & (sites["station"] % 5 == 0)].assign(tow=2)
     tows = pd.concat([sites, again]).sort_index(kind="stable").reset_index(drop=True)

@@ -128,5 +128,7 @@ def read_table(path: Path, schemas: Sequence[Schema], report: Report) -> Table:
     order = {column.name: place for place, column in enumerate(grid.schema.columns)}
     for column, raw in sorted(matched, key=lambda pair: order.get(pair[0].name, len(order))):
         _convert(table, column, raw, style, grid.schema.missing)
+        if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
+            table.frame = table.frame.copy()
     table.unique(*grid.schema.key)
     return table

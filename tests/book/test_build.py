@@ -1,0 +1,127 @@
+"""The book on its bundled data, run through papermill."""
+
+import hashlib
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from support import CHAPTERS, PUBLISHED, ROOT, bluecrab, result, snapshot
+
+GROUPS = "abundance se_sampling se lower upper"
+# Each main result file's key, and the other columns that users may rely on.
+RESULTS = {
+    "ledger": ("id", "paper location quantity printed computed tolerance status note"),
+    "survival_models": (
+        "study model",
+        "parameters neg2loglik deviance chi_square df aic qaic weight",
+    ),
+    "survival_estimates": ("study model parameter period", "estimate se lower upper"),
+    "direct_mortality": ("year", "S u F M lower upper"),
+    "joint_mortality": ("study", "M lower upper reporting_rate"),
+    "indirect_mortality": ("method", "low high"),
+    "abundance": ("year group", GROUPS),
+    "fishing_mortality": ("year group", "u F lower upper"),
+    "decay": ("cohort method", "rate_per_day se lower upper"),
+    "kaplan_meier": ("group day", "at_risk survival se lower upper"),
+    "recreational_harvest": ("area method", "harvest lower upper"),
+    "sector_exploitation": ("area sector method month", "u"),
+}
+
+
+def test_every_printed_number_has_a_verdict_and_none_fails(book):
+    ledger = result(book, "ledger")
+    assert set(ledger["status"]) == {"reproduced", "differs", "not_reproducible"}
+    reproduced = ledger.query("status == 'reproduced'")["paper"].value_counts()
+    least = {
+        "lambert2006": 101,
+        "hewitt2007": 31,
+        "sharov2003": 15,
+        "hewitt2008": 8,
+        "semmler2021": 25,
+    }
+    assert all(reproduced[paper] >= count for paper, count in least.items())
+
+
+def test_the_readme_repeats_the_ledgers_tally(book):
+    counts = result(book, "ledger")["status"].value_counts()
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert f"{counts['reproduced']} are reproduced, {counts['differs']} differ" in readme
+    assert f"{counts['not_reproducible']} need records" in readme
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_result_files_have_their_columns_and_one_row_a_key(book, name):
+    table, (key, values) = result(book, name), map(str.split, RESULTS[name])
+    assert set(key + values) <= set(table)
+    assert not table.duplicated([*key, "source"]).any()
+    assert set(table["source"]) <= {"published", "simulated"}
+
+
+def test_the_guide_lists_just_the_files_that_are_written(book):
+    guide = (ROOT / "book/guide/results.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"`(\w+\.csv)`", guide)) == {p.name for p in book.glob("results/*.csv")}
+
+
+def test_the_workbook_has_every_table(book):
+    sheets = pd.read_excel(book / "results/results.xlsx", sheet_name=None)
+    assert set(sheets) == {path.stem for path in book.glob("results/*.csv")}
+    pd.testing.assert_frame_equal(sheets["direct_mortality"], result(book, "direct_mortality"))
+
+
+def test_the_record_of_the_run(book):
+    record = json.loads((book / "results/run.json").read_text(encoding="utf-8"))
+    checksum = hashlib.sha256((PUBLISHED / "exploitation.csv").read_bytes()).hexdigest()
+    entry = next(x for x in record["inputs"] if x["file"] == "exploitation.csv")
+    assert (entry["source"], entry["sha256"]) == ("published", checksum)
+    assert record["packages"]["pandas"] == pd.__version__
+    assert record["parameters"]["dredge"]["natural_mortality"] == 0.375
+    assert record["seeds"]["synthesis"] == 1
+
+
+def test_the_same_inputs_give_identical_files(book, tmp_path):
+    bluecrab("run", *CHAPTERS, "--out", tmp_path)
+    first, second = (
+        {k: v for k, v in snapshot(f / "results").items() if k.suffix == ".csv"}
+        for f in (book, tmp_path)
+    )
+    assert len(first) > len(RESULTS)
+    assert first == second
+
+
+def test_progress_is_shown_and_nothing_is_warned_of(book):
+    log = (book.parent / "log.txt").read_text(encoding="utf-8")
+    assert "[6/6]" in log
+    assert "warning" not in log
+
+
+def test_no_page_shows_a_path_a_warning_or_a_raw_object(book):
+    raw = r"Traceback|\b(Runtime|User|Future)Warning|dtype[:=]|np\.float64\(|<Figure|object at 0x"
+    paths = [re.escape(str(path)) for path in (ROOT / "src", book, sys.prefix)]
+    for page in [*book.glob("html/book/**/*.html"), *book.glob("notebooks/*")]:
+        assert not re.search("|".join([raw, *paths]), page.read_text(encoding="utf-8")), page.name
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS[:5])
+def test_each_chapter_has_its_figures_and_solved_exercises(book, chapter):
+    page = (book / "html/book" / f"{chapter}.html").read_text(encoding="utf-8")
+    assert page.count("<figcaption") >= 4
+    assert page.count('class="exercise admonition"') == page.count('class="solution dropdown') >= 5
+
+
+def test_a_downloaded_chapter_runs_from_any_folder(book, tmp_path):
+    shutil.copy(book / "html/_sources/book/mortality.ipynb", tmp_path)
+    subprocess.run(
+        [sys.executable, "-m", "papermill", "mortality.ipynb", "ran.ipynb"],
+        cwd=tmp_path,
+        check=True,
+    )
+    ran = nbformat.read(tmp_path / "ran.ipynb", 4)
+    assert (
+        sum("image/png" in o.get("data", {}) for c in ran.cells for o in c.get("outputs", [])) >= 4
+    )
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mortality.ipynb", "ran.ipynb"]

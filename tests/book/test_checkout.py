@@ -1,0 +1,60 @@
+"""What happens to someone who works on a copy of the project."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from support import QUICK, ROOT, bluecrab
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    for name in ("src", "book", "data"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    for name in ("_config.yml", "_toc.yml", "README.md"):
+        shutil.copy(ROOT / name, tmp_path)
+    return tmp_path
+
+
+def inside(checkout):
+    return {
+        "cwd": checkout,
+        "env": os.environ | {"PYTHONPATH": str(checkout / "src"), "TMPDIR": str(checkout)},
+    }
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def test_one_changed_count_fails_the_ledger(checkout):
+    edit(checkout / "data/published/recoveries_winter.csv", ",125,", ",126,")
+    done = bluecrab("run", "survival", status=1, **inside(checkout))
+    assert "ledger entries failed" in done.stderr
+    assert not (checkout / "_build").exists()
+    (kept,) = checkout.glob("bluecrab-failed-*/ledger.csv")
+    assert pd.read_csv(kept, index_col="id")["status"]["lambert.winter.c_hat"] == "failed"
+
+
+def test_a_failing_cell_fails_the_run(checkout):
+    edit(checkout / "book/mortality.md", "M = Z - F\n```", "M = Z + F\n```")
+    assert "AssertionError" in bluecrab("run", "mortality", status=1, **inside(checkout)).stderr
+
+
+def test_a_broken_reference_fails_the_build(checkout):
+    edit(checkout / "book/intro.md", "(ledger.md)", "(nowhere.md)")
+    assert "nowhere.md" in bluecrab("build", *QUICK, status=1, **inside(checkout)).stderr
+    assert not (checkout / "_build").exists()
+
+
+def test_plain_jupyter_book_builds_without_a_warning(checkout):
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    subprocess.run([*command, "build", ".", "-W", "-q"], check=True, **inside(checkout))
+    front = (checkout / "_build/html/book/intro.html").read_text(encoding="utf-8")
+    assert "bc-reproduced" in front
+    assert "bc-figure" in front

@@ -1,0 +1,62 @@
+"""The rules that hold the project together."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+
+import jupytext
+import pytest
+from support import CHAPTERS, ROOT
+
+from bluecrab.runner.parameters import RULES, defaults
+
+# A module may import its own layer and those before it.
+LAYERS = [
+    "errors _numeric _resources _handoff",
+    "baranov survival mortality dredge juvenile recreational",
+    "tables",
+    "simulate",
+    "ledger audit",
+    "synthesis",
+    "pages figures",
+    "runner cli __main__ __init__",
+]
+
+
+def test_imports_run_one_way():
+    layer = {name: k for k, names in enumerate(LAYERS) for name in names.split()}
+    package = ROOT / "src/bluecrab"
+    for path in package.rglob("*.py"):
+        own = layer[path.relative_to(package).parts[0].removesuffix(".py")]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("bluecrab"):
+                used = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+                assert all(layer[name] <= own for name in used), (path, used)
+
+
+def test_estimators_load_neither_jupyter_nor_matplotlib():
+    code = f"import sys; from bluecrab import {LAYERS[1].replace(' ', ',')}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "bluecrab.survival" in loaded
+    assert not {"matplotlib", "IPython", "nbformat", "papermill"} & set(loaded)
+
+
+def test_the_wheel_lists_every_page():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    shipped = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
+    assert {f"book/{page.name}" for page in ROOT.glob("book/*.md")} <= set(shipped)
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_every_parameter_is_declared_and_used(chapter):
+    cells = [c for c in jupytext.read(ROOT / f"book/{chapter}.md").cells if c.cell_type == "code"]
+    assert "parameters" in cells[0].metadata["tags"]
+    names = set(re.findall(r"^(\w+) =", cells[0].source, re.M))
+    assert names == {"data_dir", *defaults(chapter)}
+    assert names <= set(re.findall(r"\w+", " ".join(cell.source for cell in cells[1:])))
+
+
+def test_every_declared_parameter_belongs_to_a_chapter():
+    assert set(RULES) == {name for chapter in CHAPTERS for name in defaults(chapter)}
