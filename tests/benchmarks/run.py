@@ -73,9 +73,7 @@ def bootstrap(folder, replicates=20_000):
         pairs.append([1e6 * s / replicates for s in seconds])
     report("TMB over bluecrab", pairs, "microseconds a replicate")
     gap = np.abs(np.loadtxt(folder / "fits.txt") - ours).max()
-    print(
-        f"  The estimates differ by at most {gap:.1g}; {(ours == 0).any(1).mean():.2%} have an S of 0"
-    )
+    print(f"  They differ by at most {gap:.1g}; {(ours == 0).any(1).mean():.2%} have an S of 0")
     tracemalloc.start()
     fit.bootstrap(1_000_000, rng=1)
     print(f"  A million replicates peak at {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
@@ -120,12 +118,12 @@ def survey(folder):
 
 def periods(folder):
     seconds = {}
-    for size in (4, 36, 100, 200):
+    for size in (4, 36, 100):
         (data := folder / str(size)).mkdir()
         i, j = np.indices((size, size))
         counts = np.random.default_rng(1).binomial(600, 0.24 * 0.08 ** abs(j - i))
         table = pd.DataFrame(counts, columns=range(1900, 1900 + size)).where(j >= i)
-        table.assign(cohort=range(size), released=600).to_csv(
+        table.copy().assign(cohort=range(size), released=600).to_csv(
             data / "recoveries_x.csv", index=False
         )
         pd.DataFrame({"year": table.columns, "u": 0.6}).to_csv(

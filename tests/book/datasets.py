@@ -120,7 +120,8 @@ def seasonal(folder):
     """Tags alone, none in yearly periods."""
     return write(
         folder,
-        recoveries_thirds="cohort,released,a,b,c,d / a,900,90,40,9,5 / b,800,,150,30,14 / c,700,,,60,30",
+        recoveries_thirds="cohort,released,a,b,c,d / a,900,90,40,9,5"
+        " / b,800,,150,30,14 / c,700,,,60,30",
         periods_thirds="period,season,months / a,wet,5 / b,dry,3 / c,cold,4 / d,wet,5",
         recoveries_weeks="cohort,released,1,2,3 / a,300,30,20,12 / b,300,,28,22",
         periods_weeks="period,months / 1,0.25 / 2,0.25 / 3,0.25",

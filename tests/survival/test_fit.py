@@ -110,12 +110,19 @@ def test_analytic_derivatives_match_finite_differences(study, model):
         assert information[k] == pytest.approx((down[1] - up[1]) / 2e-5, abs=1e-5)
 
 
-def test_variance_of_s_is_brownies_formula():
-    N, r = map(np.array, WINTER)
-    R, C, T = r.sum(1), r.sum(0), np.array([r[: i + 1, i:].sum() for i in range(4)])
+def long_study():
+    p = probabilities(0.4, 0.2, (60, 60))
+    return [3000] * 60, np.random.default_rng(1).binomial(3000, p)
+
+
+@pytest.mark.parametrize("study", [WINTER, long_study()], ids=["winter", "60 years"])
+def test_s_and_its_variance_are_brownies_formulas(study):
+    N, r = map(np.array, study)
+    R, C, T = r.sum(1), r.sum(0), np.array([r[: i + 1, i:].sum() for i in range(len(N))])
     own = 1 / R - 1 / N
-    cv = np.sqrt(own[:3] + own[1:] + (1 / (T - C + (T == C)) - 1 / T)[:3])
-    table = survival.fit(N, r).estimates(c_hat=4).head(3)
+    cv = np.sqrt(own[:-1] + own[1:] + 1 / (T - C)[:-1] - 1 / T[:-1])
+    table = survival.fit(N, r).estimates(c_hat=4).query("parameter == 'S'")
+    assert table["estimate"].tolist() == pytest.approx((R / N * (1 - C / T))[:-1] / (R / N)[1:])
     assert (table["se"] / table["estimate"]).tolist() == pytest.approx(2 * cv)
 
 

@@ -105,7 +105,7 @@ CASES = {
     ),
     "a lost leading zero": (
         SPORT | {"recaptures": BACK + "2,r,2030-07-05,27,recreational,standard"},
-        "'27' is not in areas.csv, which has '027'. A spreadsheet may have dropped the leading zeros",
+        "'27' is not in areas.csv, which has '027'. A spreadsheet may have dropped",
     ),
     "harvest with no tags": (
         SPORT | {"commercial_harvest": "year,month,area,crabs / 2030,7,031,5"},

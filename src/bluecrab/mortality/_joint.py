@@ -52,6 +52,9 @@ class _Model:
 
     def solve(self, M: Floats) -> tuple[Floats, Floats]:
         """At each M, the least -2 ln L over ĉ plus the penalty on u's error, and λ there."""
+        if len(M) > 1 and len(M) * len(self.penalty) * len(self.counts) > 4e6:  # to bound memory
+            first, second = map(self.solve, np.array_split(M, 2))
+            return np.append(first[0], second[0]), np.append(first[1], second[1])
         u = np.tile(self.u, len(M))
         natural = np.repeat(M, len(self.penalty))
         Z = natural + baranov.fishing_mortality(u, natural)

@@ -114,7 +114,7 @@ def paragraph(text: str, style: str = "bc-prose") -> str:
 
 
 def _status(status: str) -> str:
-    return status.replace("_", " ")
+    return "differing" if status == "differs" else status.replace("_", " ")
 
 
 def tally(ledger: pd.DataFrame) -> str:
@@ -130,7 +130,8 @@ def tally(ledger: pd.DataFrame) -> str:
 
 def _entries(rows: pd.DataFrame, notes: bool) -> str:
     def computed(row: pd.Series) -> str:
-        digits = len(row["printed"].partition(".")[2]) + 1
+        digits = len(row["printed"].partition(".")[2])
+        digits += round(row["computed"], digits) != round(row["computed"], 9)
         bound = row["printed"][0] in "<>"
         return (
             f"{row['computed']:.2g}" if bound else number(row["computed"], digits).replace(",", "")
@@ -139,8 +140,17 @@ def _entries(rows: pd.DataFrame, notes: bool) -> str:
     shown = rows[["quantity", "location"]].assign(printed=rows["printed"].str.replace("-", "−"))
     if rows["computed"].notna().any():
         shown["computed"] = rows.apply(computed, axis=1)
-        shown["tolerance"] = rows["tolerance"].map("{:.2g}".format).replace("0", "–")
+        shown["tolerance"] = rows["tolerance"].map(
+            lambda x: np.format_float_positional(x, 2, fractional=False, trim="-") if x else "–"
+        )
     return _grid(shown.assign(note=rows["note"]) if notes else shown, {"location": "Where"})
+
+
+def _slight(group: tuple[object, pd.DataFrame]) -> bool:
+    """Whether these entries are off by no more than a unit, and so can come last."""
+    rows = group[1]
+    gap = (pd.to_numeric(rows["printed"], errors="coerce") - rows["computed"]).abs()
+    return bool((gap <= 2 * rows["tolerance"]).all())
 
 
 def ledger(rows: pd.DataFrame) -> str:
@@ -149,7 +159,7 @@ def ledger(rows: pd.DataFrame) -> str:
     for status in STATUSES:
         chosen = rows[rows["status"] == status]
         if status in ("failed", "differs"):
-            for note, alike in chosen.groupby("note", sort=False):
+            for note, alike in sorted(chosen.groupby("note", sort=False), key=_slight):
                 reason = f"<p>{escape(str(note))}</p>"
                 parts.append(f'<div class="bc-{status}">{_entries(alike, False)}{reason}</div>')
         elif len(chosen):

@@ -25,7 +25,7 @@ from bluecrab.errors import InputError
 from bluecrab.runner.parameters import Value
 
 # The longest first, so that the cores finish together.
-_ORDER = ["dredge", "synthesis", "recreational", "juvenile", "survival", "mortality"]
+_ORDER = ["recreational", "dredge", "synthesis", "juvenile", "survival", "mortality"]
 
 
 class RunFailed(Exception):

@@ -1,15 +1,27 @@
 """Turn executed notebooks into the HTML book."""
 
+import gc
 import io
 import re
 import shutil
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 from jupyter_book.sphinx import build_sphinx
 
 from bluecrab._resources import BOOK, CHAPTERS, ROOT
 from bluecrab.runner.execute import RunFailed
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Sphinx keeps nearly all that it makes, so looking for garbage only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def render(work: Path, html: Path) -> None:
@@ -27,7 +39,7 @@ def render(work: Path, html: Path) -> None:
         (source / "book" / f"{chapter}.md").unlink()
         shutil.copyfile(work / f"{chapter}.ipynb", source / "book" / f"{chapter}.ipynb")
     log = io.StringIO()
-    with redirect_stdout(log), redirect_stderr(log):
+    with redirect_stdout(log), redirect_stderr(log), _no_collection():
         outcome = build_sphinx(
             source,
             work / "sphinx" / "html",

@@ -78,13 +78,21 @@ class Likelihood:
         """The score, and the observed information (minus the second derivatives)."""
         size = self.matrix.shape[1]
         weight = (batch.never / rest)[self.cohort] * p
+        pull = np.stack([self.matrix[cells].T @ weight[cells] for cells in self._cells])
         if self._products is None:
-            information = np.stack([(self.matrix.T * w) @ self.matrix for w in weight.T], axis=-1)
+            sets = zip(weight.T, pull.transpose(2, 0, 1), batch.never.T, strict=True)
+            information = np.stack([self._information(*one) for one in sets], axis=-1)
         else:
             information = (self._products @ weight).reshape(size, size, -1)
-        pull = np.stack([self.matrix[cells].T @ weight[cells] for cells in self._cells])
-        information += np.einsum("ipb,iqb->pqb", pull / batch.never[:, None], pull)
+            information += np.einsum("ipb,iqb->pqb", pull / batch.never[:, None], pull)
         return batch.totals - pull.sum(0), information
+
+    def _information(self, weight: Floats, pull: Floats, never: Floats) -> Floats:
+        """For one data set of a long study, most of whose cells expect next to no tags."""
+        used = weight > 1e-12 * weight.max()
+        rows = np.vstack([self.matrix[used], pull])
+        rows *= np.sqrt(np.concatenate([weight[used], 1 / never]))[:, None]
+        return rows.T @ rows
 
     def outcomes(
         self, counts: Floats, theta: Floats, offset: Floats | None = None

@@ -1,5 +1,6 @@
 """Maximise the likelihood of many data sets at once, with every rate kept in [0, 1]."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ TRACE = 1e-4  # the fraction of a tag that a wholly recovered cohort is left wit
 MAX_ITERATIONS = 200
 _GAIN = 1e-8  # the last step is still taken, and Newton's method squares what is left
 _LONGEST_STEP = 3.0
+_SMALL = 40  # parameters, above which LAPACK is the faster
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,9 @@ def _solve(information: Floats, score: Floats, stuck: Bools) -> Floats:
     for k in range(size):
         # The ridge carries a flat likelihood; the huge term holds a stuck rate still.
         information[k, k] += 1e-13 * information[k, k] + 1e-10 + 1e40 * stuck[k]
+    if size > _SMALL:
+        with suppress(np.linalg.LinAlgError):  # the elimination below copes with a zero pivot
+            return np.linalg.solve(information.T, step.T[..., None])[..., 0].T * ~stuck
     least = 1e-14 * np.einsum("kkb->kb", information)  # rounding can wipe out a pivot
     for k in range(size):
         np.maximum(information[k, k], least[k], out=information[k, k])
