@@ -45,6 +45,9 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_rtype: false
+    napoleon_attr_annotations: false
+    html_use_index: false
+    html_domain_indices: false
     toc_object_entries: false
     html_context: {default_mode: auto}
     html_show_search_summary: false  # a page opened from disk may not fetch another

@@ -18,7 +18,14 @@ FAULTS = """async () => {
   const unrendered = /\\$\\$|\\\\[a-z]{2,}\\{|\\$[A-Za-z\\\\]/g;
   const wide = x => x.scrollWidth > x.clientWidth + 1;
   prose.querySelectorAll("pre, code, script, mjx-container").forEach(x => x.remove());
+  const shade = colour => colour.match(/[\\d.]+/g).map(Number);
+  const behind = x => {
+    const [, green, , alpha = 1] = shade(getComputedStyle(x).backgroundColor);
+    return alpha > 0.5 ? green : x.parentElement ? behind(x.parentElement) : 255;
+  };
+  const faint = x => Math.abs(shade(getComputedStyle(x).color)[1] - behind(x)) < 100;
   return [
+    ...all("article :is(p, td, th, figcaption)").filter(faint).map(x => "faint: " + x.innerText),
     ...all(".math:not(:has(mjx-container))").map(m => "maths: " + m.innerText),
     ...all("mjx-merror").map(m => "maths: " + m.title),
     ...(prose.textContent.match(unrendered) ?? []).map(x => "markup: " + x),
@@ -74,14 +81,12 @@ def inspect(tab, path):
     return tab.evaluate(FAULTS) + [f"link: {link}" for link in set(links) if broken(link)]
 
 
-@pytest.mark.parametrize(("width", "theme"), [(1280, "light"), (375, "dark")])
+@pytest.mark.parametrize(
+    ("width", "theme"), [(1280, "light"), (1280, "dark"), (375, "light"), (375, "dark")]
+)
 def test_every_page(book, browser, width, theme):
     tab, faults = watched(browser, width, theme)
-    pages = [
-        *sorted(book.glob("html/book/**/*.html")),
-        book / "html/search.html",
-        book / "html/genindex.html",
-    ]
+    pages = [*sorted(book.glob("html/book/**/*.html")), book / "html/search.html"]
     assert len(pages) > 20
     for path in pages:
         assert inspect(tab, path) + faults == [], path.name
@@ -100,8 +105,17 @@ def test_the_index_leads_to_the_front_page_and_search_finds_a_chapter(book, brow
 def test_each_kind_of_fault_is_noticed(browser, tmp_path):
     (path := tmp_path / "bad.html").write_text(
         '<article><p class="math">x</p>$y$<img src="no.png"><a href="#no">a</a>'
-        '<p style="width: 3000px">wide</p></article><script>fetch("http://localhost:1/")</script>'
+        '<p style="width: 3000px; color: #eee">wide</p></article><script>fetch("http://localhost:1/")</script>'
     )
     tab, faults = watched(browser)
     kinds = {fault.split(":")[0] for fault in inspect(tab, path) + faults}
-    assert kinds >= {"maths", "markup", "image", "link", "sideways scrolling", "console", "network"}
+    assert kinds >= {
+        "faint",
+        "maths",
+        "markup",
+        "image",
+        "link",
+        "sideways scrolling",
+        "console",
+        "network",
+    }

@@ -137,13 +137,13 @@ def _entries(rows: pd.DataFrame, notes: bool) -> str:
             f"{row['computed']:.2g}" if bound else number(row["computed"], digits).replace(",", "")
         )
 
-    shown = rows[["quantity", "location"]].assign(printed=rows["printed"].str.replace("-", "−"))
+    shown = rows[["quantity"]].assign(printed=rows["printed"].str.replace("-", "−"))
     if rows["computed"].notna().any():
         shown["computed"] = rows.apply(computed, axis=1)
         shown["tolerance"] = rows["tolerance"].map(
             lambda x: np.format_float_positional(x, 2, fractional=False, trim="-") if x else "–"
         )
-    return _grid(shown.assign(note=rows["note"]) if notes else shown, {"location": "Where"})
+    return _grid(shown.join(rows[["location", *["note"] * notes]]), {"location": "Where"})
 
 
 def _slight(group: tuple[object, pd.DataFrame]) -> bool:

@@ -14,7 +14,7 @@ from bluecrab.tables._values import BadCell, Style, parse
 Value: TypeAlias = str | float | None
 
 
-def _size(name: str, meaning: str, high: float = 1e9) -> Column:
+def _size(name: str, meaning: str, high: float = 1e12) -> Column:
     return Column(name, "number", meaning, open_low=True, high=high)
 
 

@@ -115,10 +115,14 @@ class Data:
             raise InputError(f"no table is named {name!r}; the nearest is {known!r}")
         return self._group(GROUP_OF[table])
 
-    def check(self, groups: Iterable[str] = GROUPS) -> None:
+    def check(self, groups: Iterable[str] | None = None) -> None:
         """Read the groups, all by default, and raise one error with every problem in them."""
         problems = list(self._listing.problems)
-        for group in groups:
+        for group in GROUPS if groups is None else groups:
+            if group not in GROUPS:
+                raise InputError(
+                    f"no group is named {group!r}; the nearest is {nearest(group, GROUPS)!r}"
+                )
             try:
                 self._read(group)
             except InputError as error:
@@ -181,10 +185,11 @@ class Data:
         assert isinstance(table, pd.DataFrame)
         return table.copy(deep=False), "yours" if group.sources["landings"] == "yours" else source
 
-    def notes(self, groups: Iterable[str] = GROUPS) -> list[str]:
+    def notes(self) -> list[str]:
         """What was done with input that was usable but not plain, in the groups read so far."""
-        read = [self._groups[group] for group in groups if group in self._groups]
-        return self._listing.notes + [note for group in read for note in group.notes]
+        return self._listing.notes + [
+            note for group in self._groups.values() for note in group.notes
+        ]
 
     def inputs(self) -> pd.DataFrame:
         """Each file read so far, with its group, where it is from, its source and its SHA-256."""

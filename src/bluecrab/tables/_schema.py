@@ -6,6 +6,7 @@ from math import inf
 from typing import Literal
 
 Kind = Literal["label", "choice", "flag", "whole", "number", "rate", "percent", "date", "month"]
+_COUNTLESS = 1e12  # keeps counts within an integer, and is too large to be worth stating
 
 
 @dataclass(frozen=True)
@@ -30,16 +31,12 @@ class Column:
         fixed = {"label": "text", "flag": "1 or 0", "date": "a date", "month": "a month, 1 to 12"}
         if self.kind in fixed:
             return fixed[self.kind]
-        limits = [f"{'above' if self.open_low else 'at least'} {self.low:,.10g}"] * (
-            self.low > -inf
-        )
-        limits += [f"{'below' if self.open_high else 'at most'} {self.high:,.10g}"] * (
-            self.high < inf
-        )
         if self.name.endswith("year") or self.name == "YEAR":
             return "a year with four digits"
         noun = "a whole number" if self.kind == "whole" else "a number"
-        return ", ".join([noun, " and ".join(limits)]) if limits else noun
+        low = f"{noun}, {'above' if self.open_low else 'at least'} {self.low:,.10g}"
+        high = f" and {'below' if self.open_high else 'at most'} {self.high:,.10g}"
+        return low + high if self.high < _COUNTLESS else low
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,7 @@ def _label(name: str, meaning: str, optional: bool = False) -> Column:
 
 
 def _count(name: str, meaning: str, optional: bool = False) -> Column:
-    return Column(name, "whole", meaning, optional, high=1e12)
+    return Column(name, "whole", meaning, optional, high=_COUNTLESS)
 
 
 def _size(name: str, meaning: str, optional: bool = False) -> Column:
