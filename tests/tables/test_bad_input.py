@@ -62,6 +62,27 @@ CASES = {
         SURVEY | {"crabs": "year,station,width_mm,sex / 2030,9,50,M"},
         "crabs.csv, row 2, column station: '9'",
     ),
+    "a lost minus sign": (
+        SURVEY
+        | {
+            "tows": "year,stratum,station,vessel,start_lat,start_lon,end_lat,end_lon,catch"
+            " / 2030,a,1,V,38,-76,38,76,1"
+        },
+        "row 2, column end_lon: the tow's ends are more than 20 km apart",
+    ),
+    "data above the header": (
+        {"exploitation": "2030,0.5 / year,u / 2031,0.4"},
+        "row 1: this looks like part of the table",
+    ),
+    "two headers": (
+        {"landings": "year,kg / 2030,5 / year,sex,kg / 2031,M,4"},
+        "row 1: this looks like part of the table",
+    ),
+    "a cohort in the wrong year": (
+        {"recoveries_x": "cohort,released,2030,2031,2032 / 2030,90,9,3,1 / 2031,80,,,8"},
+        "row 3, column cohort: '2031' has its first count in the wrong year",
+    ),
+    "no amount": ({"landings": "year,kg / 2030,5 / 2031,"}, "row 3, column kg: the row needs"),
     "half a group": ({"tows": SURVEY["tows"]}, "strata.csv is missing"),
     "no usable experiment": (
         {k: SURVEY[k] for k in ("tows", "strata")}

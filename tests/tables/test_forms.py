@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 from support import PUBLISHED, SIMULATED, WINTER, write
 
-from bluecrab import InputError, dredge
+from bluecrab import InputError, dredge, survival
 from bluecrab.tables import Data
 
 HEADER = ["cohort", "release_date", "date", "area_m2", "tagged"]
@@ -194,8 +194,68 @@ def test_forms_of_a_tagging_study(files, tmp_path):
     assert not study.monthly
 
 
-def test_a_year_with_no_release_and_more_periods_than_cohorts(tmp_path):
-    write(tmp_path, recoveries_x="cohort,released,2030,2031,2032,2033 / a,90,9,3,1,0 / b,80,,,8,2")
+def test_a_closed_season_is_part_of_the_year_survived(tmp_path):
+    periods = "period,start,end / a,2030-05-01,2030-10-31 / b,2031-05-20,2031-10-31"
+    write(tmp_path, periods_x=periods, recoveries_x="cohort,released,a,b / a,90,9,3 / b,90,,9")
+    study = Data(tmp_path).studies["x"]
+    assert study.years == (2030, 2031)
+    assert survival.fit(study).annual_survival()["estimate"].item() == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize(
+    ("style", "stored"),
+    [
+        ("0.0%", 0.111),
+        ("0.0%_)", 0.111),
+        ('0.0%;-0.0%;"-"', 0.111),
+        (r"0.0\%", 11.1),
+        ("0.0", 11.1),
+    ],
+)
+def test_excels_percent_formats(style, stored, tmp_path):
+    book = Workbook()
+    book.active.append(["year", "temperature_c", "percent dead", "number dead"])
+    book.active.append([2030, 3, stored, 7])
+    book.active["C2"].number_format = style
+    book.save(tmp_path / "winter_mortality.xlsx")
+    assert Data(tmp_path)["winter_mortality"].iloc[0].tolist() == pytest.approx([2030, 3, 11.1])
+
+
+def test_a_table_split_over_sheets_is_refused(tmp_path):
+    with pd.ExcelWriter(tmp_path / "exploitation.xlsx") as book:
+        pd.DataFrame({"year": [2030], "u": 0.5}).to_excel(book, sheet_name="old")
+        pd.DataFrame({"year": [2031], "u": 0.5, "se": 0.1}).to_excel(book, sheet_name="new")
+    with pytest.raises(InputError, match="more than one sheet"):
+        Data(tmp_path).check()
+
+
+def test_what_is_usable_but_doubtful_is_noted(tmp_path):
+    write(
+        tmp_path,
+        tows="year,stratum,station,vessel,area_m2,date / 2030,a,27,V,9,25-01-30 / 2031,a,027,V,9,",
+        crabs="year,station,width_mm,sex / 2030,27,50,M",
+        strata="stratum,area_km2 / a,100",
+        catchability="vessel,first_year,last_year,q / V,2030,2031,0.2",
+    )
+    (data := Data(tmp_path)).check()
+    assert data.notes() == [
+        "tows.csv: station has both '027' and '27', which count as two",
+        "tows.csv: date '25-01-30' is read as 2030-01-25, and others likewise",
+        "crabs.csv: there are no rows for 2031, so its tows all count as empty",
+    ]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        " / a,90,9,3,1,0 / b,80,,,8,2",
+        " / 2030,90,9,3,1,0 / 2032,80,0,0,8,2",
+        " / a,90,9,3,1,0 / none,0,,0,0,0 / b,80,,,8,2",
+        ",Total 2030-2033,$100 tags / a,90,9,3,1,0,13,5 / b,80,,,8,2,10,5",
+    ],
+)
+def test_a_year_with_no_release_and_more_periods_than_cohorts(table, tmp_path):
+    write(tmp_path, recoveries_x="cohort,released,2030,2031,2032,2033" + table)
     study = Data(tmp_path).studies["x"]
     assert study.released.tolist() == [90, 0, 80]
     assert np.array_equal(study.recoveries, [[9, 3, 1, 0], [0, 0, 0, 0], [0, 0, 8, 2]])

@@ -1,10 +1,12 @@
 """The area that each tow swept, and the live crabs that it caught."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
 from bluecrab._numeric import Floats, Ints, floats, positive
-from bluecrab.errors import InputError
+from bluecrab.errors import DataWarning, InputError
 
 DREDGE_WIDTH_M = 1.83
 AGE0_MAX_MM = 60.0
@@ -70,6 +72,9 @@ def catches(
         area_m2=swept_area(tows, dredge_width_m=dredge_width_m)
     )
     if crabs is not None:
+        for year in np.setdiff1d(tows["year"].unique(), crabs["year"].unique()):
+            message = f"No crabs are listed for {year}, so its abundance is zero. Are they missing?"
+            warnings.warn(message, DataWarning, stacklevel=2)
         alive = column_or(crabs, "count", 1) * (1 - column_or(crabs, "dead", 0))
         sex = np.select([crabs["sex"] == "M", crabs["sex"] == "F"], [0, 1], 2)
         kind = 3 * (crabs["width_mm"].to_numpy() > age0_max_mm) + sex

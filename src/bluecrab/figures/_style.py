@@ -125,6 +125,8 @@ def legend(figure: Figure, columns: int = 3) -> Figure:
 
 
 def whole_ticks(ax: Axes, most: int = 8) -> None:
+    if ax.dataLim.width == 0:  # Matplotlib would pad a lone year by a century
+        ax.set_xlim(ax.dataLim.x0 - 1.5, ax.dataLim.x0 + 1.5)
     ax.xaxis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
 
 

@@ -8,5 +8,6 @@ from bluecrab.pages._words import listing as listing
 from bluecrab.pages._words import number as number
 from bluecrab.pages._words import span as span
 from bluecrab.pages._words import words as words
+from bluecrab.pages._words import year_span as year_span
 
 __all__: list[str] = []

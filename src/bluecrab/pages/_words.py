@@ -122,6 +122,10 @@ def interval(estimate: float, lower: float, upper: float, digits: int = 2) -> st
     return f"{number(estimate, digits)} ({limits})"
 
 
+def year_span(years: Iterable[int]) -> str:
+    return span(years, 0).replace(",", "")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * int(count != 1)}"
 

@@ -157,7 +157,7 @@ class Fit:
         """
         years, run, months = {}, list[str](), 0.0
         for label, length in zip(self.study.periods, self.study.months, strict=True):
-            run, months = [*run, label], months + length
+            run, months = [*run, label], months + (12 if self.study.annual else length)
             if months > 11.5:
                 if months < 12.5:
                     years[run[0]] = self.survival_over(run, c_hat=c_hat)

@@ -117,8 +117,8 @@ class Study:
 
     @property
     def annual(self) -> bool:
-        """Whether every period is a year long."""
-        return bool(np.allclose(self.months, 12, atol=0.5, rtol=0))
+        """Whether every period is a year long, to within a month."""
+        return bool(np.allclose(self.months, 12, atol=1, rtol=0))
 
     @property
     def monthly(self) -> bool:
@@ -137,5 +137,5 @@ class Study:
         """The study with no recoveries in periods that start ``years`` or more after release."""
         start = floats(np.cumsum(self.months) - self.months)
         elapsed = start - start[: len(self.released), None]
-        late = elapsed > 12 * float(positive("years", years)) - 0.5
+        late = elapsed > 12 * float(positive("years", years)) - (6 if self.annual else 0.5)
         return Study(**{**vars(self), "recoveries": np.where(late, 0, self.recoveries)})

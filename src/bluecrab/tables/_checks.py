@@ -23,11 +23,19 @@ def _landings(tables: dict[str, Table]) -> None:
     table, units = tables["landings"], ["crabs", *GRAMS]
     if not table.damaged & set(units):
         amounts = table.frame.reindex(columns=units).notna().sum(axis=1)
-        table.reject(amounts != 1, "year", f"needs exactly one of {', '.join(units)}")
+        rows, why = table.frame.index[amounts != 1], f"needs exactly one of {', '.join(units)}"
+        table.fail(rows, next((u for u in units if u in table.headers), "crabs"), f"the row {why}")
     if "sex" in table.frame and "sex" not in table.damaged:
         sexed = table.frame.groupby("year")["sex"].transform("count") > 0
         why = "could be the year's total or its unsexed part. Write U for the part, or drop the row"
         table.reject(sexed & table.frame["sex"].isna(), "sex", why)
+
+
+def _series(tables: dict[str, Table]) -> None:
+    frame = tables["survey_series"].frame
+    parts = frame.filter(regex="^(juvenile|adult)").sum(axis=1) / frame["total_millions"]
+    for row in frame.index[(parts - 1).abs() > 0.25]:
+        tables["survey_series"].note(f"in row {row}, the groups are {parts[row]:.0%} of the total")
 
 
 def _life_history(tables: dict[str, Table]) -> None:
@@ -109,6 +117,7 @@ def _recreational(tables: dict[str, Table]) -> None:
 CHECKS: dict[str, Callable[[dict[str, Table]], None]] = {
     "survey": check_survey,
     "landings": _landings,
+    "series": _series,
     "life history": _life_history,
     "field decay": _field_decay,
     "laboratory": _laboratory,

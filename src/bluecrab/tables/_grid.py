@@ -1,5 +1,6 @@
 """Find a table's header in a file, and gather the cells below it by column."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
@@ -12,6 +13,7 @@ from bluecrab.errors import InputError
 from bluecrab.tables._schema import Schema
 from bluecrab.tables._sheets import MAX_COLUMNS, Cell, Sheet, sheets, squash, text_of
 from bluecrab.tables._table import MOST_LISTED, Report, shown
+from bluecrab.tables._values import NUMERIC, looks_numeric
 
 _TITLE_ROWS = 100
 
@@ -43,6 +45,22 @@ class _Candidate:
     header: int
     error: InputError | None
 
+    def heads_table(self, row: Sequence[Cell]) -> bool:
+        names, columns = set(map(squash, row[:MAX_COLUMNS])), self.schema.columns
+        found = [squash(column.name) in names for column in columns]
+        return sum(found) > 1 and all(f or c.optional for f, c in zip(found, columns, strict=True))
+
+    def looks_like_data(self, row: Sequence[Cell]) -> bool:
+        cells = dict(zip(map(squash, self.top[self.header]), row, strict=False))
+        needed = [c for c in self.schema.columns if not (c.optional or c.blank)]
+        numbers = [cells.get(squash(c.name), "") for c in needed if c.kind in NUMERIC]
+        filled = all(text_of(cells.get(squash(c.name), "")) for c in needed)
+        if not numbers:
+            return (
+                len(needed) > 1 and filled and any(re.search(r"\d[-/.]\d", text_of(x)) for x in row)
+            )
+        return filled and all(map(looks_numeric, numbers)) and sum(map(bool, row)) > 1
+
 
 def _candidate(sheet: Sheet, schemas: Sequence[Schema]) -> _Candidate:
     top: list[Sequence[Cell]] = []
@@ -73,6 +91,7 @@ def _choose(path: Path, schemas: Sequence[Schema], report: Report) -> _Candidate
         )
     best = [c for c in candidates if c.score == most]
     if best[0].sheet.title and len(candidates) > 1:
+        best = [c for c in candidates if c.score and c.heads_table(c.top[c.header])] or best
         named = [c for c in best if squash(c.sheet.title) == squash(path.stem)]
         if len(best) > 1 and not named:
             raise InputError(
@@ -83,7 +102,14 @@ def _choose(path: Path, schemas: Sequence[Schema], report: Report) -> _Candidate
         report.notes.append(f"{path.name}: only the sheet {best[0].sheet.title!r} is read")
     if best[0].error:
         raise best[0].error
-    return best[0]
+    found = best[0]
+    for number, row in enumerate(found.top[: found.header], 1):
+        if found.heads_table(row) or found.looks_like_data(row):
+            raise InputError(
+                f"{path.name}, row {number}: this looks like part of the table, but it is above "
+                f"the header in row {found.header + 1}. Keep one header, above all of the data"
+            )
+    return found
 
 
 def read_grid(path: Path, schemas: Sequence[Schema], report: Report) -> Grid:

@@ -1,5 +1,6 @@
 """Read one file into a table of checked values."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -21,13 +22,21 @@ Matched: TypeAlias = list[tuple[Column, RawColumn]]
 
 def _further_columns(grid: Grid, spare: list[RawColumn]) -> list[RawColumn]:
     """Which undeclared columns are periods or size classes, and not remarks or totals."""
+
+    def headed(pattern: str, columns: list[RawColumn]) -> list[RawColumn]:
+        return [raw for raw in columns if re.search(pattern, raw.header, re.I)]
+
     numeric = [raw for raw in spare if any(map(values.looks_numeric, raw.cells))]
     if grid.schema.name == "winter_mortality":
-        return [raw for raw in spare if "dead" in squash(raw.header)] or numeric
-    dated = [raw for raw in spare if any(char.isdigit() for char in raw.header)]
-    if len(dated) > 1 or len(dated) == len(numeric):
-        return [raw for raw in spare if raw in dated or (not raw.header and raw in numeric)]
-    return [raw for raw in numeric if "total" not in squash(raw.header)]
+        dead = headed("dead", spare)
+        return headed("percent|pct|%", dead) or dead or numeric
+    totals = headed(r"total|\bsum\b", spare)
+    spare, numeric = ([raw for raw in part if raw not in totals] for part in (spare, numeric))
+    for pattern in (r"\d{4}", r"\d"):
+        dated = headed(pattern, spare)
+        if len(dated) > 1 or len(dated) == len(numeric):
+            return [raw for raw in spare if raw in dated or (not raw.header and raw in numeric)]
+    return numeric
 
 
 def _match(file: str, grid: Grid, report: Report) -> Matched:
@@ -102,7 +111,10 @@ def _convert(
             if not values.is_blank(cell, column, missing):
                 parsed[code] = values.parse(cell, column, style)
             elif not (column.optional or column.blank):
-                raise values.BadCell(f"leaves the value missing, but it must be {column.allowed}")
+                raise values.BadCell(
+                    f"leaves the value missing, but it must be {column.allowed}. "
+                    "Fill it in, or delete the row"
+                )
         except values.BadCell as error:
             reasons[code] = f"{shown(cell)} {error}"
     kinds = {"label": "str", "choice": "str", "date": "datetime64[s]"}
@@ -116,6 +128,11 @@ def _convert(
         del table.frame[column.name]  # an optional column with nothing in it is as good as absent
     if column.kind == "label" and column.name in table.frame:
         table.respell(column.name)
+        table.note_padding(column.name)
+    if column.kind == "date" and column.month_first is None:
+        pairs = zip(raw.cells, parsed, strict=True)
+        for cell, day in [(c, day) for c, day in pairs if day and values.lacks_century(c)][:1]:
+            table.note(f"{raw.header} {shown(cell)} is read as {day}, and others likewise")
 
 
 def read_table(path: Path, schemas: Sequence[Schema], report: Report) -> Table:

@@ -82,7 +82,7 @@ _VESSEL = _label("vessel", "The vessel's name")
 _COHORT = _label("cohort", "The name of one release")
 _GROUP = _label("group", "The trial or treatment")
 _AREA = _label("area", "A code from areas")
-_SE = _amount("se", "Its standard error", True)
+_SE = Column("se", "rate", "Its standard error", True)
 _CLASSES = {"M0": "male_age0", "F0": "female_age0", "M1": "male_age1plus", "F1": "female_age1plus"}
 LIFE_HISTORY = ["age_at_maturity_years", "max_age_years", "k_per_year", "asymptotic_width_mm"]
 LIFE_HISTORY += ["asymptotic_weight_g", "weight_g", "temperature_c"]
@@ -174,7 +174,7 @@ _SCHEMAS = [
         "Baywide abundance, as the agencies publish it.",
         (
             YEAR,
-            _size("total_millions", "All crabs"),
+            replace(_size("total_millions", "All crabs"), high=1e5),
             _amount("juvenile_millions", "Age 0"),
             _amount("adult_female_millions", "Females of age 1 and over"),
             _amount("adult_male_millions", "Males of age 1 and over"),
@@ -184,7 +184,8 @@ _SCHEMAS = [
     Schema(
         "winter_mortality",
         "Crabs found dead at the end of each winter. If any headers contain the word dead, "
-        "those are the size classes; otherwise every further column of numbers is one.",
+        "those are the size classes, and of those only the ones marked percent, if any are. "
+        "Otherwise every further column of numbers is one.",
         (YEAR, Column("temperature_c", "number", "January surface water", low=-5, high=40)),
         key=("year",),
         rest=Column("one for each size class", "percent", "Percent dead", blank=True, high=100),
@@ -192,19 +193,21 @@ _SCHEMAS = [
     Schema(
         "recoveries",
         "A recovery matrix, with cohorts and periods in order of time. A cohort is released in "
-        "the period of its first filled cell. A period labelled with a year belongs to that year.",
-        (_COHORT, replace(_count("released", "Tags released"), low=1)),
+        "the period of its first filled cell. A period labelled with a year belongs to that year. "
+        "Totals are ignored, as are columns with no year when the periods have years.",
+        (_COHORT, _count("released", "Tags released")),
         key=("cohort",),
         rest=replace(_count("one for each period", "Recovered; blank before release"), blank=True),
     ),
     Schema(
         "periods",
         "The recovery periods, in order. Without this table each period is a year. Seasons call "
-        "for the seasonal models, and seasons or unequal lengths make S a monthly rate.",
+        "for the seasonal models, and seasons or unequal lengths make S a monthly rate. Periods "
+        "of 11 to 13 months count as years.",
         (
             _label("period", "The period's label"),
             _label("season", "Its season", True),
-            _size("months", "Its length; else it follows from the dates", True),
+            _size("months", "From its start to the next; else it follows from the dates", True),
             Column("start", "date", "Its first day; needed with tags", True),
             Column("end", "date", "Its last day; needed with tags", True),
         ),

@@ -106,8 +106,8 @@ def _workbook_cell(cell: Any) -> Cell:
         return f"{value:%Y-%m-%d}"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
-    style = cell.number_format or ""
-    if style.endswith("%"):
+    style = re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format or "").split(";")[0]  # no literals
+    if "%" in style:
         return f"{100 * value:.14E}%"
     if re.fullmatch("00+", style) and value % 1 == 0:  # a code shown with its leading zeros
         return f"{int(value):0{len(style)}d}"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import Floats, floats
+from bluecrab._numeric import Floats, Ints, floats
 from bluecrab.errors import InputError
 from bluecrab.survival import Study
 from bluecrab.survival._study import MAX_PERIODS, year_in
@@ -44,16 +44,38 @@ def _check_periods(table: Table) -> None:
         table.reject(frame["start"] <= frame["end"].shift(), "start", why)
 
 
+def _places_by_year(cohorts: pd.Series, periods: list[str]) -> Ints:
+    """Each cohort's years after the first, if cohorts and periods are named by year; else zeros."""
+    first, second = (floats([year_in(str(x)) or np.nan for x in xs]) for xs in (cohorts, periods))
+    named = np.isfinite(first).all() and (np.diff(second) == 1).all()
+    return np.asarray(first - first[0] if named else np.zeros(len(first)), dtype=int)
+
+
 def _from_matrix(table: Table) -> _Counts:
     frame = table.frame
     labels = [name for name in frame.columns if name not in ("cohort", "released")]
     _within_limit(table.file, len(labels))
     counts = floats(frame[labels])
     filled = np.isfinite(counts) | [[(row, c) in table.bad for c in labels] for row in frame.index]
-    if len(frame) > 1 and filled.all() and not np.tril(counts, -1).any():
-        filled = np.triu(filled)
-        table.note("the zeros below the diagonal are read as the time before release")
+    dated = _places_by_year(frame["cohort"], labels)
+    if len(frame) > 1 and filled.all():
+        for places in (dated, np.arange(len(frame))):
+            before = np.arange(len(labels)) < places[:, None]
+            if (
+                (np.diff(places) > 0).all()
+                and places[-1] < len(labels)
+                and not counts[before].any()
+            ):
+                filled = ~before
+                first = ", ".join(labels[place] for place in places)
+                table.note(
+                    f"zeros stand before release, so the releases are taken to be in {first}"
+                )
+                break
     start = filled.argmax(axis=1)
+    if frame["cohort"].str.fullmatch(r"\d{4}").all() and dated.any():
+        why = "has its first count in the wrong year, to judge by the first cohort"
+        table.reject((start - start[0] != dated) & (np.diff(start, prepend=-1) > 0), "cohort", why)
     table.reject(frame["cohort"].str.casefold().isin(["total", "sum"]), "cohort", "is no cohort")
     for place, label in enumerate(labels):
         gap = ~filled[:, place] & (start <= place)
@@ -119,7 +141,9 @@ def _timetable(file: str, labels: list[str], periods: Table | None) -> pd.DataFr
     if {"start", "end"} <= set(table):
         length = table["end"] - table["start"]
         years = years.fillna((table["start"] + length / 2).dt.year)
-        table["months"] = table.get("months", (length.dt.days + 1) / _DAYS_PER_MONTH)
+        # Crabs die between fishing seasons too, so S runs from one start to the next.
+        gap = (table["start"].shift(-1) - table["end"]).dt.days.ffill().fillna(1)
+        table["months"] = table.get("months", (length.dt.days + gap) / _DAYS_PER_MONTH)
     return table.assign(year=years)
 
 

@@ -4,12 +4,21 @@ import numpy as np
 import pandas as pd
 
 from bluecrab.dredge._abundance import catchability_rows, strata_by_year
-from bluecrab.dredge._tows import CLASSES, COORDINATES, tow_key
+from bluecrab.dredge._tows import CLASSES, COORDINATES, swept_area, tow_key
 from bluecrab.tables._table import Table
 
+_LONGEST_KM = 20
 _DNR_NAMES = {"YEAR": "year", "STRATUM": "stratum", "SITE": "station", "TOW": "tow"}
 _DNR_NAMES |= {"VESSEL": "vessel", "DATE": "date", "AREA": "area_m2"}
 _DNR_NAMES |= dict(zip(["ALAT", "ALONG", "BLAT", "BLONG"], COORDINATES, strict=True))
+
+
+def _note_total(tows: Table, total: pd.Series, parts: pd.Series) -> None:
+    if (differs := (total - parts).abs() > 0).any():
+        tows.note(
+            f"{total.name} is not the sum of the counts by sex and size in {differs.sum()} rows, "
+            f"first in row {differs.idxmax()}. Those counts are used"
+        )
 
 
 def _from_dnr(tows: Table) -> None:
@@ -19,11 +28,8 @@ def _from_dnr(tows: Table) -> None:
         tows.reject(minutes >= 6000, name, "is not degrees, minutes and hundredths, like 382517")
         frame[name] = (degrees + minutes / 6000) * (-1 if "LONG" in name else 1)
     counts = [frame["M0"], frame["F0"], frame["M1"] + frame["M2"], frame["F1"] + frame["F2"]]
-    if "T" in frame and (differs := (frame["T"] - sum(counts)).abs() > 0).any():
-        tows.note(
-            f"T is not the sum of M0 to F2 in {differs.sum()} rows, first in row "
-            f"{differs.idxmax()}. M0 to F2 are used"
-        )
+    if "T" in frame:
+        _note_total(tows, frame["T"], counts[0] + counts[1] + counts[2] + counts[3])
     tows.frame = frame.filter(list(_DNR_NAMES)).rename(columns=_DNR_NAMES)
     tows.frame[CLASSES] = np.column_stack(counts)
     tows.headers = {_DNR_NAMES.get(name, name): header for name, header in tows.headers.items()}
@@ -43,6 +49,10 @@ def _check_effort(tows: Table) -> None:
     still = unmeasured & given["start_lat"].eq(given["end_lat"])
     if (still := still & given["start_lon"].eq(given["end_lon"])).any():
         tows.reject(still, "end_lat", "is also where the tow started, so its area is zero")
+    located = given[unmeasured & ~lost & ~still]
+    km = swept_area(located, dredge_width_m=1) / 1000
+    why = f"the tow's ends are more than {_LONGEST_KM} km apart. Check its four coordinates"
+    tows.fail(located.index[km > _LONGEST_KM], "end_lon", why)
 
 
 def _check_counts(tows: Table, crabs: Table | None) -> None:
@@ -58,6 +68,8 @@ def _check_counts(tows: Table, crabs: Table | None) -> None:
     elif crabs is None:
         for name in used:
             tows.complete(name, "must be a count. Write 0 for a tow with no crabs")
+        if used == CLASSES and "catch" in listed:
+            _note_total(tows, tows.frame["catch"], tows.frame[CLASSES].sum(axis=1))
 
 
 def _check_strata(tows: Table, strata: Table) -> None:
@@ -112,6 +124,8 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
         )
         why = f"has no tow of this {' and '.join(key)} in {tows.file}"
         crabs.reject(found["_merge"] == "left_only", "station", why)
+        for year in sorted(set(tows.frame["year"].unique()) - set(crabs.frame["year"].unique())):
+            crabs.note(f"there are no rows for {year:.0f}, so its tows all count as empty")
 
 
 def check_survey(tables: dict[str, Table]) -> None:

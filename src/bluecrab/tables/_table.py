@@ -29,6 +29,8 @@ def shown(value: object) -> str:
     if isinstance(value, date):
         return f"'{value:%Y-%m-%d}'"
     text = text_of(value if isinstance(value, float) else str(value))
+    if re.fullmatch(r"-?\d\.\d{14}E[+-]\d\d%", text):  # a workbook's percentage
+        text = f"{float(text[:-1]):g}%"
     return repr(text[:60] + "…" * (len(text) > 60)) if text else "the blank"
 
 
@@ -93,6 +95,12 @@ class Table:
         changes = {label: standard[_fold(label)] for label in labels}
         if any(old != new for old, new in changes.items()):
             self.frame[column] = self.frame[column].map(changes)
+
+    def note_padding(self, column: str) -> None:
+        labels = self.frame[column].dropna().drop_duplicates()
+        padded = labels[labels.str.match(r"0+\d")]
+        for label in padded[padded.str.lstrip("0").isin(labels)].head(1):
+            self.note(f"{column} has both {label!r} and {label.lstrip('0')!r}, which count as two")
 
     def refer(
         self, column: str, parent: "Table", target: str, *, required: bool = True

@@ -83,6 +83,11 @@ def order_evidence(cell: Cell) -> bool | None:
     return int(parts[2]) > 12
 
 
+def lacks_century(cell: Cell) -> bool:
+    """Whether a date rests on a convention: a two-digit year, or Excel's count of days."""
+    return not re.search(r"(?<![\d.,])\d{4}(?!\d)|\.\d{4}$|\d{8}", _TIME.sub("", text_of(cell)))
+
+
 def _number(cell: Cell, column: Column, style: Style) -> float:
     if isinstance(cell, float):
         return cell
