@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import time
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -77,7 +78,9 @@ def test_an_interrupted_run_changes_nothing_and_leaves_no_kernel(how, pause, tmp
     publish(tmp_path, a="1")
     before, kernels = snapshot(tmp_path / "out"), []
     command = [*BLUECRAB, "build", "--out", tmp_path / "out", "-p", "simulated_studies", "100000"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
+    # A background job inherits an ignored Ctrl-C; a user's terminal does not.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as run:
         while not kernels and run.poll() is None:
             kernels = psutil.Process(run.pid).children()
         time.sleep(pause)
