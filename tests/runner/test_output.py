@@ -88,6 +88,7 @@ def test_an_interrupted_run_changes_nothing_and_leaves_no_kernel(how, pause, tmp
         run.send_signal(how)
         message = run.communicate(timeout=120)[1]
     assert (run.returncode, message.split(".")[0]) == (130, "Interrupted")
+    assert "Traceback" not in message
     assert not [kernel for kernel in kernels if kernel.is_running()]
     assert snapshot(tmp_path / "out") == before
 

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL
+from threading import Event
 from typing import Any
 
 import jupytext
@@ -18,6 +19,7 @@ import papermill
 import psutil
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 
 from bluecrab._handoff import HANDOFF_VARIABLE
 from bluecrab._resources import BOOK
@@ -106,6 +108,7 @@ def _run(chapter: str, work: Path, data_dir: Path | None, chosen: Mapping[str, V
             with suppress(psutil.Error):
                 _kill([psutil.Process(pid)])
         kernel.cleanup_connection_file()
+        ensure_event_loop().close()  # left open, this thread's loop can print an error at exit
     stray = _tidy(notebook, chosen, data_dir is not None)
     nbformat.write(notebook, path)
     return stray
@@ -121,17 +124,21 @@ def execute(
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     start, others = time.monotonic(), set(psutil.Process().children())
-    pool = ThreadPoolExecutor(cores or 1)
+    # No chapter starts until all are in ``jobs``, or an interrupt could lose track of one.
+    listed = Event()
+    pool = ThreadPoolExecutor(cores or 1, initializer=listed.wait)
     jobs = {}
     try:
         for name in sorted(chapters, key=[*_ORDER, *chapters].index):
             jobs[pool.submit(_run, name, work, data_dir, chapters[name])] = name
+        listed.set()
         for done, job in enumerate(as_completed(jobs), 1):
             for warning in job.result():
                 tell(f"warning in {jobs[job]}: {warning}")
             tell(f"[{done}/{len(jobs)}] {jobs[job]} ({time.monotonic() - start:.0f} s)")
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+        listed.set()
         # A thread may be just starting its kernel, so keep on until all have ended.
         while running := [job for job in jobs if not job.done()]:
             _kill([child for child in psutil.Process().children() if child not in others])
