@@ -71,6 +71,14 @@ def test_out_may_not_be_the_data_folder(tmp_path, capsys):
     assert "among the inputs" in capsys.readouterr().err
 
 
+def alive(process):
+    """A zombie is dead, and only waits for the system to collect it."""
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("pause", [0, 3], ids=["as kernels start", "as they run"])
@@ -89,7 +97,7 @@ def test_an_interrupted_run_changes_nothing_and_leaves_no_kernel(how, pause, tmp
         message = run.communicate(timeout=120)[1]
     assert (run.returncode, message.split(".")[0]) == (130, "Interrupted")
     assert "Traceback" not in message
-    assert not [kernel for kernel in kernels if kernel.is_running()]
+    assert not [kernel for kernel in kernels if alive(kernel)]
     assert snapshot(tmp_path / "out") == before
 
 

@@ -143,4 +143,5 @@ def execute(
         while running := [job for job in jobs if not job.done()]:
             _kill([child for child in psutil.Process().children() if child not in others])
             wait(running, timeout=0.2)
-        psutil.wait_procs(set(psutil.Process().children()) - others, timeout=5)
+        _kill(left := [child for child in psutil.Process().children() if child not in others])
+        psutil.wait_procs(left, timeout=5)
