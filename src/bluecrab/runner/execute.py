@@ -61,6 +61,12 @@ def _kill(processes: list[psutil.Process]) -> None:
             process.kill()
 
 
+def _kill_children(spared: set[psutil.Process]) -> list[psutil.Process]:
+    children = [child for child in psutil.Process().children() if child not in spared]
+    _kill(children)
+    return children
+
+
 def _tidy(notebook: Any, chosen: Mapping[str, Value], has_data: bool) -> list[str]:
     """Remove paths, timings and stray warnings, so the notebook can be shared. Returns the last."""
     del notebook.metadata["papermill"]
@@ -141,7 +147,6 @@ def execute(
         listed.set()
         # A thread may be just starting its kernel, so keep on until all have ended.
         while running := [job for job in jobs if not job.done()]:
-            _kill([child for child in psutil.Process().children() if child not in others])
+            _kill_children(others)
             wait(running, timeout=0.2)
-        _kill(left := [child for child in psutil.Process().children() if child not in others])
-        psutil.wait_procs(left, timeout=5)
+        psutil.wait_procs(_kill_children(others), timeout=5)

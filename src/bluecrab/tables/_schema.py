@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Literal
 
+from bluecrab.dredge._tows import CLASSES
+
 Kind = Literal["label", "choice", "flag", "whole", "number", "rate", "percent", "date", "month"]
 _COUNTLESS = 1e12  # keeps counts within an integer, and is too large to be worth stating
 
@@ -83,7 +85,6 @@ _COHORT = _label("cohort", "The name of one release")
 _GROUP = _label("group", "The trial or treatment")
 _AREA = _label("area", "A code from areas")
 _SE = Column("se", "rate", "Its standard error", True)
-_CLASSES = {"M0": "male_age0", "F0": "female_age0", "M1": "male_age1plus", "F1": "female_age1plus"}
 LIFE_HISTORY = ["age_at_maturity_years", "max_age_years", "k_per_year", "asymptotic_width_mm"]
 LIFE_HISTORY += ["asymptotic_weight_g", "weight_g", "temperature_c"]
 
@@ -107,7 +108,7 @@ _SCHEMAS = [
             _degrees("end_lat", 90),
             _degrees("end_lon", 180),
             _amount("catch", "All live crabs", True),
-            *(_count(name, "Live crabs", True) for name in _CLASSES.values()),
+            *(_count(name, "Live crabs", True) for name in CLASSES),
         ),
         key=("year", "stratum", "station", "tow"),
     ),

@@ -51,6 +51,16 @@ def _places_by_year(cohorts: pd.Series, periods: list[str]) -> Ints:
     return np.asarray(first - first[0] if named else np.zeros(len(first)), dtype=int)
 
 
+def _places_after_zeros(counts: Floats, dated: Ints) -> Ints | None:
+    """Where the cohorts start if zeros stand for blanks: by their years, else on the diagonal."""
+    cohorts, periods = counts.shape
+    for places in (dated, np.arange(cohorts)):
+        in_order = (np.diff(places) > 0).all() and places[-1] < periods
+        if in_order and not counts[np.arange(periods) < places[:, None]].any():
+            return places
+    return None
+
+
 def _from_matrix(table: Table) -> _Counts:
     frame = table.frame
     labels = [name for name in frame.columns if name not in ("cohort", "released")]
@@ -58,21 +68,11 @@ def _from_matrix(table: Table) -> _Counts:
     counts = floats(frame[labels])
     filled = np.isfinite(counts) | [[(row, c) in table.bad for c in labels] for row in frame.index]
     dated = _places_by_year(frame["cohort"], labels)
-    if len(frame) > 1 and filled.all():
-        for places in (dated, np.arange(len(frame))):
-            before = np.arange(len(labels)) < places[:, None]
-            if (
-                (np.diff(places) > 0).all()
-                and places[-1] < len(labels)
-                and not counts[before].any()
-            ):
-                filled = ~before
-                first = ", ".join(labels[place] for place in places)
-                table.note(
-                    f"zeros stand before release, so the releases are taken to be in {first}"
-                )
-                break
     start = filled.argmax(axis=1)
+    no_blanks = len(frame) > 1 and filled.all()
+    if no_blanks and (places := _places_after_zeros(counts, dated)) is not None:
+        start, first = places, ", ".join(labels[place] for place in places)
+        table.note(f"zeros stand before release, so the releases are taken to be in {first}")
     if frame["cohort"].str.fullmatch(r"\d{4}").all() and dated.any():
         why = "has its first count in the wrong year, to judge by the first cohort"
         table.reject((start - start[0] != dated) & (np.diff(start, prepend=-1) > 0), "cohort", why)
