@@ -1,18 +1,21 @@
-"""What was written against commit 6759d52, or stored by it, keeps working.
+"""What was written against a release, or stored by it, keeps working.
 
-The files here were taken from that commit: its public names, its parameters, the columns of its
-results, its ledger's ids, the code of a downloaded notebook, and the folder that its ``init`` made.
+Each folder here was taken from the commit that it is named for: its public names, its parameters,
+the columns of its results, its ledger's ids, the code of its downloaded notebooks, and the folder
+that its ``init`` made. The later one also has a lab, as handed out and as solved.
 """
 
 import inspect
 import json
 import pkgutil
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from support import CHAPTERS, QUICK
 
 from bluecrab.runner.parameters import defaults, settings
 from bluecrab.tables import Data
@@ -20,55 +23,91 @@ from bluecrab.tables import Data
 HERE = Path(__file__).parent
 
 
-def lines(name):
-    return (HERE / name).read_text(encoding="utf-8").splitlines()
+every_release = pytest.mark.parametrize("release", ["6759d52", "479c292"])
 
 
-def test_every_name_and_argument_is_still_there():
-    for line in lines("names.txt"):
+def lines(release, name):
+    return (HERE / release / name).read_text(encoding="utf-8").splitlines()
+
+
+@every_release
+def test_every_name_and_argument_is_still_there(release):
+    for line in lines(release, "names.txt"):
         name, bracket, arguments = line.partition("(")
         owner, _, member = name.rpartition(".")
         if ":" in owner and member in getattr(pkgutil.resolve_name(owner), "__annotations__", ()):
             continue  # a field of a result
         found = pkgutil.resolve_name(name)
         if bracket:
-            then = inspect.signature(eval(f"lambda {arguments[:-1]}: None")).parameters
-            check_arguments(name, then, inspect.signature(found).parameters)
+            then = eval(f"lambda {arguments[:-1]}: None", {"inf": float("inf")})
+            check_arguments(name, *(inspect.signature(f).parameters for f in (then, found)))
 
 
 def check_arguments(name, then, now):
     for place, (argument, old) in enumerate(then.items()):
+        if old.kind in (old.VAR_POSITIONAL, old.VAR_KEYWORD):
+            continue  # the released notebooks pass these
         if old.kind is old.POSITIONAL_OR_KEYWORD:
             assert (list(now)[place], now[argument].kind) == (argument, old.kind), name
         assert old.default in (old.empty, now[argument].default), (name, argument)
-    assert all(now[new].default is not now[new].empty for new in now.keys() - then.keys()), name
+    for new in (now[argument] for argument in now.keys() - then.keys()):
+        assert new.default is not new.empty or new.kind is new.VAR_KEYWORD, name
 
 
-def test_every_parameter_still_takes_its_released_default():
-    for chapter, parameters in json.loads((HERE / "parameters.json").read_text()).items():
+@every_release
+def test_every_parameter_still_takes_its_released_default(release):
+    for chapter, parameters in json.loads("".join(lines(release, "parameters.json"))).items():
         assert set(parameters) <= set(defaults(chapter))
         assert settings([(name, str(value)) for name, value in parameters.items()]) == parameters
 
 
-def test_every_result_file_keeps_its_columns(book):
-    for name, columns in map(str.split, lines("columns.txt")):
+@every_release
+def test_every_result_file_keeps_its_columns(book, release):
+    for name, columns in (line.split(maxsplit=1) for line in lines(release, "columns.txt")):
         assert set(columns.split(",")) <= set(pd.read_csv(book / "results" / name)), name
 
 
-def test_the_ledger_keeps_its_ids(book):
-    released = " ".join(lines("ledger_ids.txt")).split()
+@every_release
+def test_the_ledger_keeps_its_ids(book, release):
+    released = " ".join(lines(release, "ledger_ids.txt")).split()
     assert set(released) <= set(pd.read_csv(book / "results/ledger.csv")["id"])
 
 
-def test_a_downloaded_notebook_runs_on_a_released_folder(tmp_path):
-    command = [sys.executable, "-m", "papermill", HERE / "mortality.ipynb", "ran.ipynb"]
-    subprocess.run([*command, "-p", "data_dir", HERE / "folder"], cwd=tmp_path, check=True)
-    assert "natural mortality is 0.43 to 0.87" in (tmp_path / "ran.ipynb").read_text("utf-8")
+def ran(notebook, folder, *parameters):
+    command = [sys.executable, "-m", "papermill", notebook, "ran.ipynb", *parameters]
+    subprocess.run(command, cwd=folder, check=True)
+    return (folder / "ran.ipynb").read_text("utf-8")
 
 
+@pytest.mark.slow
+@every_release
+def test_a_downloaded_notebook_runs_on_a_released_folder(release, tmp_path):
+    folder = HERE / release / "folder"
+    text = ran(HERE / release / "mortality.ipynb", tmp_path, "-p", "data_dir", folder)
+    assert "0.43 to 0.87" in text  # Hewitt et al. 2007, Table 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chapter", [name for name in CHAPTERS if name != "mortality"])
+def test_every_downloaded_notebook_runs_and_calls_no_bundled_data_yours(chapter, tmp_path):
+    text = ran(HERE / f"479c292/{chapter}.ipynb", tmp_path, "-p", "out_dir", "out", *QUICK)
+    assert not re.search(r"Data: [^.]*yours", text)
+    sources = pd.concat(pd.read_csv(path)["source"] for path in tmp_path.glob("out/*.csv"))
+    assert set(sources) <= {"published", "simulated"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("lab", "right"), [("lab", False), ("lab-solved", True)])
+def test_a_released_lab_still_checks_its_answers(lab, right, tmp_path):
+    last = json.loads(ran(HERE / f"479c292/{lab}.ipynb", tmp_path))["cells"][-1]
+    assert re.search(rf"\b{7 * right} of 7\b", str(last["outputs"]))
+
+
+@every_release
 @pytest.mark.parametrize("name", ["survey_series", "landings", "exploitation", "winter_mortality"])
-def test_a_released_folder_opens_whole(name):
-    data, stored = Data(HERE / "folder"), pd.read_csv(HERE / f"folder/{name}.csv")
+def test_a_released_folder_opens_whole(release, name):
+    folder = HERE / release / "folder"
+    data, stored = Data(folder), pd.read_csv(folder / f"{name}.csv")
     data.check()
     assert list(data.studies) == ["winter", "summer", "twice_yearly"]
     stored = stored.drop(columns="reported_female_exploitation", errors="ignore")
