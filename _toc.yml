@@ -5,13 +5,37 @@ parts:
     chapters:
       - file: book/background
       - file: book/dredge
+        sections:
+          - file: book/dredge-further
+            title: Going further
       - file: book/survival
+        sections:
+          - file: book/survival-further
+            title: Going further
       - file: book/mortality
+        sections:
+          - file: book/mortality-further
+            title: Going further
       - file: book/juvenile
+        sections:
+          - file: book/juvenile-further
+            title: Going further
       - file: book/recreational
+        sections:
+          - file: book/recreational-further
+            title: Going further
       - file: book/tagging
+        sections:
+          - file: book/tagging-further
+            title: Going further
       - file: book/synthesis
+        sections:
+          - file: book/synthesis-further
+            title: Going further
       - file: book/stock
+        sections:
+          - file: book/stock-further
+            title: Going further
   - caption: For reference
     chapters:
       - file: book/ledger

@@ -14,6 +14,7 @@ OFF = "# fmt: off\n"
 def main() -> int:
     fix = "--fix" in sys.argv
     pages = [p for p in (ROOT / "book").glob("*.md") if "{code-cell}" in p.read_text("utf-8")]
+    pages = [page for page in pages if page.stem in sys.argv] or pages
     with tempfile.TemporaryDirectory() as folder:
         copies = {page: Path(folder, f"{page.stem}.ipynb") for page in pages}
         for page, copy in copies.items():

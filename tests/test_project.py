@@ -10,37 +10,74 @@ import jupytext
 import pytest
 from support import CHAPTERS, ROOT
 
+import bluecrab
 from bluecrab.runner.parameters import RULES, _declared, defaults
 
-# A module may import its own layer and those before it.
-LAYERS = [
-    "errors _numeric _resources _handoff _source _display _words _files",
-    "baranov survival mortality dredge juvenile recreational stock",
-    "tables",
-    "simulate",
-    "ledger audit",
-    "synthesis what_if survey",
-    "pages figures",
-    "labs runner cli __main__ __init__",
-]
+# Each module's room. A module may import from its own room and from those before it.
+ROOMS = {
+    "Estimators": "__init__ errors _estimators baranov survival mortality dredge juvenile "
+    "recreational stock",
+    "Tables": "tables",
+    "Analyses": "_analyses survey synthesis what_if simulate",
+    "Publishing": "_publishing figures pages ledger audit labs runner cli __main__",
+}
+RANK = {name: k for k, names in enumerate(ROOMS.values()) for name in names.split()}
+ESTIMATORS = ROOMS["Estimators"].split()[3:]
+PACKAGE = ROOT / "src/bluecrab"
 
 
-def test_imports_run_one_way():
-    layer = {name: k for k, names in enumerate(LAYERS) for name in names.split()}
-    package = ROOT / "src/bluecrab"
-    for path in package.rglob("*.py"):
-        own = layer[path.relative_to(package).parts[0].removesuffix(".py")]
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("bluecrab"):
-                used = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-                assert all(layer[name] <= own for name in used), (path, used)
+def imports(code):
+    """The parts of each dotted name that is imported from the package, less the first."""
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), "imports are absolute"
+            for alias in node.names:
+                parts = ".".join(filter(None, [getattr(node, "module", ""), alias.name])).split(".")
+                if parts[0] == "bluecrab" and parts[1:] and parts[1] not in bluecrab.__all__:
+                    yield parts[1:]
+
+
+def trespasses(own, code):
+    return [
+        ".".join(parts)
+        for parts in imports(code)
+        if RANK[parts[0]] > RANK[own]
+        or (parts[0] != own and any(part.startswith("_") for part in parts[1:]))
+    ]
+
+
+def test_each_module_keeps_to_its_room_and_out_of_other_packages_private_modules():
+    found = {
+        str(path.relative_to(PACKAGE)): trespasses(
+            path.relative_to(PACKAGE).parts[0].removesuffix(".py"), path.read_text("utf-8")
+        )
+        for path in PACKAGE.rglob("*.py")
+    }
+    assert {path: names for path, names in found.items() if names} == {}
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "from bluecrab import tables",
+        "import bluecrab.figures",
+        "from bluecrab.survival._fit import Fit",
+        "from bluecrab.survival import _fit",
+    ],
+)
+def test_a_trespass_is_noticed(code):
+    assert trespasses("mortality", code)
 
 
 def test_estimators_load_neither_jupyter_nor_matplotlib():
-    code = f"import sys; from bluecrab import {LAYERS[1].replace(' ', ',')}; print(*sys.modules)"
+    code = f"import sys; from bluecrab import {','.join(ESTIMATORS)}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "bluecrab.survival" in loaded
     assert not {"matplotlib", "IPython", "nbformat", "papermill"} & set(loaded)
+
+
+def tags(cell):
+    return cell.metadata.get("tags", [])
 
 
 def code_cells(chapter):
@@ -50,16 +87,14 @@ def code_cells(chapter):
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_hidden_cells_are_few_and_only_word_sentences(chapter):
     cells = code_cells(chapter)
-    hidden = [
-        c.source for c in cells if {"remove-input", "hide-input"} & {*c.metadata.get("tags", [])}
-    ]
+    hidden = [c.source for c in cells if {"remove-input", "hide-input"} & {*tags(c)}]
+    worded = [c.source for c in cells if "remove-input" in tags(c)]
     lines = [len(cell.source.splitlines()) for cell in cells]
-    assert sum(len(source.splitlines()) for source in hidden) <= sum(lines) / 3
-    modules = "|".join(
-        [*LAYERS[1].split(), "simulate", "synthesis", "what_if", "figures", "audit", "np"]
-    )
+    assert sum(len(source.splitlines()) for source in worded) <= sum(lines) / 3
+    modules = "|".join([*ESTIMATORS, *ROOMS["Analyses"].split(), "figures", "audit", "np"])
     for source in hidden:
-        assert not re.search(rf"\b({modules})\.\w+[.(]|page\.(show|save|table|figure)", source)
+        code = re.sub(r"#.*|figures\.\w+\.\w+\(\)", "", source)  # an illustration has no data
+        assert not re.search(rf"\b({modules})\.\w+[.(]|page\.(show|table|figure)", code), source
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)

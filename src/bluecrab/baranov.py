@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from bluecrab._numeric import Floats, floats, positive, root
+from bluecrab._estimators.numeric import Floats, floats, positive, root
 from bluecrab.errors import InputError
 
 __all__ = ["exploitation", "fishing_mortality", "natural_mortality", "partition"]

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TextIO
 
-from bluecrab._resources import CHAPTERS
+from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import InputError
 
 __all__ = ["main"]

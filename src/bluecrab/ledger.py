@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bluecrab._resources import PUBLISHED
+from bluecrab.tables import PUBLISHED
 
 __all__: list[str] = []
 

@@ -9,10 +9,14 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import dredge
-from bluecrab._source import mark, source_of
-from bluecrab.dredge._assessment import TARGET_MILLIONS, THRESHOLD_MILLIONS
-from bluecrab.dredge._status import MEAN_WEIGHT_G, NATURAL_MORTALITY
-from bluecrab.dredge._tows import DREDGE_WIDTH_M
+from bluecrab._estimators.source import mark, source_of
+from bluecrab.dredge import (
+    DREDGE_WIDTH_M,
+    MEAN_WEIGHT_G,
+    NATURAL_MORTALITY,
+    TARGET_MILLIONS,
+    THRESHOLD_MILLIONS,
+)
 from bluecrab.errors import InputError, warn
 from bluecrab.tables import Data, printed
 

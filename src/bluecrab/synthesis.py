@@ -7,17 +7,14 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import dredge, juvenile, mortality, survival
-from bluecrab._numeric import DAYS_PER_YEAR, Z95, Seed
-from bluecrab._source import mark, published, source_of, sourced, with_source
+from bluecrab._estimators.numeric import DAYS_PER_YEAR, Z95, Seed
+from bluecrab._estimators.source import mark, published, source_of, sourced, with_source
 from bluecrab.audit.recreational import known_reporting
 from bluecrab.audit.survival import quoted_u
 from bluecrab.errors import warn
-from bluecrab.mortality._direct import annual_models
-from bluecrab.mortality._joint import overlaps as overlaps
-from bluecrab.survival._dispersion import quietly
-from bluecrab.survival._instantaneous import separable
-from bluecrab.tables import Data, printed
-from bluecrab.tables._printed import quoted
+from bluecrab.mortality import annual_models, overlaps as overlaps
+from bluecrab.survival import quietly, separable
+from bluecrab.tables import Data, printed, quoted
 
 __all__ = [
     "exploitation_for",
@@ -176,7 +173,7 @@ def joint_table(fits: Mapping[float, mortality.Joint], study: str) -> pd.DataFra
 
 def _alternatives(u: pd.DataFrame, chesapeake: bool) -> Iterator[tuple[str, pd.DataFrame]]:
     def times(factor: float) -> pd.DataFrame:
-        return u.assign(**u.filter(["u", "se"]) * factor)
+        return mark(u.assign(**u.filter(["u", "se"]) * factor), source_of(u))
 
     yield "As given", u
     if chesapeake:

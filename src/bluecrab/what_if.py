@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, mortality, recreational, stock, survival
-from bluecrab._numeric import Seed
-from bluecrab._source import simulated, sourced
+from bluecrab._estimators.numeric import Seed
+from bluecrab._estimators.source import simulated, sourced
 from bluecrab.errors import DataWarning, InputError
 
 __all__ = [

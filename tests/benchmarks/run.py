@@ -1,4 +1,4 @@
-"""Measure speed as ratios within one run: python run.py [bootstrap] [build] [survey] [periods]."""
+"""Measure speed as ratios within one run: python run.py [the names of some benchmarks]."""
 
 import os
 import shutil
@@ -7,13 +7,12 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 import pandas as pd
-import psutil
+from timing import BLUECRAB, ROUNDS, measure, report
 
 from bluecrab import simulate, survival
 from bluecrab.survival._design import cells
@@ -22,31 +21,7 @@ from bluecrab.tables import Data
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-BLUECRAB = [sys.executable, "-m", "bluecrab"]
-ROUNDS = 3
 REPORTING = 0.39  # at which the winter tags agree with the published u
-
-
-def measure(command, folder):
-    """A command's seconds, and the most memory that it and its children held together, in GB."""
-    start, peak = time.perf_counter(), 0
-    with (folder / "log.txt").open("w") as log:
-        process = psutil.Popen(command, cwd=folder, stdout=log, stderr=log)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
-            time.sleep(0.05)
-    if process.returncode:
-        raise SystemExit((folder / "log.txt").read_text())
-    return time.perf_counter() - start, peak / 1e9
-
-
-def report(what, pairs, unit="s"):
-    ratios = [a / b for a, b in pairs]
-    a, b = map(median, zip(*pairs, strict=True))
-    spread = f"{min(ratios):.3g} to {max(ratios):.3g}"
-    print(f"{what}: {median(ratios):.3g} ({spread}; {a:.3g} against {b:.3g} {unit})", flush=True)
 
 
 def against_tmb(folder, name, result, fit, start, replicates):
@@ -148,6 +123,9 @@ def periods(folder):
 
 if __name__ == "__main__":
     benchmarks = {f.__name__: f for f in (bootstrap, build, survey, periods)}
+    for path in sorted(HERE.glob("*.py")):  # each other file here is a benchmark too
+        if path.stem not in ("run", "timing"):
+            benchmarks[path.stem] = import_module(path.stem).run
     if unknown := set(sys.argv[1:]) - set(benchmarks):
         raise SystemExit(f"Choose from {', '.join(benchmarks)}, not {', '.join(unknown)}")
     print(f"{os.cpu_count()} cores, Python {sys.version.split()[0]}, NumPy {np.__version__}")

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from support import CHAPTERS, PUBLISHED, ROOT, bluecrab, prose, result, snapshot
 
-from bluecrab._words import PAPERS
+from bluecrab._publishing.words import PAPERS
 
 GROUPS = "abundance se_sampling se lower upper"
 # Each main result file's key, and the other columns that users may rely on.

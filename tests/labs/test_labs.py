@@ -11,7 +11,7 @@ import pytest
 from support import ROOT, bluecrab, snapshot
 
 from bluecrab import InputError, dredge
-from bluecrab._resources import CHAPTERS
+from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.labs import Lab, write_labs
 from bluecrab.labs._exercises import code_of
 from bluecrab.labs._key import key

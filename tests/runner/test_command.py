@@ -13,7 +13,7 @@ import pytest
 from support import BLUECRAB, PUBLISHED, ROOT, bluecrab, result, snapshot, write
 
 from bluecrab import cli
-from bluecrab._files import read_text_table, write_result
+from bluecrab._publishing.files import read_text_table, write_result
 from bluecrab.runner import book, output
 
 CASES = ROOT / "tests" / "cases"
@@ -59,7 +59,7 @@ def test_check_vouches_only_for_what_it_read(tmp_path, capsys):
 
 
 def test_the_released_starter_folder_opens_whole_as_the_chesapeakes(capsys):
-    said = check(ROOT / "tests/release/folder", capsys)
+    said = check(ROOT / "tests/release/6759d52/folder", capsys)
     assert said.endswith("Taken to describe the Chesapeake: survey_series\nNo problems found.\n")
     assert "note:" not in said
 

@@ -11,7 +11,7 @@ from bluecrab.runner.starter import start_folder
 from bluecrab.tables import Data
 
 CASES = ROOT / "tests" / "cases"
-RELEASED_SERIES = ROOT / "tests" / "release" / "folder" / "survey_series.csv"
+RELEASED_SERIES = ROOT / "tests" / "release/6759d52/folder" / "survey_series.csv"
 LAKE_U = "year,u / 2002,0.1 / 2003,0.12 / 2004,0.11"
 
 

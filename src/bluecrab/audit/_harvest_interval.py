@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import recreational
-from bluecrab._numeric import Seed, ratio
-from bluecrab._source import published
-from bluecrab.recreational._comparisons import verdicts
-from bluecrab.recreational._returns import SECTORS
-from bluecrab.tables import printed
-from bluecrab.tables._printed import quoted
+from bluecrab._estimators.numeric import Seed, ratio
+from bluecrab._estimators.source import published
+from bluecrab.recreational import SECTORS, verdicts
+from bluecrab.tables import printed, quoted
 
 
 def by_code(number: int) -> pd.DataFrame:

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, dredge
-from bluecrab._numeric import fit_line
-from bluecrab._source import published
+from bluecrab._estimators.numeric import fit_line
+from bluecrab._estimators.source import published
 from bluecrab.ledger import Carried, carry, half_unit
-from bluecrab.tables import Data, printed
-from bluecrab.tables._printed import quoted
+from bluecrab.tables import Data, printed, quoted
 
 __all__: list[str] = []
 

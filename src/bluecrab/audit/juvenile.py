@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import juvenile
-from bluecrab._numeric import DAYS_PER_YEAR
-from bluecrab._source import published
-from bluecrab.tables import printed
-from bluecrab.tables._printed import quoted
+from bluecrab._estimators.numeric import DAYS_PER_YEAR
+from bluecrab._estimators.source import published
+from bluecrab.tables import printed, quoted
 
 __all__: list[str] = []
 

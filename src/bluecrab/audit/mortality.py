@@ -8,8 +8,7 @@ import pandas as pd
 
 from bluecrab import baranov, mortality, survival
 from bluecrab.ledger import Carried, carry
-from bluecrab.tables import Data
-from bluecrab.tables._printed import quoted
+from bluecrab.tables import Data, quoted
 
 __all__: list[str] = []
 

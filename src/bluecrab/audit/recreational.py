@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bluecrab import recreational
-from bluecrab._source import published
+from bluecrab._estimators.source import published
 from bluecrab.audit._harvest_interval import (
     against_guideline,
     by_code,
@@ -16,8 +16,7 @@ from bluecrab.audit._harvest_interval import (
     inferred_rewards,
 )
 from bluecrab.ledger import carry
-from bluecrab.tables import printed
-from bluecrab.tables._printed import quoted
+from bluecrab.tables import printed, quoted
 
 __all__ = ["against_guideline", "harvest_limits", "inferred_returns", "inferred_rewards"]
 

@@ -8,11 +8,10 @@ import pandas as pd
 from scipy.special import chdtrc, chdtri, fdtrc
 
 from bluecrab import baranov
-from bluecrab._source import published
+from bluecrab._estimators.source import published
 from bluecrab.ledger import Carried, carry
 from bluecrab.survival import Comparison, Fit, Study, compare
-from bluecrab.tables import Data, printed
-from bluecrab.tables._printed import quoted
+from bluecrab.tables import Data, printed, quoted
 
 __all__: list[str] = []
 

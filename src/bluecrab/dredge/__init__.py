@@ -1,7 +1,13 @@
 """From dredge tows to abundance and stock status (Sharov et al. 2003)."""
 
-from bluecrab.dredge._abundance import abundance
+from bluecrab.dredge._abundance import (
+    abundance,
+    catchability_rows as catchability_rows,
+    strata_by_year as strata_by_year,
+)
 from bluecrab.dredge._assessment import (
+    TARGET_MILLIONS as TARGET_MILLIONS,
+    THRESHOLD_MILLIONS as THRESHOLD_MILLIONS,
     all_fishing,
     both_methods,
     choose_catchability,
@@ -18,6 +24,9 @@ from bluecrab.dredge._catchability import (
 )
 from bluecrab.dredge._depletion import depletion, leslie
 from bluecrab.dredge._status import (
+    GRAMS as GRAMS,
+    MEAN_WEIGHT_G as MEAN_WEIGHT_G,
+    NATURAL_MORTALITY as NATURAL_MORTALITY,
     Trend,
     crabs_landed,
     exploitation,
@@ -29,7 +38,17 @@ from bluecrab.dredge._status import (
     years_above,
 )
 from bluecrab.dredge._survey_q import survey_catchability
-from bluecrab.dredge._tows import catches, replicate_correlation, swept_area
+from bluecrab.dredge._tows import (
+    AGE0_MAX_MM as AGE0_MAX_MM,
+    CLASSES as CLASSES,
+    COORDINATES as COORDINATES,
+    DREDGE_WIDTH_M as DREDGE_WIDTH_M,
+    catches,
+    column_or as column_or,
+    replicate_correlation,
+    swept_area,
+    tow_key as tow_key,
+)
 from bluecrab.dredge._winter_kill import temperature_effect, winter_kill
 
 __all__ = [

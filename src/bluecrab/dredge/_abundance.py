@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import Z95, Floats, Ints, positive, t95
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Z95, Floats, Ints, positive, t95
+from bluecrab._estimators.source import sourced
 from bluecrab.dredge._tows import GROUPS, column_or
 from bluecrab.errors import InputError, warn
 

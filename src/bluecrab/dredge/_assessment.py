@@ -7,7 +7,7 @@ from warnings import catch_warnings
 import numpy as np
 import pandas as pd
 
-from bluecrab._source import chief, sourced, with_source
+from bluecrab._estimators.source import chief, sourced, with_source
 from bluecrab.dredge._abundance import abundance
 from bluecrab.dredge._catchability import period_catchability
 from bluecrab.dredge._depletion import depletion

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from bluecrab._numeric import Floats, floats, ratio
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, floats, ratio
+from bluecrab._estimators.source import sourced
 
 
 def _jackknife(experiments: pd.DataFrame, by: list[str]) -> pd.DataFrame:

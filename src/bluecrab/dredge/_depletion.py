@@ -13,8 +13,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import exprel, hyp0f1
 
-from bluecrab._numeric import Floats, Ints, Line, fit_line, floats, positive, ratio, root
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, Ints, Line, fit_line, floats, positive, ratio, root
+from bluecrab._estimators.source import sourced
 from bluecrab.dredge._tows import column_or
 from bluecrab.errors import InputError
 

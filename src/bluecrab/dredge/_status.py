@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from bluecrab import baranov
-from bluecrab._numeric import Floats, fit_line, floats, positive, ratio, t95
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, fit_line, floats, positive, ratio, t95
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
 
 GRAMS = {"pounds": 453.59237, "kg": 1e3, "tonnes": 1e6}

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import floats, t95
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import floats, t95
+from bluecrab._estimators.source import sourced
 from bluecrab.dredge._abundance import catchability_rows
 from bluecrab.dredge._catchability import period_catchability, yearly_catchability
 from bluecrab.dredge._tows import column_or

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import Floats, Ints, fit_line, floats, positive, ratio
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, Ints, fit_line, floats, positive, ratio
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 
 DREDGE_WIDTH_M = 1.83

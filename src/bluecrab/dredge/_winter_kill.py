@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import fit_line, floats
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import fit_line, floats
+from bluecrab._estimators.source import sourced
 from bluecrab.dredge._tows import AGE0_MAX_MM, column_or, find_tows
 
 _LARGE_MM = 120.0

@@ -13,6 +13,7 @@ from bluecrab.figures import (
     synthesis,
     tagging,
 )
+from bluecrab.figures._canvas import display as display, png as png, short as short
 from bluecrab.figures._charts import curves, forest
 
 __all__ = [

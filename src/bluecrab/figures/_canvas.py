@@ -3,6 +3,7 @@
 A figure's label is its alt text.
 """
 
+import base64
 import io
 import warnings
 from collections.abc import Callable, Sequence
@@ -10,19 +11,26 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from bluecrab._source import source_of
-from bluecrab._words import words
+from bluecrab._estimators.source import is_known, source_of
+from bluecrab._publishing import outputs
+from bluecrab._publishing.handoff import packed
+from bluecrab._publishing.words import words
 
 P = ParamSpec("P")
 MOST_PANELS = 12
+_WIDTH = 5.6  # inches; at this width the labels are still legible on a phone
+_LEGEND_LETTERS = 74  # that fit across it
+_DPI = 150
 _STYLE: dict[Any, Any] = {
-    "font.size": 10,
-    "axes.titlesize": 10,
+    "font.size": 10.5,
+    "axes.titlesize": 10.5,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -31,7 +39,10 @@ _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "grid.color": "#E6E6E6",
     "legend.frameon": False,
-    "legend.fontsize": 9,
+    "legend.fontsize": 10,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
     "lines.markersize": 5,
     "text.parse_math": False,  # a $ in someone's label is a dollar sign
 }
@@ -42,33 +53,70 @@ class Drawing(Figure):
     """A figure of our own making, which knows its source and shows itself without pyplot."""
 
     source = ""
+    what_if = False  # whether it shows what the data would give under another assumption
+
+    def slider_html(self) -> str:
+        return ""
 
     def _repr_png_(self) -> bytes:
         return png(self, dpi=100)
 
+    def _ipython_display_(self) -> None:
+        if self.axes:
+            display(self, self.source)
 
-def png(figure: Figure, dpi: int = 150) -> bytes:
+
+def png(figure: Figure, dpi: int = _DPI) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # a letter the font lacks
-        figure.savefig(image, format="png", dpi=dpi, facecolor="white")
+        if isinstance(figure, Drawing):  # savefig would lay it out and draw it twice
+            own, figure.dpi = figure.dpi, dpi
+            FigureCanvasAgg(figure).print_png(image, pil_kwargs={"compress_level": 3})
+            figure.dpi = own
+        else:
+            figure.savefig(image, format="png", dpi=dpi, facecolor="white")
     return image.getvalue()
 
 
+def display(
+    figure: Figure, source: str | None, label: str = "Figure", text: str = "", front: bool = False
+) -> None:
+    """Put a figure in a notebook: its image, then a caption that also carries any slider."""
+    from IPython import display as notebook  # a script that only draws need not load it
+
+    if isinstance(figure, Drawing):
+        stamp(figure, source or "")
+    alt = str(figure.get_label())
+    bundle = {"image/png": base64.b64encode(png(figure)).decode(), "text/plain": alt}
+    size = {"width": round(figure.get_figwidth() * 100), "alt": alt}
+    notebook.display(bundle, metadata={"image/png": size}, raw=True)
+    slider = figure.slider_html() if isinstance(figure, Drawing) else ""
+    details = packed({"alt": alt, "front": front, "slider": slider})
+    html, plain = outputs.caption(label, text, source, getattr(figure, "what_if", False))
+    outputs.show(
+        f'<figcaption data-bc="{details}" class="{outputs.PLAIN}">{html}</figcaption>', plain
+    )
+
+
 def stamp(where: Drawing | Axes, source: str) -> None:
-    """Write whose data are shown inside the image, so that it goes wherever the image does."""
+    """Write whose data are shown inside the image, if that is known, so that it goes with it."""
     text = " and ".join(word for name, word in _WHOSE.items() if name in source)
-    text = f"{text.capitalize()} data" if text else "A formula; no data"
-    style: dict[str, Any] = {"fontsize": 8, "color": "#555555"}
+    text = f"{text.capitalize()} data" if text and is_known(source) else ""
+    style: dict[str, Any] = {"fontsize": 9, "color": "#555555"}
     if "simulated" in source:
-        text, style = f"{text}, not the bay", style | {"color": "#B34700", "fontweight": "bold"}
+        text = f"{text or 'Simulated data'}, not the bay"
+        style |= {"color": "#B34700", "fontweight": "bold"}
+    if text and getattr(where, "what_if", False):
+        text = f"What if? Based on {text.lower()}"
     if isinstance(where, Axes):
         where.set_title(text, loc="right", **style)
         return
     for old in [label for label in where.texts if label.get_gid() == "source"]:
         old.remove()
     where.source = source
-    bottom = 0.02 / where.get_figheight()
-    where.text(0.995, bottom, text, ha="right", va="bottom", gid="source", **style)
+    if text:
+        bottom = 0.02 / where.get_figheight()
+        where.text(0.995, bottom, text, ha="right", va="bottom", gid="source", **style)
 
 
 def drawing(draw: Callable[P, Figure]) -> Callable[P, Figure]:
@@ -100,9 +148,9 @@ def canvas(
 ) -> list[Axes]:
     """Plots on a new figure, or in the place of the caller's ``ax``, which becomes the first."""
     if ax is None:
-        footer = 0.14 / height  # room for the stamp
+        footer = 0.16 / height  # room for the stamp
         layout = ConstrainedLayoutEngine(rect=(0, footer, 1, 1 - footer))
-        figure = Drawing(figsize=(6.6, height), layout=layout, label=alt)
+        figure = Drawing(figsize=(_WIDTH, height), facecolor="white", layout=layout, label=alt)
         return list(figure.subplots(rows, columns, squeeze=False, **share).flat)  # type: ignore[call-overload]
     if rows * columns == 1:
         return [ax]
@@ -144,6 +192,12 @@ def panels(
     return axes[:count]
 
 
+def _legend_width(labels: list[str], columns: int) -> int:
+    """In letters, counting seven for each column's handle and gap."""
+    parts = np.array_split([len(label) for label in labels], columns)
+    return sum(int(part.max()) + 7 for part in parts if part.size)
+
+
 def finish(*axes: Axes, columns: int = 3) -> Figure:
     """Add one legend for these plots. On our own figures it goes above, and can hide no data."""
     figure = _root(axes[0])
@@ -153,6 +207,8 @@ def finish(*axes: Axes, columns: int = 3) -> Figure:
         entries.update(zip(labels, handles, strict=True))
     labels, handles = list(entries)[:21], list(entries.values())[:21]
     if entries and isinstance(figure, Drawing):
+        while columns > 1 and _legend_width(labels, columns) > _LEGEND_LETTERS:
+            columns -= 1
         figure.legend(handles, labels, loc="outside upper center", ncols=columns)
     elif entries:
         axes[0].legend(handles, labels)

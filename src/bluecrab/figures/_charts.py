@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._numeric import floats
-from bluecrab._words import listing
+from bluecrab._estimators.numeric import floats
+from bluecrab._publishing.prose import listing
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._style import line, log_axis, look, marks, whole_ticks
 

@@ -10,6 +10,7 @@ import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 
 import matplotlib as mpl
@@ -66,16 +67,12 @@ def slide(
     figure = finish(ax, columns=4)
     if isinstance(figure, Drawing):  # on a caller's own axes there is no page to hold a slider
         slider.still_only.append(ax.set_title(slider.says[slider.start], fontsize=9, wrap=True))
-        vars(figure)["slider"] = slider
+        vars(figure)["slider_html"] = partial(_html, figure, slider)
     slider.show(still=True)
     return figure
 
 
-def slider_html(figure: Figure) -> str:
-    """The slider of a figure that has been shown, or nothing if it has none."""
-    slider: _Slider | None = getattr(figure, "slider", None)
-    if slider is None:
-        return ""
+def _html(figure: Figure, slider: _Slider) -> str:
     image = io.StringIO()
     slider.show(still=False)
     with (

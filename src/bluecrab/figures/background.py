@@ -10,10 +10,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from bluecrab._resources import ROOT
-from bluecrab._source import mark
+from bluecrab._estimators.source import mark
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._style import COLOURS, GREY, PALE
+from bluecrab.tables import ROOT
 
 __all__ = ["bay", "life_cycle"]
 

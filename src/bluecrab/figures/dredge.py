@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bluecrab import dredge
-from bluecrab.dredge._tows import AGE0_MAX_MM, column_or
+from bluecrab.dredge import AGE0_MAX_MM, column_or
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import curves
 from bluecrab.figures._style import (

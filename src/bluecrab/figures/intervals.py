@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._words import words
+from bluecrab._publishing.words import words
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._style import PALE, look
 

@@ -15,7 +15,7 @@ from bluecrab.figures._style import (
     look,
 )
 from bluecrab.recreational import Harvest
-from bluecrab.tables._values import MONTHS
+from bluecrab.tables import MONTHS
 
 __all__ = ["adjustment", "by_area", "columns", "movement", "season"]
 

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._words import counted, interval, number, span
+from bluecrab._publishing.prose import counted, interval, number, span
 from bluecrab.figures._canvas import canvas, drawing, short
 from bluecrab.figures._slider import slide
 from bluecrab.figures._style import COLOURS, PALE, dots, line, marks, whole_ticks

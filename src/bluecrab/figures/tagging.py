@@ -4,11 +4,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._numeric import floats
+from bluecrab._estimators.numeric import floats
 from bluecrab.figures._canvas import drawing, finish, panels, short
 from bluecrab.figures._style import COLOURS, PALE, dots, line
-from bluecrab.survival import Comparison
-from bluecrab.survival._study import covariates_of
+from bluecrab.survival import Comparison, covariates_of
 
 __all__ = ["covariates", "groups"]
 

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from bluecrab._numeric import Z95, Bools, Floats, floats, positive, ratio, t95
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Z95, Bools, Floats, floats, positive, ratio, t95
+from bluecrab._estimators.source import sourced
 from bluecrab.juvenile._decay import inflation, is_second
 
 _FAR = 25.0  # a log ratio that stands for infinity

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
-from bluecrab._numeric import (
+from bluecrab._estimators.numeric import (
     DAYS_PER_YEAR,
     Z95,
     Bools,
@@ -21,7 +21,7 @@ from bluecrab._numeric import (
     ratio,
     t95,
 )
-from bluecrab._source import sourced
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 
 FEWEST_DAYS = 3  # two days fix a line, but say nothing of whether it is one

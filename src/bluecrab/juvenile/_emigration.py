@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel, gammaincinv
 
-from bluecrab._numeric import floats, positive, ratio
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import floats, positive, ratio
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import warn
 from bluecrab.juvenile._decay import by_counts, inside_by_day
 from bluecrab.juvenile._molts import proportion

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
-from bluecrab._numeric import fit_line, positive, ratio, t95
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import fit_line, positive, ratio, t95
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
 
 

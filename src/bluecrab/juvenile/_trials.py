@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bluecrab._numeric import Z95, Floats, floats, positive, ratio
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Z95, Floats, floats, positive, ratio
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 
 

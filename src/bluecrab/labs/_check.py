@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from bluecrab._numeric import Floats
-from bluecrab._words import counted
+from bluecrab._estimators.numeric import Floats
+from bluecrab._publishing.prose import counted
 from bluecrab.errors import InputError
 from bluecrab.labs._key import Task, key
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import jupytext
 
-from bluecrab._resources import BOOK, CHAPTERS
+from bluecrab._publishing.contents import BOOK, CHAPTERS
 from bluecrab.errors import InputError
 from bluecrab.labs._exercises import Exercise, code_of, split
 

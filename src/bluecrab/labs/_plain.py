@@ -7,7 +7,7 @@ from typing import Any
 
 from pybtex.database import parse_file
 
-from bluecrab._resources import BOOK
+from bluecrab._publishing.contents import BOOK
 
 INSTALL = (
     "This notebook needs the `bluecrab` package. In a copy of its repository, run "

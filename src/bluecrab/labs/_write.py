@@ -11,7 +11,7 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from bluecrab._resources import CHAPTERS
+from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import InputError
 from bluecrab.labs._key import Task, key, run
 from bluecrab.labs._plain import INSTALL, page_title, plain

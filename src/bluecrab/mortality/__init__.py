@@ -1,6 +1,6 @@
 """Natural mortality, from tags and catch or from life history (Hewitt et al. 2007)."""
 
-from bluecrab.mortality._direct import direct, yearly
+from bluecrab.mortality._direct import annual_models as annual_models, direct, yearly
 from bluecrab.mortality._indirect import (
     alverson_carney,
     charnov_growth,
@@ -18,7 +18,7 @@ from bluecrab.mortality._indirect import (
     then_longevity,
     weight_at_width,
 )
-from bluecrab.mortality._joint import Joint, joint
+from bluecrab.mortality._joint import Joint, joint, overlaps as overlaps
 from bluecrab.mortality._prior import prior_weights, priors
 from bluecrab.mortality._size import by_size, charnov_length, gislason
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, survival
-from bluecrab._numeric import Z95
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Z95
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
-from bluecrab.survival._selection import compared, method_for
+from bluecrab.survival import compared, method_for
 
 
 def annual_models(

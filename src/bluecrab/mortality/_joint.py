@@ -6,19 +6,23 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, survival
-from bluecrab._display import Result
-from bluecrab._numeric import Z95, Floats, floats, positive
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Z95, Floats, floats, positive
+from bluecrab._estimators.result import Result
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.mortality._direct import annual_models
-from bluecrab.survival._design import Design, chain_of, independent
-from bluecrab.survival._dispersion import LEVEL
-from bluecrab.survival._fit import reach
-from bluecrab.survival._fitting import fit_design
-from bluecrab.survival._instantaneous import LARGEST
-from bluecrab.survival._likelihood import Likelihood
-from bluecrab.survival._links import Exploitation
-from bluecrab.survival._profile import hold
+from bluecrab.survival import (
+    LARGEST,
+    LEVEL,
+    Design,
+    Exploitation,
+    Likelihood,
+    chain_of,
+    fit_design,
+    hold,
+    independent,
+    reach,
+)
 
 _MOST_U = 0.999
 

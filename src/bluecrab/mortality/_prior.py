@@ -5,8 +5,8 @@ from inspect import signature
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import Z95, positive
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Z95, positive
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import warn
 from bluecrab.mortality import _indirect
 

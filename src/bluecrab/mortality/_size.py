@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._numeric import Floats, floats, positive
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, floats, positive
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import warn
 from bluecrab.mortality._indirect import lorenzen, weight_at_width
 

@@ -7,7 +7,9 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from bluecrab._words import HEADERS, counted, number, words
+from bluecrab._publishing.outputs import PLAIN
+from bluecrab._publishing.prose import counted, number
+from bluecrab._publishing.words import HEADERS, words
 
 _CODED = {"group", "method", "size", "parameter", "statistic", "study", "catchability", "basis"}
 _DIGITS = dict.fromkeys(["neg2loglik", "aic", "delta", "deviance", "chi_square"], 2)
@@ -18,8 +20,6 @@ _SHARES |= {"sampling_only", "with_catchability", "standard_bias", "movement_bia
 _SHARES |= {"bias_se", "coverage_se", "no_interval", "warned"}
 _REMARKS = ["flag", "reason", "missing", "boundary"]  # shown only if some row has one
 _OPEN_ROWS, _MOST_ROWS = 16, 400
-# These classes stop MathJax from reading a $ in someone's label as mathematics.
-PLAIN = "tex2jax_ignore mathjax_ignore"
 
 
 def _numbers(name: str, values: pd.DataFrame, percent: bool = False) -> tuple[pd.DataFrame, str]:
@@ -100,10 +100,6 @@ def folded(summary: str, content: str) -> str:
     return f"<details><summary>{escape(summary)}</summary>{content}</details>"
 
 
-def caption(label: str, text: str) -> str:
-    return f"<strong>{escape(label)}</strong> {escape(text)}"
-
-
 def table(
     frame: pd.DataFrame,
     heading: str,
@@ -111,14 +107,10 @@ def table(
     fold: bool,
     percent: Collection[str],
 ) -> str:
-    """``heading`` is HTML, from :func:`caption`. Long tables are folded away."""
+    """``heading`` is HTML, a caption. Long tables are folded away."""
     silent = [name for name in _REMARKS if name in frame and not frame[name].astype(bool).any()]
     frame = frame.drop(columns=[*silent, "source"], errors="ignore")
     body = grid(frame, names, percent) if len(frame) else "<p>These data give no rows.</p>"
     if len(frame) > _OPEN_ROWS or (fold and len(frame)):
         body = folded(f"Show the table ({counted(len(frame), 'row')})", body)
     return f'<div class="bc-table {PLAIN}"><p class="bc-caption">{heading}</p>{body}</div>'
-
-
-def paragraph(text: str, style: str = "bc-prose") -> str:
-    return f'<p class="{style} {PLAIN}">{escape(text)}</p>'

@@ -1,14 +1,16 @@
 """The ledger as HTML: its counts, a chapter's entries, and the whole of it with filters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 
 import numpy as np
 import pandas as pd
 
-from bluecrab._words import PAPERS, number
+from bluecrab._publishing.outputs import PLAIN
+from bluecrab._publishing.prose import number
+from bluecrab._publishing.words import PAPERS
 from bluecrab.ledger import KINDS, STATUSES
-from bluecrab.pages._html import PLAIN, folded, grid
+from bluecrab.pages._html import folded, grid
 
 _STATUSES = {status: status.replace("_", " ") for status in STATUSES}
 # A reproduced entry is counted under its kind, and any other under its status.
@@ -19,6 +21,13 @@ _OUTCOMES = {
     "differs": "differ",
     "not_reproducible": "need unpublished records",
     "replaced": "replaced by your data",
+    "failed": "failed",
+}
+_VERDICTS = {
+    "reproduced": "agrees",
+    "differs": "differs",
+    "not_reproducible": "cannot be checked",
+    "replaced": "not checked on your data",
     "failed": "failed",
 }
 
@@ -109,6 +118,19 @@ def chapter(rows: pd.DataFrame) -> str:
     return _box("".join(parts), "bc-ledger")
 
 
+def chosen(rows: pd.DataFrame, ids: Sequence[str]) -> pd.DataFrame:
+    """A lesson's small table: a few entries, each with a verdict in words."""
+    rows = rows.set_index("id").loc[list(ids)]
+    return pd.DataFrame(
+        {
+            "quantity": rows["quantity"],
+            "paper": rows["printed"].str.replace("-", "−"),
+            "here": rows.apply(_computed, axis=1),
+            "verdict": rows["status"].map(_VERDICTS),
+        }
+    )
+
+
 def weighty(rows: pd.DataFrame) -> str:
     """The differences that could change a conclusion, each under that conclusion."""
     chosen = rows[(rows["status"] == "differs") & (rows["weighty"] != "")]
@@ -154,3 +176,6 @@ def everything(rows: pd.DataFrame) -> str:
             f"<summary>{title} ({len(alike)})</summary>{content}</details>"
         )
     return _box("".join(parts), "bc-all")
+
+
+VIEWS = {view.__name__: view for view in (tally, by_paper, weighty, everything)}

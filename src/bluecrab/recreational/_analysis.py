@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bluecrab._numeric import Z95, Bools, Floats, Ints
+from bluecrab._estimators.numeric import Z95, Bools, Floats, Ints
 from bluecrab.recreational._matched import Matched, matched
 from bluecrab.recreational._season import Season, fit_season
 from bluecrab.recreational._tally import MATCHED, METHODS, Estimate, Tally, total

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import floats, positive, ratio
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import floats, positive, ratio
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
 from bluecrab.recreational._harvest import Harvest
 

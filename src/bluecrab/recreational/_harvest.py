@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from bluecrab._display import Result
-from bluecrab._numeric import Seed, positive, ratio
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Seed, positive, ratio
+from bluecrab._estimators.result import Result
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.recreational._analysis import Fit, analyse
 from bluecrab.recreational._reporting import given_rates, rates_in_use

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bluecrab._numeric import Bools, Floats, ratio
+from bluecrab._estimators.numeric import Bools, Floats, ratio
 from bluecrab.recreational._reporting import area_weights, reporting_rate
 from bluecrab.recreational._season import Season
 from bluecrab.recreational._tally import MATCHED, Tally, nearest_month

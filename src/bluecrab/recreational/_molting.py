@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 from scipy import special
 
-from bluecrab._numeric import positive
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import positive
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.recreational._returns import MOLTS_PER_MONTH, MONTH_DAYS
 

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bluecrab._numeric import Floats, floats, positive, ratio
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, floats, positive, ratio
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.recreational._returns import SECTORS, dated, first_returns
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from bluecrab._numeric import Bools, Floats, Ints, floats, ratio
+from bluecrab._estimators.numeric import Bools, Floats, Ints, floats, ratio
 from bluecrab.errors import InputError
 from bluecrab.recreational._reporting import reporting_rate
 from bluecrab.recreational._returns import SECTORS, dated, donors

@@ -1,6 +1,5 @@
 """One run, from checked input to published output."""
 
-import pickle
 import shutil
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -8,12 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from bluecrab._files import read_text_table, write_result
-from bluecrab._handoff import Handoff
-from bluecrab._resources import NOTEBOOKS
+from bluecrab._publishing.contents import NOTEBOOKS
+from bluecrab._publishing.files import read_result, read_text_table, write_result
 from bluecrab.runner import output, results
 from bluecrab.runner.download import write_plain
 from bluecrab.runner.execute import RunFailed, execute
+from bluecrab.runner.executed import Executed
 from bluecrab.runner.parameters import Value, defaults
 from bluecrab.runner.pdf import find_browser, write_pdf
 from bluecrab.runner.preflight import preflight
@@ -21,24 +20,22 @@ from bluecrab.tables import Data
 
 
 def _collect(
-    work: Path, overrides: Mapping[str, Mapping[str, Value]]
+    work: Path, executed: Mapping[str, Executed], overrides: Mapping[str, Mapping[str, Value]]
 ) -> tuple[dict[str, pd.DataFrame], list[str], dict[str, str]]:
     """The chapters' typed tables, the warnings to tell, and every warning with its source."""
     parts: dict[str, list[pd.DataFrame]] = {}
     raised: dict[str, str] = {}
     warnings = []
     for chapter, chosen in overrides.items():
-        if (path := work / f"{chapter}.pickle").exists():
-            handoff: Handoff = pickle.loads(path.read_bytes())
-            # With the bundled data and no parameter set, a warning is just part of the book.
-            warnings += [
-                f"{chapter}{' (simulated data)' if 'simulated' in source else ''}: {message}"
-                for message, source in handoff.warnings.items()
-                if chosen or "yours" in source
-            ]
-            raised |= handoff.warnings
-            for name, table in handoff.results.items():
-                parts.setdefault(name, []).append(table)
+        # With the bundled data and no parameter set, a warning is just part of the book.
+        warnings += [
+            f"{chapter}{' (simulated data)' if source == 'simulated' else ''}: {message}"
+            for message, source in executed[chapter].warnings.items()
+            if chosen or source == "yours"
+        ]
+        raised |= executed[chapter].warnings
+        for name, kinds in executed[chapter].saved.items():
+            parts.setdefault(name, []).append(read_result(work / chapter / f"{name}.csv", **kinds))
     return {name: pd.concat(tables) for name, tables in parts.items()}, warnings, raised
 
 
@@ -103,11 +100,11 @@ def run(
         tell(f"Running {', '.join(chapters)}")
         try:
             pages: dict[str, dict[str, Value]] = {page: {} for page in NOTEBOOKS if html}
-            execute(pages | overrides, work, data_dir, tell)
+            executed = execute(pages | overrides, work, data_dir, tell)
         except RunFailed as error:
             kept = _keep_evidence(work, chapters)
             raise RunFailed(f"{error}\nThe failed run's notebooks are in {kept}") from None
-        tables, warnings, raised = _collect(work, overrides)
+        tables, warnings, raised = _collect(work, executed, overrides)
         for warning in warnings:
             tell(f"warning: {warning}")
         if html:

@@ -9,16 +9,14 @@ from typing import Any
 import pandas as pd
 
 from bluecrab import survey
-from bluecrab._resources import CHAPTERS
-from bluecrab._source import mark
-from bluecrab._words import listing, year_span
+from bluecrab._estimators.source import mark
+from bluecrab._publishing.contents import CHAPTERS
+from bluecrab._publishing.prose import listing, year_span
 from bluecrab.errors import DataWarning
-from bluecrab.figures._canvas import short
+from bluecrab.figures import short
 from bluecrab.runner.brief_page import Brief, html
 from bluecrab.runner.parameters import defaults
-from bluecrab.tables import Data
-from bluecrab.tables._schema import GROUP_OF
-from bluecrab.tables._stocks import DECLARATION
+from bluecrab.tables import DECLARATION, GROUP_OF, Data
 
 BOOK_COPY = Path("html", "_static", "brief.html")  # the book's links must hold in html/ alone
 _TOWS = ["total_area_km2", "dredge_width_m", "depletion_method", "catchability_method"]

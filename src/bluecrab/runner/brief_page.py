@@ -11,8 +11,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bluecrab import figures
-from bluecrab._words import counted, number, words
-from bluecrab.figures._canvas import png
+from bluecrab._publishing.prose import counted, number
+from bluecrab._publishing.words import words
+from bluecrab.figures import png
 
 _GROUPS = ["female_age1plus", "male_age1plus", "age0", "total"]
 # Lines of warnings that fit on paper: beside the model's figure, and in small type without it.

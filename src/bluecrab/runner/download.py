@@ -1,5 +1,6 @@
 """A chapter's notebook as it is handed out: plain Markdown, with the solutions at the end."""
 
+from collections import Counter
 from collections.abc import Iterator
 from copy import deepcopy
 from pathlib import Path
@@ -8,9 +9,9 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from bluecrab._handoff import SHARED_MARK
-from bluecrab.labs._exercises import Exercise, split
-from bluecrab.labs._plain import INSTALL, plain, references
+from bluecrab._publishing.handoff import SHARED_MARK
+from bluecrab._publishing.outputs import numbered
+from bluecrab.labs import INSTALL, Exercise, plain, references, split
 
 
 def _in_order(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
@@ -44,10 +45,16 @@ def write_plain(source: Path, target: Path) -> None:
         notebook.cells = list(_in_order(notebook.cells))
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the first whose cells have ids
     notebook.metadata.pop("jupytext", None)  # or its extension would pair the file with a MyST one
+    counts: dict[str, Counter[str]] = {"text/html": Counter(), "text/plain": Counter()}
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
         if cell.cell_type == "markdown":
             cell.source = plain(cell.source)
         elif cell.cell_type == "code":
             cell.outputs = [output for output in cell.outputs if not _for_the_renderer(output)]
+            for data in (output.get("data", {}) for output in cell.outputs):
+                for kind in counts.keys() & data.keys():
+                    data[kind] = numbered(
+                        data[kind], counts[kind], cell.metadata.get("caption", "")
+                    )
     nbformat.write(notebook, target)

@@ -22,9 +22,9 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop
 from papermill.iorw import papermill_io
 
-from bluecrab._handoff import HANDOFF_VARIABLE
-from bluecrab._resources import BOOK, CHAPTERS
+from bluecrab._publishing.contents import BOOK, CHAPTERS
 from bluecrab.errors import InputError
+from bluecrab.runner.executed import Executed, tidy
 from bluecrab.runner.parameters import Value, defaults
 
 _MOST_KERNELS = 4  # each holds some 30 files open, and macOS allows 256 by default
@@ -49,7 +49,7 @@ class _Kernel(AsyncKernelManager):
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         # The cores are for chapters, and one thread also makes sums repeat to the last digit.
         threads = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
-        private = {HANDOFF_VARIABLE: str(self.work), "IPYTHONDIR": str(self.work / "ipython")}
+        private = {"IPYTHONDIR": str(self.work / "ipython"), "PYTHONWARNINGS": ""}
         paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
         private["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths))
         options |= {"cwd": str(self.work), "env": {**os.environ, **threads, **private}}
@@ -82,27 +82,7 @@ def _kill_children(spared: set[psutil.Process]) -> list[psutil.Process]:
     return children
 
 
-def _tidy(notebook: Any, chosen: Mapping[str, Value], has_data: bool) -> list[str]:
-    """Remove paths, timings and stray warnings, so the notebook can be shared. Returns the last."""
-    del notebook.metadata["papermill"]
-    notebook.metadata.pop("jupytext", None)
-    lines = [f"{name} = {value!r}" for name, value in chosen.items()]
-    lines += ["# This run had a data folder. Set data_dir above to repeat it."] * has_data
-    stray = []
-    for cell in list(notebook.cells):
-        for key in ("papermill", "execution"):
-            cell.metadata.pop(key, None)
-        if "injected-parameters" in cell.metadata.get("tags", []):
-            cell.source = "\n".join(["# Set for this run", *lines])
-            if not lines:
-                notebook.cells.remove(cell)
-        for output in [o for o in cell.get("outputs", []) if o.get("name") == "stderr"]:
-            cell.outputs.remove(output)
-            stray.append(output.text.strip())
-    return stray
-
-
-def _run(chapter: str, work: Path, data_dir: Path | None, chosen: Mapping[str, Value]) -> list[str]:
+def _run(chapter: str, work: Path, data_dir: Path | None, chosen: Mapping[str, Value]) -> Executed:
     path = work / f"{chapter}.ipynb"
     kernel = _Kernel(kernel_spec_manager=_ThisPython(), kernel_name="python3")
     kernel.work = work
@@ -131,9 +111,9 @@ def _run(chapter: str, work: Path, data_dir: Path | None, chosen: Mapping[str, V
                 _kill([psutil.Process(pid)])
         kernel.cleanup_connection_file()
         ensure_event_loop().close()  # left open, this thread's loop can print an error at exit
-    stray = _tidy(notebook, chosen, data_dir is not None)
+    executed = tidy(notebook, chosen, data_dir is not None)
     nbformat.write(notebook, path)
-    return stray
+    return executed
 
 
 def execute(
@@ -141,7 +121,7 @@ def execute(
     work: Path,
     data_dir: Path | None,
     tell: Callable[[str], None],
-) -> None:
+) -> dict[str, Executed]:
     """Leave each chapter's notebook and results in ``work``. No kernel outlives this call."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     papermill_io.register(_SCHEME, _Store(work))
@@ -158,7 +138,7 @@ def execute(
             jobs[pool.submit(_run, name, work, data_dir, chapters[name])] = name
         listed.set()
         for done, job in enumerate(as_completed(jobs), 1):
-            for warning in job.result():
+            for warning in job.result().stray:
                 tell(f"warning in {jobs[job]}: {warning}")
             tell(f"[{done}/{len(jobs)}] {jobs[job]} ({time.monotonic() - start:.0f} s)")
     finally:
@@ -169,3 +149,4 @@ def execute(
             _kill_children(others)
             wait(running, timeout=0.2)
         psutil.wait_procs(_kill_children(others), timeout=5)
+    return {name: job.result() for job, name in jobs.items()}

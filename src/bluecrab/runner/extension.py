@@ -4,9 +4,8 @@ It makes each image and its caption one figure, fills in the guide's generated t
 the chapters' findings and ledgers to the pages that ask for them with ``{from-chapters}``.
 """
 
-import base64
-import json
 import re
+from collections import Counter
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -17,10 +16,11 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
 
-from bluecrab._handoff import SHARED_MARK, SITE_MARK
-from bluecrab._resources import CHAPTERS
-from bluecrab.pages import _html, _ledger
-from bluecrab.runner import reference
+from bluecrab._publishing.contents import CHAPTERS, FURTHER
+from bluecrab._publishing.handoff import SITE_MARK, data_warnings, revealed, unpacked
+from bluecrab._publishing.outputs import PLAIN, numbered, paragraph
+from bluecrab.pages import VIEWS
+from bluecrab.runner import reference, two_pages
 
 
 def _raw(html: str) -> nodes.raw:
@@ -48,25 +48,42 @@ def _generate(app: Sphinx, name: str, source: list[str]) -> None:
         )
 
 
+def _notes(app: Sphinx, tree: nodes.document) -> None:
+    """Show warnings as notes. The runner has done so already, but plain Jupyter Book has not."""
+    told: set[str] = set()
+    for block in list(tree.findall(nodes.literal_block)):
+        if "stderr" in block["classes"]:
+            warnings, rest = data_warnings(block.astext())
+            notes = [_raw(paragraph(text, "bc-note")) for text in warnings if text not in told]
+            told.update(warnings)
+            block.parent.replace(block, notes + [nodes.literal_block(rest, rest)] * bool(rest))
+
+
+def _cell_options(node: nodes.Element) -> dict[str, Any]:
+    while node.parent is not None and "cell_metadata" not in node:
+        node = node.parent
+    return dict(node.get("cell_metadata", {}))
+
+
 def _gather(app: Sphinx, tree: nodes.document) -> None:
     found: dict[str, Any] = {}
+    counts: Counter[str] = Counter()
     for node in list(tree.findall(nodes.raw)):
         # MyST-NB wraps each form of an output, and then the output, in a container.
-        text, output = node.astext(), node.parent.parent
-        if text.startswith(SHARED_MARK):
-            kind, content = json.loads(base64.b64decode(text[len(SHARED_MARK) : -3]))
-            found[kind] = content
+        output, options = node.parent.parent, _cell_options(node)
+        text = numbered(node.astext(), counts, options.get("caption", ""))
+        node[:] = [nodes.Text(text)]
+        if shared := dict(revealed(text)):
+            found |= shared
             output.parent.remove(output)
         elif marked := re.match(r'<figcaption( data-bc="(.*?)")', text):
-            details, place = json.loads(base64.b64decode(marked[2])), output.parent.index(output)
+            details, place = unpacked(marked[2]), output.parent.index(output)
             image = output.parent[place - 1].next_node(nodes.image)
             image["alt"], caption = details["alt"], text.replace(marked[1], "", 1)
             output.parent[place - 1 : place + 1] = _figure(image, details["slider"] + caption)
-            if details["front"]:
-                found["figure"] = (
-                    dict(image.attributes),
-                    re.sub("<strong>.*?</strong> ", "", caption),
-                )
+            if details["front"] or options.get("front"):
+                unnumbered = re.sub("<strong>.*?</strong> ", "", caption)
+                found["figure"] = dict(image.attributes), unnumbered
     app.env.metadata[app.env.docname]["bluecrab"] = found
 
 
@@ -75,7 +92,10 @@ def _figure(image: nodes.Node, caption: str) -> list[nodes.Node]:
 
 
 def _content(env: BuildEnvironment, what: str) -> list[nodes.Node]:
-    shared = {name: _shared(env)[f"book/{name}"] for name in CHAPTERS}
+    pages = _shared(env)
+    shared = {
+        name: pages.get(f"book/{name}{FURTHER}", {}) | pages[f"book/{name}"] for name in CHAPTERS
+    }
     if what == "figure":
         attributes, caption = next(s["figure"] for s in shared.values() if "figure" in s)
         return _figure(nodes.image(**attributes), caption)
@@ -84,9 +104,9 @@ def _content(env: BuildEnvironment, what: str) -> list[nodes.Node]:
             f'<li><a href="{name}.html">{name.capitalize()}</a>. {escape(found["finding"])}</li>'
             for name, found in shared.items()
         )
-        return [_raw(f'<ul class="bc-findings {_html.PLAIN}">{items}</ul>')]
+        return [_raw(f'<ul class="bc-findings {PLAIN}">{items}</ul>')]
     ledgers = [pd.DataFrame(found["ledger"]) for found in shared.values() if "ledger" in found]
-    return [_raw(getattr(_ledger, what)(pd.concat(ledgers, ignore_index=True)))]
+    return [_raw(VIEWS[what](pd.concat(ledgers, ignore_index=True)))]
 
 
 def _fill(app: Sphinx, tree: nodes.document, name: str) -> None:
@@ -103,6 +123,8 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("from-chapters", FromChapters)
     app.connect("source-read", _generate)
+    app.connect("source-read", two_pages.cut)
+    app.connect("doctree-read", _notes)
     app.connect("doctree-read", _gather, priority=900)  # after Sphinx has collected the images
     app.connect("env-updated", lambda app, env: ["book/intro", "book/ledger"])
     app.connect("doctree-resolved", _fill)

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from secrets import token_hex
 
-from bluecrab._handoff import SITE_MARK
+from bluecrab._publishing.handoff import SITE_MARK
 from bluecrab.errors import InputError
 
 FOLDERS = ("html", "notebooks", "results")

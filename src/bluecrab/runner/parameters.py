@@ -10,10 +10,9 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TypeAlias
 
-from bluecrab._resources import BOOK, CHAPTERS
+from bluecrab._publishing.contents import BOOK, CHAPTERS
 from bluecrab.errors import InputError, nearest
-from bluecrab.tables._columns import Column
-from bluecrab.tables._values import BadCell, Style, parse
+from bluecrab.tables import BadCell, Column, Style, parse
 
 Value: TypeAlias = str | float | None
 

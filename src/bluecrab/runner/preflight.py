@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 
-from bluecrab._resources import CHAPTERS
+from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import DataWarning, InputError
 from bluecrab.runner.parameters import Value, defaults, reads
 from bluecrab.tables import Data
@@ -17,7 +17,7 @@ def preflight(data: Data, chapters: Sequence[str], chosen: Mapping[str, Value]) 
     for chapter in chapters:
         try:
             data.check(reads(chapter))
-            if find_spec(module := f"bluecrab.runner.checks.{chapter}"):
+            if find_spec(module := f"bluecrab._analyses.checks.{chapter}"):
                 with warnings.catch_warnings(action="ignore", category=DataWarning):
                     import_module(module).check(data, {**defaults(chapter), **chosen})
         except InputError as error:

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 
-from bluecrab._resources import CHAPTERS
+from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.runner.parameters import RULES, defaults
-from bluecrab.tables._columns import Schema
-from bluecrab.tables._schema import BY_STUDY, DNR_TOWS, GROUP_OF, GROUPS, SCHEMAS
+from bluecrab.tables import BY_STUDY, DNR_TOWS, GROUP_OF, GROUPS, SCHEMAS, Schema
 
 
 def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from jupyter_book.sphinx import build_sphinx
 
-from bluecrab._resources import BOOK, NOTEBOOKS, ROOT
+from bluecrab._publishing.contents import BOOK, FURTHER, NOTEBOOKS
 from bluecrab.runner.execute import RunFailed
+from bluecrab.tables import ROOT
 
 
 @contextmanager
@@ -36,8 +37,11 @@ def render(work: Path, html: Path) -> None:
     for name in ("_config.yml", "_toc.yml"):
         shutil.copyfile(ROOT / name, source / name)
     for chapter in NOTEBOOKS:
-        (source / "book" / f"{chapter}.md").unlink()
-        shutil.copyfile(work / f"{chapter}.ipynb", source / "book" / f"{chapter}.ipynb")
+        # Both pages are made from the whole notebook, which is also what each offers to download.
+        for page in (source / "book" / f"{name}.md" for name in (chapter, chapter + FURTHER)):
+            if page.exists():
+                page.unlink()
+                shutil.copyfile(work / f"{chapter}.ipynb", page.with_suffix(".ipynb"))
     log = io.StringIO()
     with redirect_stdout(log), redirect_stderr(log), _no_collection():
         outcome = build_sphinx(

@@ -2,12 +2,7 @@
 
 from pathlib import Path
 
-from bluecrab._resources import PUBLISHED
-from bluecrab.tables._cells import File
-from bluecrab.tables._columns import Schema
-from bluecrab.tables._folder import list_files
-from bluecrab.tables._schema import BY_STUDY, GROUP_OF, SCHEMAS
-from bluecrab.tables._table import Report
+from bluecrab.tables import BY_STUDY, GROUP_OF, PUBLISHED, SCHEMAS, File, Report, Schema, list_files
 
 _INTRODUCTION = """\
 These files are templates, and are not read where they are. To use one, copy it to the folder

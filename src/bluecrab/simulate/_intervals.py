@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from bluecrab._resources import ROOT
-from bluecrab._source import simulated
+from bluecrab._estimators.source import simulated
+from bluecrab.tables import ROOT
 
 _EXCUSES = {"warns": "warns", "assumption": "rests on an assumption"}
 

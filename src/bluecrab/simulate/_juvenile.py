@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import juvenile
-from bluecrab._numeric import Floats, Ints, Seed, floats, positive
-from bluecrab._source import simulated
+from bluecrab._estimators.numeric import Floats, Ints, Seed, floats, positive
+from bluecrab._estimators.source import simulated
 from bluecrab.simulate._records import EXAMPLE_SEED, Records, until_two
 from bluecrab.tables import printed
 

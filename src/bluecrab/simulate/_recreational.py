@@ -6,12 +6,19 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import Floats, Seed, floats, ratio
-from bluecrab._source import simulated
-from bluecrab.recreational._matched import matched
-from bluecrab.recreational._returns import SECTORS, WINDOW_DAYS, dated
-from bluecrab.recreational._season import fit_season
-from bluecrab.recreational._tally import MATCHED, METHODS, Tally, total
+from bluecrab._estimators.numeric import Floats, Seed, floats, ratio
+from bluecrab._estimators.source import simulated
+from bluecrab.recreational import (
+    MATCHED,
+    METHODS,
+    SECTORS,
+    WINDOW_DAYS,
+    Tally,
+    dated,
+    fit_season,
+    matched,
+    total,
+)
 from bluecrab.simulate._records import EXAMPLE_SEED, Records
 from bluecrab.tables import Data, printed
 

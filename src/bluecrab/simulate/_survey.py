@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import dredge
-from bluecrab._numeric import Z95, Floats, Ints, Seed, floats
-from bluecrab._source import simulated
-from bluecrab.dredge._tows import AGE0_MAX_MM, CLASSES, DREDGE_WIDTH_M
+from bluecrab._estimators.numeric import Z95, Floats, Ints, Seed, floats
+from bluecrab._estimators.source import simulated
+from bluecrab.dredge import AGE0_MAX_MM, CLASSES, DREDGE_WIDTH_M
 from bluecrab.simulate._records import EXAMPLE_SEED, Records, until_two
 
 _STRATA = pd.DataFrame({"stratum": ["Upper", "Middle", "Lower"], "area_km2": [4300, 2200, 3312]})

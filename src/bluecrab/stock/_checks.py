@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
-from bluecrab._numeric import positive, ratio, t95
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import positive, ratio, t95
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
 from bluecrab.stock._fit import FEWEST_YEARS, Fit, solve
 

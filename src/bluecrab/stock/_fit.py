@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bluecrab._display import Result
-from bluecrab._numeric import Floats, floats, positive, t95
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, floats, positive, t95
+from bluecrab._estimators.result import Result
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.stock._model import Model
 

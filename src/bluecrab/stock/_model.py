@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from bluecrab._numeric import Floats, floats
+from bluecrab._estimators.numeric import Floats, floats
 from bluecrab.errors import InputError
 
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from bluecrab._numeric import positive
-from bluecrab._source import mark, source_of
+from bluecrab._estimators.numeric import positive
+from bluecrab._estimators.source import mark, source_of
 from bluecrab.stock._fit import Fit
 
 

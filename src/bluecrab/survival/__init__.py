@@ -2,12 +2,33 @@
 
 from bluecrab.survival._covariates import compare_covariates, effects
 from bluecrab.survival._coverage import coverage
-from bluecrab.survival._fit import Bootstrap, Fit
-from bluecrab.survival._fitting import fit
+from bluecrab.survival._design import (
+    Design as Design,
+    chain_of as chain_of,
+    independent as independent,
+)
+from bluecrab.survival._dispersion import LEVEL as LEVEL, quietly as quietly
+from bluecrab.survival._fit import Bootstrap, Fit, reach as reach
+from bluecrab.survival._fitting import fit, fit_design as fit_design
 from bluecrab.survival._groups import choose_groups, compare_groups, fit_groups
-from bluecrab.survival._instantaneous import Instantaneous, by_reporting_rate, instantaneous
+from bluecrab.survival._instantaneous import (
+    LARGEST as LARGEST,
+    Instantaneous,
+    by_reporting_rate,
+    instantaneous,
+    separable as separable,
+)
+from bluecrab.survival._likelihood import Likelihood as Likelihood
+from bluecrab.survival._links import Exploitation as Exploitation
 from bluecrab.survival._planning import plan, simulate
-from bluecrab.survival._selection import Comparison, assess, compare
+from bluecrab.survival._profile import hold as hold
+from bluecrab.survival._selection import (
+    Comparison,
+    assess,
+    compare,
+    compared as compared,
+    method_for as method_for,
+)
 from bluecrab.survival._several import (
     annual_survival,
     both_methods,
@@ -16,7 +37,13 @@ from bluecrab.survival._several import (
     late_effect,
     selected_estimates,
 )
-from bluecrab.survival._study import Study
+from bluecrab.survival._study import (
+    MAX_PERIODS as MAX_PERIODS,
+    Study,
+    covariates_of as covariates_of,
+    without_empty_end as without_empty_end,
+    year_in as year_in,
+)
 
 __all__ = [
     "Bootstrap",

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bluecrab._source import mark, source_of, sourced
+from bluecrab._estimators.source import mark, source_of, sourced
 from bluecrab.errors import warn
 from bluecrab.survival._design import Confounded, Structure
 from bluecrab.survival._dispersion import LEVEL, excess_df

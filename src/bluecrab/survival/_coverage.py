@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import Z95, Floats, Seed, logit_limits
-from bluecrab._source import simulated
+from bluecrab._estimators.numeric import Z95, Floats, Seed, logit_limits
+from bluecrab._estimators.source import simulated
 from bluecrab.survival._fit import Fit
 from bluecrab.survival._likelihood import Likelihood, information
 from bluecrab.survival._newton import maximise, rates, slopes_at

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import Bools, Floats, Ints, floats
+from bluecrab._estimators.numeric import Bools, Floats, Ints, floats
 from bluecrab.errors import InputError
 from bluecrab.survival._chain import Chain
 from bluecrab.survival._likelihood import Likelihood

@@ -11,9 +11,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, expit
 
-from bluecrab._display import Result
-from bluecrab._numeric import Z95, Bools, Floats, Ints, Seed, floats, logit_limits, positive, t95
-from bluecrab._source import source_of, sourced
+from bluecrab._estimators.numeric import (
+    Z95,
+    Bools,
+    Floats,
+    Ints,
+    Seed,
+    floats,
+    logit_limits,
+    positive,
+    t95,
+)
+from bluecrab._estimators.result import Result
+from bluecrab._estimators.source import source_of, sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.survival._chain import deviance, pearson_residuals, pooled_chi_square
 from bluecrab.survival._design import (

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit
 
-from bluecrab._numeric import Floats, floats
+from bluecrab._estimators.numeric import Floats, floats
 from bluecrab.errors import InputError, warn
 from bluecrab.survival._chain import deviance, pearson_residuals
 from bluecrab.survival._design import (

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._display import Result
-from bluecrab._numeric import Floats, Seed, floats
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, Seed, floats
+from bluecrab._estimators.result import Result
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.survival._design import Design, Term, chain_of
 from bluecrab.survival._dispersion import LEVEL

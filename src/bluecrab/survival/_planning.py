@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._numeric import Seed, floats, positive
-from bluecrab._source import simulated
+from bluecrab._estimators.numeric import Seed, floats, positive
+from bluecrab._estimators.source import simulated
 from bluecrab.errors import InputError
 from bluecrab.survival._design import cells, chain_of, design
 from bluecrab.survival._newton import rates

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bluecrab._numeric import Floats, Seed
+from bluecrab._estimators.numeric import Floats, Seed
 from bluecrab.errors import InputError
 from bluecrab.survival._likelihood import Likelihood
 from bluecrab.survival._newton import Solution, batch_size, maximise

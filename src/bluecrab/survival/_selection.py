@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
-from bluecrab._display import Result
-from bluecrab._numeric import Z95, Floats, floats, logit_limits, positive, ratio, t95
-from bluecrab._source import source_of, sourced
+from bluecrab._estimators.numeric import Z95, Floats, floats, logit_limits, positive, ratio, t95
+from bluecrab._estimators.result import Result
+from bluecrab._estimators.source import source_of, sourced
 from bluecrab.errors import InputError
 from bluecrab.survival import _dispersion
 from bluecrab.survival._fit import Fit

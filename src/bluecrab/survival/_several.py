@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from bluecrab._source import source_of
+from bluecrab._estimators.source import source_of
 from bluecrab.errors import warn
 from bluecrab.survival._dispersion import quietly
 from bluecrab.survival._selection import Comparison

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._display import Result
-from bluecrab._numeric import Floats, floats, positive
-from bluecrab._source import sourced
+from bluecrab._estimators.numeric import Floats, floats, positive
+from bluecrab._estimators.result import Result
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 
 MAX_PERIODS = 200

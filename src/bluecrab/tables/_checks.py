@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from bluecrab.dredge._status import GRAMS, crabs_landed
-from bluecrab.recreational._returns import donors
+from bluecrab.dredge import GRAMS, crabs_landed
+from bluecrab.recreational import donors
 from bluecrab.tables._survey import check_survey
 from bluecrab.tables._table import Table
 

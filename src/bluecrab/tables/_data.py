@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bluecrab._resources import PUBLISHED, SIMULATED
-from bluecrab._source import chief, mark
+from bluecrab._estimators.source import chief, mark
 from bluecrab.errors import InputError, nearest
 from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
+from bluecrab.tables._bundle import PUBLISHED, SIMULATED
 from bluecrab.tables._cells import File, legible, squash
 from bluecrab.tables._folder import Content, declared, in_group, list_files, read_group
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS, ONLY_DRAWN

@@ -9,9 +9,9 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from bluecrab._resources import PUBLISHED
 from bluecrab.errors import InputError, nearest
 from bluecrab.survival import Study
+from bluecrab.tables._bundle import PUBLISHED
 from bluecrab.tables._cells import File, squash, text_of
 from bluecrab.tables._checks import CHECKS
 from bluecrab.tables._columns import Schema

@@ -8,9 +8,9 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
-from bluecrab._numeric import Ints
+from bluecrab._estimators.numeric import Ints
 from bluecrab.errors import InputError
-from bluecrab.survival._study import year_in
+from bluecrab.survival import year_in
 from bluecrab.tables._cells import MAX_COLUMNS, Cell, File, Sheet, squash, text_of
 from bluecrab.tables._columns import Schema
 from bluecrab.tables._table import MOST_LISTED, Report, shown

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from bluecrab._numeric import Floats
+from bluecrab._estimators.numeric import Floats
 from bluecrab.errors import InputError
-from bluecrab.survival._study import MAX_PERIODS
+from bluecrab.survival import MAX_PERIODS
 from bluecrab.tables._table import MOST_LISTED, Report
 from bluecrab.tables._text import read_text
 

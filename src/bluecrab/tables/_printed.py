@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from bluecrab._resources import PUBLISHED
-from bluecrab._source import published
+from bluecrab._estimators.source import published
 from bluecrab.errors import InputError, nearest
+from bluecrab.tables._bundle import PUBLISHED
 
 
 @published

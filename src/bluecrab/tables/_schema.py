@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import inf
 
-from bluecrab.dredge._tows import CLASSES
+from bluecrab.dredge import CLASSES
 from bluecrab.tables._columns import COUNTLESS, Column, Schema
 
 

@@ -6,8 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from bluecrab.dredge._abundance import strata_by_year
-from bluecrab.dredge._status import crabs_landed
+from bluecrab.dredge import crabs_landed, strata_by_year
 from bluecrab.survival import Study
 
 Stock: TypeAlias = Literal["chesapeake", "simulated", "own"]

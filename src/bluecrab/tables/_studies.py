@@ -7,10 +7,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from bluecrab._numeric import Floats, Ints, floats
+from bluecrab._estimators.numeric import Floats, Ints, floats
 from bluecrab.errors import InputError
-from bluecrab.survival import Study
-from bluecrab.survival._study import MAX_PERIODS, year_in
+from bluecrab.survival import MAX_PERIODS, Study, year_in
 from bluecrab.tables._cells import File, squash
 from bluecrab.tables._mark import read_inp
 from bluecrab.tables._reader import read_table

@@ -3,8 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab.dredge._abundance import catchability_rows, strata_by_year
-from bluecrab.dredge._tows import CLASSES, COORDINATES, swept_area, tow_key
+from bluecrab.dredge import (
+    CLASSES,
+    COORDINATES,
+    catchability_rows,
+    strata_by_year,
+    swept_area,
+    tow_key,
+)
 from bluecrab.tables._table import Table
 
 _LONGEST_KM = 20

@@ -1,13 +1,11 @@
-"""Where the book's pages and data are: inside an installed package, or in a checkout."""
+"""Which of the book's pages are notebooks, and which of those are chapters."""
 
 import re
-from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent
-ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parents[1]
+from bluecrab.tables import ROOT
+
 BOOK = ROOT / "book"
-PUBLISHED = ROOT / "data" / "published"
-SIMULATED = ROOT / "data" / "simulated"
+FURTHER = "-further"  # ends the name of the page that shows a chapter's "Going further"
 
 
 def _pages_with(text: str) -> tuple[str, ...]:

@@ -2,7 +2,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bluecrab import survival
-from bluecrab.survival._study import covariates_of, without_empty_end
+from bluecrab.survival import covariates_of, without_empty_end
 from bluecrab.tables import Data
 
 

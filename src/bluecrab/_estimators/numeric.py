@@ -50,6 +50,19 @@ def logit_limits(estimate: ArrayLike, se: ArrayLike) -> tuple[Floats, Floats]:
     return special.expit(special.logit(p) - reach), special.expit(special.logit(p) + reach)
 
 
+def binomial_limits(successes: ArrayLike, trials: ArrayLike) -> tuple[Floats, Floats]:
+    """Exact (Clopper-Pearson) 95% limits of a probability."""
+    k, n = floats(successes), floats(trials)
+    lower = np.where(k > 0, special.betaincinv(k, n - k + 1, 0.025), 0)
+    return lower, np.where(k < n, special.betaincinv(k + 1, n - k, 0.975), 1)
+
+
+def poisson_limits(count: ArrayLike) -> tuple[Floats, Floats]:
+    """Exact 95% limits of the mean of a Poisson count."""
+    k = floats(count)
+    return np.nan_to_num(special.gammaincinv(k, 0.025)), floats(special.gammaincinv(k + 1, 0.975))
+
+
 def root(
     function: Callable[..., Floats], low: ArrayLike, high: ArrayLike, *args: Any, tol: float = 1e-12
 ) -> Floats:

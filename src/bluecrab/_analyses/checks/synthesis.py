@@ -1,0 +1,1 @@
+from bluecrab._analyses.checks.mortality import check as check

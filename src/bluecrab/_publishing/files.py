@@ -1,0 +1,58 @@
+"""The one way in which a result file is written, and read back."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+# Text that a spreadsheet would run. A signed number, even with a unit as in -5C, can run nothing.
+_FORMULA = re.compile(r"[=@\t\r]|[+-](?!(inf|[\d.]+([eE][+-]?\d+)?[ °%A-Za-z]*)?\Z)")
+
+
+def _inert(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def read_text_table(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
+def _as_typed(value: object) -> object:
+    guarded = isinstance(value, str) and value.startswith("'") and _FORMULA.match(value[1:])
+    return str(value)[1:] if guarded else value
+
+
+def column_kinds(table: pd.DataFrame) -> dict[str, list[str]]:
+    """What :func:`read_result` cannot tell from the file: which columns are text, or dates."""
+    kinds = {str(name): pd.api.types.infer_dtype(column) for name, column in table.items()}
+    return {
+        "text": [name for name, kind in kinds.items() if kind in ("string", "categorical")],
+        "dates": [name for name, kind in kinds.items() if kind == "datetime64"],
+    }
+
+
+def read_result(path: Path, text: Sequence[str] = (), dates: Sequence[str] = ()) -> pd.DataFrame:
+    """A result file, with its numbers to the last digit and its names as they were typed."""
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(text, str),
+        parse_dates=list(dates),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    for name in table.select_dtypes("str").columns:
+        table[name] = table[name].map(_as_typed)
+    return table.rename(columns=_as_typed)
+
+
+def write_result(table: pd.DataFrame, path: Path) -> None:
+    """Replace a result file. The chapters share the ledger, so it keeps the others' rows."""
+    if path.stem == "ledger" and path.exists() and "id" in (before := read_text_table(path)):
+        table = pd.concat([before[~before["id"].isin(table["id"])], table], ignore_index=True)
+    table = table.rename(columns=_inert)
+    for name in table.select_dtypes(["object", "str", "category"]):
+        table[name] = table[name].map(_inert)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    table.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")

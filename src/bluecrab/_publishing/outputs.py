@@ -1,0 +1,43 @@
+"""A notebook's outputs as HTML: paragraphs, notes and captions. All text is escaped."""
+
+import re
+from collections import Counter
+from html import escape
+
+from bluecrab._estimators.source import is_known
+from bluecrab._publishing.words import SOURCES
+
+# These classes stop MathJax from reading a $ in someone's label as mathematics.
+PLAIN = "tex2jax_ignore mathjax_ignore"
+_LABEL = re.compile(r"(^|<strong>)(Figure|Table)( \d+)?\.(</strong>|(?= |$))")
+
+
+def show(html: str, text: str) -> None:
+    from IPython.display import display  # a script that only draws need not load it
+
+    display({"text/html": html, "text/plain": text}, raw=True)
+
+
+def paragraph(text: str, style: str = "bc-prose") -> str:
+    return f'<p class="{style} {PLAIN}">{escape(text)}</p>'
+
+
+def caption(label: str, text: str, source: str | None, what_if: bool = False) -> tuple[str, str]:
+    """A caption in HTML and in plain text. It ends with whose data are shown, if that is known."""
+    if source and is_known(source):
+        whose = dict.fromkeys(SOURCES[word] for word in source.split())
+        lead = "A what-if, from these data" if what_if else "Data"
+        text = f"{text} {lead}: {' and '.join(whose)}.".strip()
+    return f"<strong>{label}.</strong> {escape(text)}", f"{label}. {text}"
+
+
+def numbered(output: str, counts: Counter[str], cell_caption: str = "") -> str:
+    """Give an output's label the page's next number, and its cell's caption if it has none."""
+
+    def label(found: re.Match[str]) -> str:
+        start, kind, had_caption, end = found.groups()
+        counts[kind] += 1
+        text = "" if had_caption else escape(cell_caption) if start else cell_caption
+        return f"{start}{kind} {counts[kind]}.{end} {text}".rstrip()
+
+    return _LABEL.sub(label, output, count=1)

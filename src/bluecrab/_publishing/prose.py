@@ -1,0 +1,62 @@
+"""Numbers and lists as they are written in a sentence."""
+
+from collections.abc import Iterable
+from math import isnan
+
+from bluecrab._estimators.result import number as number
+from bluecrab._estimators.source import chief, source_of
+from bluecrab._publishing.words import words
+
+
+def interval(estimate: float, lower: float, upper: float, digits: int = 2) -> str:
+    """An estimate with its limits, for a sentence.
+
+    Examples
+    --------
+    >>> interval(0.4255, -0.32, 1.1)
+    '0.43 (95% limits −0.32 to 1.10)'
+    """
+    low, high = number(lower, digits), number(upper, digits)
+    limits = "no limits" if isnan(lower) else f"95% limits {low} to {high}"
+    return f"{number(estimate, digits)} ({limits})"
+
+
+def year_span(years: Iterable[int]) -> str:
+    return span(years, 0).replace(",", "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
+
+
+def crabs_in_words(estimate: float, lower: float, upper: float) -> str:
+    """A number of crabs with its limits, in millions if it is large.
+
+    Examples
+    --------
+    >>> crabs_in_words(5.4e6, 3e6, 9e6)
+    '5.40 million crabs (95% limits 3.00 to 9.00)'
+    """
+    scale, digits, unit = (1e6, 2, "million crabs") if estimate >= 1e6 else (1, 0, "crabs")
+    text = interval(estimate / scale, lower / scale, upper / scale, digits)
+    return "no estimate" if isnan(estimate) else text.replace(" ", f" {unit} ", 1)
+
+
+def span(values: Iterable[float], digits: int = 2) -> str:
+    """The range of some values, or the one value that they share."""
+    known = [value for value in values if not isnan(value)] or [float("nan")]
+    return " to ".join(dict.fromkeys(number(end, digits) for end in (min(known), max(known))))
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Items joined with commas and "and"."""
+    names = [words(item) for item in items]
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
+
+
+def whose(result: object) -> str:
+    """``your``, ``the simulated`` or ``the published``, to go before the name of some data."""
+    source = chief(source_of(result))
+    return "your" if source == "yours" else f"the {source}"

@@ -1,1 +1,0 @@
-from bluecrab.runner.checks.mortality import check as check
