@@ -83,7 +83,7 @@ def test_results_are_not_written_among_the_inputs(tmp_path):
 
 def test_only_the_named_columns_are_shown_as_percentages(monkeypatch):
     shown = []
-    monkeypatch.setattr("bluecrab.pages._page._show", lambda html, text: shown.append(html))
+    monkeypatch.setattr("bluecrab._publishing.outputs.show", lambda html, text: shown.append(html))
     table = pd.DataFrame({"standard": [-0.125], "other": [0.25]})
     Page("intervals").table(table, "Errors.", None, percent=["standard"])
     assert "Standard (%)" in shown[-1] and "−12.5" in shown[-1]

@@ -126,7 +126,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", two_pages.cut)
     app.connect("doctree-read", _notes)
     app.connect("doctree-read", _gather, priority=900)  # after Sphinx has collected the images
-    app.connect("env-updated", lambda app, env: ["book/intro", "book/ledger"])
+    app.connect(
+        "env-updated", lambda app, env: sorted({"book/intro", "book/ledger"} & env.found_docs)
+    )
     app.connect("doctree-resolved", _fill)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
