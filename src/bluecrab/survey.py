@@ -3,6 +3,8 @@
 Every chapter that needs the series, its status or its exploitation asks here, so all agree.
 """
 
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -10,17 +12,12 @@ import pandas as pd
 
 from bluecrab import dredge
 from bluecrab._estimators.source import mark, source_of
-from bluecrab.dredge import (
-    DREDGE_WIDTH_M,
-    MEAN_WEIGHT_G,
-    NATURAL_MORTALITY,
-    TARGET_MILLIONS,
-    THRESHOLD_MILLIONS,
-)
+from bluecrab.dredge import DREDGE_WIDTH_M, MEAN_WEIGHT_G, NATURAL_MORTALITY
 from bluecrab.errors import InputError, warn
 from bluecrab.tables import Data, printed
 
 __all__ = [
+    "Estimates",
     "fishing",
     "fishing_points",
     "from_tows",
@@ -36,6 +33,39 @@ _SERIES_GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus
 _F_POINTS = {"Fmax": 0.64, "Threshold": 1.0}  # Sharov et al. 2003, abstract
 
 
+@dataclass(frozen=True)
+class Estimates:
+    """What a folder's tows give. Each table is computed when it is first asked for."""
+
+    data: Data
+    _: KW_ONLY
+    total_area_km2: float | None = None
+    dredge_width_m: float = DREDGE_WIDTH_M
+    depletion_method: str = "adjusted"
+    catchability_method: str = "yearly"
+    season: str | None = None
+
+    @cached_property
+    def catchability(self) -> pd.DataFrame:
+        """The q that is applied to each vessel's tows."""
+        passes, given = self.data.get("depletion"), self.data.get("catchability")
+        found = None if passes is None else dredge.depletion(passes, method=self.depletion_method)
+        tows = self.data["tows"]
+        return dredge.choose_catchability(tows, given, found, method=self.catchability_method)
+
+    @cached_property
+    def abundance(self) -> pd.DataFrame:
+        """The number of crabs in each year and group."""
+        tows, crabs, q = self.data["tows"], self.data.get("crabs"), self.catchability
+        catches = dredge.catches(tows, crabs, dredge_width_m=self.dredge_width_m)
+        return dredge.abundance(catches, self.data["strata"], q, total_area_km2=self.total_area_km2)
+
+    @property
+    def annual(self) -> pd.DataFrame:
+        """The rows of :attr:`abundance` that may be judged, or set against landings."""
+        return self.abundance
+
+
 def from_tows(
     data: Data,
     *,
@@ -45,12 +75,13 @@ def from_tows(
     catchability_method: str = "yearly",
 ) -> pd.DataFrame:
     """:func:`~bluecrab.dredge.abundance` from the folder's tows, as the chapter estimates it."""
-    tows, passes = data["tows"], data.get("depletion")
-    experiments = None if passes is None else dredge.depletion(passes, method=depletion_method)
-    given = data.get("catchability")
-    q = dredge.choose_catchability(tows, given, experiments, method=catchability_method)
-    catches = dredge.catches(tows, data.get("crabs"), dredge_width_m=dredge_width_m)
-    return dredge.abundance(catches, data["strata"], q, total_area_km2=total_area_km2)
+    return Estimates(
+        data,
+        total_area_km2=total_area_km2,
+        dredge_width_m=dredge_width_m,
+        depletion_method=depletion_method,
+        catchability_method=catchability_method,
+    ).abundance
 
 
 def _years_to_add(data: Data, extend: bool, total_area_km2: float | None) -> list[int]:
@@ -71,7 +102,12 @@ def _years_to_add(data: Data, extend: bool, total_area_km2: float | None) -> lis
 
 
 def series(
-    data: Data, *, extend: bool | str = False, total_area_km2: float | None = None, **methods: Any
+    data: Data,
+    *,
+    extend: bool | str = False,
+    estimates: Estimates | None = None,
+    total_area_km2: float | None = None,
+    **methods: Any,
 ) -> pd.DataFrame:
     """The survey series in crabs; if ``extend``, with the years of your tows that it lacks.
 
@@ -94,8 +130,9 @@ def series(
             f"The series has no adult females for {last}, so that year has no status. Tows add "
             "only whole years: give the females, or delete the row and set extend_series."
         )
-    if years := _years_to_add(data, extend in (True, "yes"), total_area_km2):
-        new = from_tows(data, total_area_km2=total_area_km2, **methods)
+    estimates = estimates or Estimates(data, total_area_km2=total_area_km2, **methods)
+    if years := _years_to_add(data, extend in (True, "yes"), estimates.total_area_km2):
+        new = estimates.annual
         new = new[new["year"].isin(years) & new["group"].isin(_SERIES_GROUPS)]
         if "female_age1plus" not in set(new["group"]):
             warn("Your tows do not count adult females, so they add a total but no status.")
@@ -120,7 +157,7 @@ def _points(own: bool, chosen: dict[str, float | None], bay: dict[str, float]) -
 
 
 def _female_points(own: bool, threshold: float | None, target: float | None) -> dict[str, float]:
-    bay = {"Threshold": THRESHOLD_MILLIONS, "Target": TARGET_MILLIONS}
+    bay = {"Threshold": dredge.THRESHOLD_MILLIONS, "Target": dredge.TARGET_MILLIONS}
     return _points(own, {"Threshold": threshold, "Target": target}, bay)
 
 

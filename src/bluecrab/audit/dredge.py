@@ -53,10 +53,8 @@ def _text(q: Mapping[str, str]) -> Iterator[tuple[str, Any]]:
     yield "tows.equivalent", float(q["paired_tows"]) / (1 + float(q["tow_correlation"]))
     yield "relative.mean", carry(add, q["relative_age0_mean"], q["relative_age1_mean"])
     for year in (1990, 1999):
-        yield (
-            f"relative.{year}",
-            carry(add, q[f"relative_male_{year}"], q[f"relative_female_{year}"]),
-        )
+        sexes = q[f"relative_male_{year}"], q[f"relative_female_{year}"]
+        yield f"relative.{year}", carry(add, *sexes)
     yield "sexes.1999", carry(sub, q["age1_1999"], q["females_1999"])
     yield from ((f"fold.{name}", carry(truediv, q[a], q[b])) for name, (a, b) in _FOLDS.items())
     yield "recruits.share", 100 * float(q["relative_age0_mean"]) / float(q["relative_total_mean"])
@@ -74,10 +72,8 @@ def _elsewhere(q: Mapping[str, str]) -> Iterator[tuple[str, Any]]:
     yield "u.narrow.low", float(q["u_results_low"])
     yield "u.narrow.high", float(q["u_high"])
     yield "shallows", float(q["shallow_first_year"])
-    stations, means = (
-        printed("sharov_table1").filter(like="stations"),
-        printed("sharov_table3")["q"],
-    )
+    stations = printed("sharov_table1").filter(like="stations")
+    means = printed("sharov_table3")["q"]
     yield from (("stations.fewest", stations.min().min()), ("stations.most", stations.max().max()))
     yield from (("q.discussion.low", means.min()), ("q.discussion.high", means.max()))
     march = printed("sharov_table4").query("month == 3").iloc[0].drop("month")

@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Z95, Floats, Ints, positive, t95
+from bluecrab._estimators.numeric import Z95, Floats, Ints, poisson_limits, positive, t95
 from bluecrab._estimators.source import sourced
 from bluecrab.dredge._tows import GROUPS, column_or
 from bluecrab.errors import InputError, warn
 
 _STRATUM = ["year", "stratum"]
 _STATION = [*_STRATUM, "station"]
-_UNSEEN = -np.log(0.025)  # the Poisson mean at which a count of zero has a chance of 2.5%
 _FEW_STATIONS = 30  # with crabs; a smaller sample of patchy catches often misses the dense patches
 
 
@@ -168,7 +167,7 @@ def abundance(
         "se_sampling": sampling**0.5,
         "se": variance**0.5,
         "lower": (total / factor).mask(none_caught, 0),
-        "upper": (total * factor).mask(none_caught, _UNSEEN * one_crab, axis=0),
+        "upper": (total * factor).mask(none_caught, poisson_limits(0)[1] * one_crab, axis=0),
         "relative_density": caught.div(thousands, axis=0),
         "density": total.div(thousands, axis=0),
     }

@@ -20,21 +20,12 @@ def _jackknife(experiments: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     # Leave out one experiment. If it was its year's only one, the year goes too.
     without = ratio(product - table["product"], catch - table["catch"])
     left_out = ratio(total - yearly + np.nan_to_num(without), years - np.isnan(without))
-    pooled = (
-        table.assign(q=total / years, left_out=left_out)
-        .groupby(by, as_index=False)
-        .agg(
-            experiments=("q", "size"),
-            q=("q", "first"),
-            mean=("left_out", "mean"),
-            sd=("left_out", "std"),
-        )
-    )
-    n = pooled["experiments"]
-    return pooled.assign(
-        se=pooled["sd"] * (n - 1) / np.sqrt(n),
-        q_jackknife=n * pooled["q"] - (n - 1) * pooled["mean"],
-    ).drop(columns=["mean", "sd"])
+    group = table.assign(q=total / years, left_out=left_out).groupby(by)
+    n, q = group.size(), group["q"].first()
+    pooled = pd.DataFrame({"experiments": n, "q": q})
+    pooled["se"] = group["left_out"].std() * (n - 1) / np.sqrt(n)
+    pooled["q_jackknife"] = n * q - (n - 1) * group["left_out"].mean()
+    return pooled.reset_index()
 
 
 def _with_liner(experiments: pd.DataFrame) -> pd.DataFrame:

@@ -4,8 +4,6 @@ Crabs are caught at the rate k = -ln(1 - q) per coverage. So a pass of effort e,
 expects P0 exp(-k E) (1 - exp(-k e)), which is Sharov et al.'s (2003) eq. 1 when e is 1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np
@@ -38,9 +36,7 @@ def _mean_wait(k: Floats, effort: Floats) -> Floats:
     return floats(effort * np.where(tiny, 1 / 2 - x / 12, (1 - 1 / exprel(safe)) / safe))
 
 
-def _solve(
-    gap: Callable[[Floats, Floats, Floats], Floats], catch: Floats, effort: Floats
-) -> Floats:
+def _solve(gap: Callable[..., Floats], catch: Floats, effort: Floats) -> Floats:
     """Each experiment's k, as a column, at which ``gap(k, catch, effort)`` is zero."""
 
     def of_rows(k: Floats, rows: Ints) -> Floats:
@@ -186,15 +182,11 @@ def depletion(passes: pd.DataFrame, *, method: str = "regression") -> pd.DataFra
     }
     flags = failures | cautions
     q = np.where(np.any(list(failures.values()), axis=0), np.nan, q)
-    return (
-        passes.drop_duplicates(key)
-        .filter([*key, "liner"])
-        .assign(
-            passes=tried,
-            catch=catch.sum(1),
-            q=q,
-            flag=np.select(list(flags.values()), list(flags), ""),
-            se_counting=_counting_error(q, catch, effort),
-        )
-        .reset_index(drop=True)
+    table = passes.drop_duplicates(key, ignore_index=True).filter([*key, "liner"])
+    return table.assign(
+        passes=tried,
+        catch=catch.sum(1),
+        q=q,
+        flag=np.select(list(flags.values()), list(flags), ""),
+        se_counting=_counting_error(q, catch, effort),
     )

@@ -1,7 +1,5 @@
 """Trends, exploitation and a forecast, from abundance and landings."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +14,12 @@ from bluecrab.errors import InputError
 
 GRAMS = {"pounds": 453.59237, "kg": 1e3, "tonnes": 1e6}
 MEAN_WEIGHT_G, NATURAL_MORTALITY = 150.0, 0.375  # as Sharov et al. (2003) assume
+_SERIES = {
+    "total_millions": "total",
+    "juvenile_millions": "age0",
+    "adult_male_millions": "male_age1plus",
+    "adult_female_millions": "female_age1plus",
+}
 
 
 @dataclass(frozen=True)
@@ -57,17 +61,10 @@ def three_year_mean(by_year: pd.Series) -> pd.Series:
 @sourced
 def series_abundance(series: pd.DataFrame) -> pd.DataFrame:
     """``survey_series.csv`` as ``year, group, abundance``, in crabs. Blanks have no row."""
-    names = ["total_millions", "juvenile_millions", "adult_male_millions", "adult_female_millions"]
-    table = series.set_index("year").sort_index().reindex(columns=names)
-    male, female = table["adult_male_millions"], table["adult_female_millions"]
-    groups = {
-        "total": table["total_millions"],
-        "age0": table["juvenile_millions"],
-        "age1plus": male + female,
-        "male_age1plus": male,
-        "female_age1plus": female,
-    }
-    crabs = pd.concat(groups, names=["group"]).swaplevel().sort_index(level=0, sort_remaining=False)
+    table = series.set_index("year").sort_index().reindex(columns=list(_SERIES))
+    groups = table.rename(columns=_SERIES)
+    groups.insert(2, "age1plus", groups["male_age1plus"] + groups["female_age1plus"])
+    crabs = groups.rename_axis(columns="group").stack()
     return pd.DataFrame({"abundance": crabs.dropna() * 1e6}).reset_index()
 
 
@@ -107,9 +104,8 @@ def exploitation(
 
     def F(share: Floats) -> Floats:
         possible = share < 1
-        return np.where(
-            possible, baranov.fishing_mortality(np.where(possible, share, 0), M), np.nan
-        )
+        rate = baranov.fishing_mortality(np.where(possible, share, 0), M)
+        return np.where(possible, rate, np.nan)
 
     is_share = (u < 1) & (table["group"] != "age1plus")
     return table[["year", "group", "crabs", "abundance"]].assign(
@@ -131,10 +127,9 @@ def forecast(abundance: ArrayLike, landed: ArrayLike, at: ArrayLike) -> pd.DataF
     centre = line.intercept + line.slope * x
     variance = line.residual_variance * (1 + 1 / line.n) + (line.slope_se * (x - line.x_mean)) ** 2
     reach = t95(line.n - 2) * np.sqrt(variance)
-    limits = {"lower": centre - reach, "upper": centre + reach}
     # Landings cannot be negative, unless the line itself has been taken too far.
-    limits["lower"] = np.where(centre > 0, np.maximum(limits["lower"], 0), limits["lower"])
-    table = pd.DataFrame({"abundance": x, "crabs": centre, **limits})
+    lower = np.where(centre > 0, np.maximum(centre - reach, 0), centre - reach)
+    table = pd.DataFrame({"abundance": x, "crabs": centre, "lower": lower, "upper": centre + reach})
     return table.assign(r_squared=float(line.r_squared))
 
 

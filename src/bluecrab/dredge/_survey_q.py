@@ -13,6 +13,7 @@ from bluecrab.dredge._tows import column_or
 from bluecrab.errors import InputError, warn
 
 _KEY = ["vessel", "year"]
+_REMEDY = "Add experiments, or give its q in catchability.csv"
 _HALF_WEIGHT = 50  # the catch at which counting error is about as large as the spread of plots
 _SPARSE_PLOT = 40  # below this mean catch, stopping at empty passes makes q too high
 
@@ -68,7 +69,7 @@ def require_q(vessels: Iterable[str], measured: Iterable[str], experiments: pd.D
         why = "; ".join(filter(None, flags.loc[flags["vessel"] == vessel, "flag"].unique()))
         problems.append(
             f"depletion.csv: no experiment of vessel {vessel!r} gives a q "
-            f"({why or 'it has none'}). Add experiments, or give its q in catchability.csv"
+            f"({why or 'it has none'}). {_REMEDY}"
         )
     if problems:
         raise InputError(*problems)
@@ -117,14 +118,12 @@ def survey_catchability(experiments: pd.DataFrame, tows: pd.DataFrame) -> pd.Dat
     own = own.assign(df=own["experiments"] - 1, shared=0.0, borrowed=False)
     lent = needed.join(_for_another_year(yearly), on="period")
     table = pd.concat([own, lent]).drop_duplicates(_KEY).sort_values(_KEY, ignore_index=True)
-    if len(rising := table[table["q"] <= 0]):
-        raise InputError(
-            *(
-                f"depletion.csv: the catches of vessel {vessel!r} do not fall on the whole, so it "
-                f"has no q for {year}. Add experiments, or give its q in catchability.csv"
-                for vessel, year in rising[_KEY].to_numpy()
-            )
-        )
+    if problems := [
+        f"depletion.csv: the catches of vessel {vessel!r} do not fall on the whole, so it has no "
+        f"q for {year}. {_REMEDY}"
+        for vessel, year in table.loc[table["q"] <= 0, _KEY].to_numpy()
+    ]:
+        raise InputError(*problems)
     _warn(
         table[table["years"] > 1],
         "is the mean of the liner's years, for want of two experiments of its own that show a "

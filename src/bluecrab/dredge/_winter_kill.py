@@ -19,18 +19,12 @@ def winter_kill(tows: pd.DataFrame, crabs: pd.DataFrame) -> pd.DataFrame:
     """
     count = column_or(crabs, "count", 1)
     dates = pd.to_datetime(tows.reindex(columns=["date"])["date"])
-    table = pd.DataFrame(
-        {
-            "year": crabs["year"].to_numpy(),
-            "month": dates.dt.month.fillna(0).to_numpy(int)[find_tows(tows, crabs)],
-            "size": pd.cut(
-                crabs["width_mm"].to_numpy(),
-                [0, AGE0_MAX_MM, _LARGE_MM, np.inf],
-                labels=["small", "medium", "large"],
-            ),
-            "crabs": count,
-            "dead": count * column_or(crabs, "dead", 0),
-        }
+    edges = [0, AGE0_MAX_MM, _LARGE_MM, np.inf]
+    table = crabs[["year"]].assign(
+        month=dates.dt.month.fillna(0).to_numpy(int)[find_tows(tows, crabs)],
+        size=pd.cut(crabs["width_mm"].to_numpy(), edges, labels=["small", "medium", "large"]),
+        crabs=count,
+        dead=count * column_or(crabs, "dead", 0),
     )
     table = table.groupby(["year", "month", "size"], as_index=False, observed=True).sum()
     return table.assign(percent_dead=100 * table["dead"] / table["crabs"])
@@ -41,14 +35,11 @@ def temperature_effect(winters: pd.DataFrame) -> pd.DataFrame:
     """Regress each size class's percent dead on temperature, from ``winter_mortality.csv``."""
     dead = winters.drop(columns=["year", "temperature_c"])
     line = fit_line(winters["temperature_c"], floats(dead).T)
-    return pd.DataFrame(
-        {
-            "size": dead.columns,
-            "winters": line.n.astype(int),
-            "intercept": line.intercept,
-            "slope": line.slope,
-            "se": line.slope_se,
-            "r_squared": np.where(line.n > 2, line.r_squared, np.nan),
-            "p_value": line.p_value,
-        }
+    return pd.DataFrame({"size": dead.columns}).assign(
+        winters=line.n.astype(int),
+        intercept=line.intercept,
+        slope=line.slope,
+        se=line.slope_se,
+        r_squared=np.where(line.n > 2, line.r_squared, np.nan),
+        p_value=line.p_value,
     )

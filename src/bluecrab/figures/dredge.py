@@ -11,15 +11,7 @@ from bluecrab import dredge
 from bluecrab.dredge import AGE0_MAX_MM, column_or
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import curves
-from bluecrab.figures._style import (
-    COLOURS,
-    PALE,
-    dots,
-    line,
-    look,
-    marks,
-    whole_ticks,
-)
+from bluecrab.figures._style import COLOURS, PALE, dots, line, look, marks, whole_ticks
 
 __all__ = [
     "abundance",
@@ -55,6 +47,12 @@ def _millions(table: pd.DataFrame, group: str) -> pd.DataFrame:
     return table[table["group"] == group].assign(millions=lambda t: t["abundance"] / 1e6)
 
 
+def _truth(ax: Axes, truth: pd.DataFrame | None, group: str, width: float) -> None:
+    if truth is not None:
+        true = _millions(truth, group)
+        ax.plot(true["year"], true["millions"], "k_", ms=width, label="True value", zorder=1)
+
+
 @drawing
 def series(stock: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """All crabs, age 0 and age 1+ by year, from :func:`~bluecrab.dredge.series_abundance`."""
@@ -79,7 +77,7 @@ def females(
     line(ax, means.index, means, 1, "Three-year mean", marker="", linestyle="-", linewidth=2)
     marks(ax, lines or {})
     ax.set(xlabel="Survey year", ylabel="Crabs (millions)", ylim=(0, None))
-    return finish(ax, columns=3 if len(ax.get_legend_handles_labels()[0]) > 4 else 4)
+    return finish(ax, columns=2)
 
 
 @drawing
@@ -108,9 +106,8 @@ def forecast(history: pd.DataFrame, latest: float, ax: Axes | None = None) -> Fi
     history = history[history["group"] == "total"]
     N, C = history["abundance"], history["crabs"]
     band = dredge.forecast(N, C, np.linspace(min(N.min(), latest), max(N.max(), latest))) / 1e6
-    ax.fill_between(
-        band["abundance"], band["lower"], band["upper"], color=PALE, label="95% prediction"
-    )
+    limits = band["lower"], band["upper"]
+    ax.fill_between(band["abundance"], *limits, color=PALE, label="95% prediction")
     line(ax, band["abundance"], band["crabs"], marker="")
     dots(ax, N / 1e6, C / 1e6, label="One year")
     at = dredge.forecast(N, C, latest) / 1e6
@@ -161,17 +158,7 @@ def abundance(
         part = _millions(estimates, group)
         limits = part["lower"] / 1e6, part["upper"] / 1e6
         dots(ax, part["year"], part["millions"], limits, label="Estimate and 95% interval")
-        if truth is not None:
-            true = _millions(truth, group)
-            ax.plot(
-                true["year"],
-                true["millions"],
-                "_",
-                color=COLOURS[1],
-                ms=14,
-                mew=2,
-                label="True value",
-            )
+        _truth(ax, truth, group, 14)
         ax.set_ylim(0, None)
         whole_ticks(ax, 5)
     return finish(*axes)
@@ -186,9 +173,7 @@ def both_methods(
     for k, (method, part) in enumerate(totals.groupby("method", sort=False)):
         limits = part["lower"] / 1e6, part["upper"] / 1e6
         dots(ax, part["year"] + 0.2 * k - 0.1, part["abundance"] / 1e6, limits, k, str(method))
-    if truth is not None:
-        true = _millions(truth, "total")
-        ax.plot(true["year"], true["millions"], "k_", ms=26, label="True value", zorder=1)
+    _truth(ax, truth, "total", 26)
     ax.set(xlabel="Survey year", ylabel="Crabs (millions)", ylim=(0, None))
     whole_ticks(ax)
     return finish(ax)

@@ -55,20 +55,13 @@ def _crabs(tows: pd.DataFrame, live: Ints, rng: np.random.Generator) -> pd.DataF
     lateness = floats(tows["date"].dt.month % 12)[:, None]
     dead = rng.poisson(live * lateness * [0.004, 0.004, 0.03, 0.03])
     counts = np.stack([live, dead], axis=-1).astype(np.int32)  # np.repeat may have a 32-bit index
-    row, kind, died = np.unravel_index(
-        np.repeat(np.arange(counts.size), counts.ravel()), counts.shape
-    )
+    cells = np.repeat(np.arange(counts.size), counts.ravel())
+    row, kind, died = np.unravel_index(cells, counts.shape)
     young = rng.lognormal(np.log(28), 0.35, len(row)).clip(10, AGE0_MAX_MM)
     old = rng.normal(125, 25, len(row)).clip(AGE0_MAX_MM + 1, 200)
-    return (
-        tows.iloc[row][["year", "station", "tow"]]
-        .assign(
-            width_mm=np.where(kind < 2, young, old).round().astype(int),
-            sex=np.where(kind % 2, "F", "M"),
-            dead=died,
-        )
-        .reset_index(drop=True)
-    )
+    crabs = tows.iloc[row][["year", "station", "tow"]].reset_index(drop=True)
+    width = np.where(kind < 2, young, old).round().astype(int)
+    return crabs.assign(width_mm=width, sex=np.where(kind % 2, "F", "M"), dead=died)
 
 
 @simulated
