@@ -15,7 +15,7 @@ import pandas as pd
 from support import ROOT
 
 STORED = ROOT / "data" / "intervals"
-BLOCK = 20  # studies that share a seed; the quick test repeats each world's first block
+BLOCK = 20  # studies that share a seed
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,9 @@ class World:
 
     It returns a row for each study and method: ``method, truth, estimate, lower, upper``, and
     ``warned``, whether the library warned that this interval may not hold. ``excuse`` says why
-    the default cannot cover here: it "warns", or the failure is an "assumption" that no data show.
+    the default need not cover 93% to 97% here: it comes "near" (90% or more), it "warns", or the
+    failure is an "assumption" that no data show. Worlds with the same ``seed`` draw the same
+    random numbers, so that they can share their studies.
     """
 
     estimate: str
@@ -33,6 +35,11 @@ class World:
     default: str
     studies: int = 1000
     excuse: str = ""
+    seed: str = ""
+
+    @property
+    def title(self):
+        return f"{self.estimate}: {self.name}"
 
 
 def names():
@@ -44,18 +51,21 @@ def worlds(name):
     return import_module(f"worlds.{name}").WORLDS
 
 
+def stored(name):
+    """The stored rows of each world in a table, by the world's title."""
+    if not (path := STORED / f"{name}.csv").exists():
+        return {}
+    table = pd.read_csv(path)
+    return dict(list(table.groupby(table["estimate"] + ": " + table["world"])))
+
+
 def block(world, number):
-    rng = np.random.default_rng([zlib.crc32(f"{world.estimate} {world.name}".encode()), number])
-    return world.trial(rng, BLOCK).assign(block=number)
+    seed = world.seed or f"{world.estimate} {world.name}"
+    return world.trial(np.random.default_rng([zlib.crc32(seed.encode()), number]), BLOCK)
 
 
-def fingerprint(rows):
-    """One number that moves if an estimate or a limit does."""
-    values = rows[["estimate", "lower", "upper"]].div(rows["truth"], axis=0).to_numpy(float)
-    return np.nansum(np.arctan(values))
-
-
-def _scores(rows):
+def scores(rows):
+    """The bias and the median width are shares of the truth. Each _se is a Monte Carlo error."""
     given = rows.dropna(subset=["estimate", "lower", "upper"])
     error = (given["estimate"] / given["truth"] - 1).replace([np.inf, -np.inf], np.nan)
     held = (given["lower"] <= given["truth"]) & (given["truth"] <= given["upper"])
@@ -67,21 +77,15 @@ def _scores(rows):
         "coverage": held.mean(),
         "coverage_se": held.sem(),
         "warned": rows["warned"].mean(),
-        "first_block": fingerprint(rows[rows["block"] == 0]),
+        "width": ((given["upper"] - given["lower"]) / given["truth"].abs()).median(),
     }
 
 
-def measure(world):
-    """A row for each method, with its bias and coverage and their Monte Carlo errors."""
-    rows = pd.concat(block(world, number) for number in range(world.studies // BLOCK))
+def measure(world, studies=None):
+    """A row for each method, with its :func:`scores`."""
+    blocks = range(max((studies or world.studies) // BLOCK, 1))
+    rows = pd.concat([block(world, number) for number in blocks], ignore_index=True)
     return pd.DataFrame(
-        {
-            "estimate": world.estimate,
-            "world": world.name,
-            "method": method,
-            "default": method == world.default,
-            "excuse": world.excuse if method == world.default else "",
-            **_scores(part),
-        }
+        {"estimate": world.estimate, "world": world.name, "method": method, **scores(part)}
         for method, part in rows.groupby("method", sort=False)
     )

@@ -21,4 +21,4 @@ def intervals(*topics: str) -> pd.DataFrame:
     held = table["coverage"].between(0.93, 0.97).map({True: "holds", False: "fails"})
     verdict = table["excuse"].astype(str).map(_EXCUSES).fillna(held)
     table["verdict"] = verdict.where(table["default"], "")
-    return table.drop(columns=["excuse", "first_block"])
+    return table.drop(columns="excuse")
