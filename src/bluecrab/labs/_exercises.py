@@ -27,8 +27,13 @@ class Exercise:
         return f"Exercise {self.number}. {self.title}"
 
 
+def draws(cell: NotebookNode) -> bool:
+    return cell.cell_type == "code" and "plt." in cell.source
+
+
 def code_of(cells: Iterable[NotebookNode]) -> str:
-    return "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    """The cells' code. Plots are left out, or a check would draw the solution's."""
+    return "\n".join(cell.source for cell in cells if cell.cell_type == "code" and not draws(cell))
 
 
 def _prose(text: str) -> list[NotebookNode]:

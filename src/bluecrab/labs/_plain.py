@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -18,7 +19,11 @@ INSTALL = (
 _CITATION = re.compile(r"\{cite:([tp])\}`(.*?)`")
 _BOX = re.compile(r"^(:::+|```+)\{([\w-]+)\} *(.*?)\n(?::\w+:.*?\n)*(.*?)^\1$", re.M | re.S)
 _DEFINITION = re.compile(r"^(\S.*)\n: (.*(?:\n  .*)*)", re.M)
-_LINK = re.compile(r"\[([^\[\]]+)\]\((?!\w+:)([\w./#-]+)\)")
+# Code and mathematics come first, so that x[i](y) in them is not taken for a link.
+_LINK = re.compile(r"`[^`]*`|\$[^$]+\$|\[([^\[\]]*)\]\((?!\w+:)([\w./#-]+)\)")
+_ROLE = re.compile(r"\{(term|ref|doc)\}`(?:([^`<]*?)\s*<)?([^`>]*)>?`")
+_LABEL = re.compile(r"^\(([\w-]+)\)=\s*\n(?=#+ (.*)|)", re.M)
+_EQUATION = re.compile(r"\$\$(.*?)\$\$(?: *\(([\w-]+)\))?", re.S)
 _HTML_LINK = re.compile(r'<a href="(?!\w+:)[^"]*">(.*?)</a>', re.S)
 
 
@@ -72,28 +77,73 @@ def _box(match: re.Match[str]) -> str:
     return "\n".join(f"> {line}".rstrip() for line in lines)
 
 
+@cache
+def _pages() -> dict[str, str]:
+    """The text of each page, by the name that a chapter's link gives it."""
+    paths = [*BOOK.glob("*.md"), *BOOK.glob("guide/*.md")]
+    return {p.relative_to(BOOK).with_suffix("").as_posix(): p.read_text("utf-8") for p in paths}
+
+
 def page_title(page: str) -> str:
-    """The title of a page, named as a chapter's link names it."""
-    text = (BOOK / f"{page.removesuffix('.md')}.md").read_text(encoding="utf-8")
-    return str(re.findall(r"^# (.+)", text, re.M)[0])
+    """The title of a page, or "" for one that the build makes."""
+    name = posixpath.normpath(page).removesuffix(".md")
+    titles = re.findall(r"^# (.+)", _pages().get(name.removesuffix("-further"), ""), re.M)
+    if name.endswith("-further"):
+        titles = [title for title in titles if title.startswith("Going further")]
+    return str(titles[0]) if titles else ""
 
 
 def _link(match: re.Match[str]) -> str:
-    """A notebook travels alone and the book has no web address, so a link becomes a name."""
-    text, page = match[1], posixpath.normpath(match[2].partition("#")[0])
-    if page == "." or "chapter" in text:
+    """A notebook travels alone, so a link becomes the title of the page or section."""
+    if match[2] is None:
+        return match[0]
+    text, (page, _, label) = match[1], match[2].partition("#")
+    if page:
+        title = page_title(page)
+    else:
+        title = dict(_LABEL.findall("\n".join(_pages().values()))).get(label, "")
+    if not title or (page and "chapter" in text):
         return text
-    title = page_title(page)
-    if text.casefold().split() == title.casefold().split():
+    if not text or text.casefold().split() == title.casefold().split():
         return f"“{title}” in the book"
     return f"{text} (the book's “{title}”)"
 
 
-def plain(text: str) -> str:
-    """MyST, with its boxes, definitions, citations and links written out."""
+def _role(match: re.Match[str]) -> str:
+    role, text, target = match.groups("")
+    return (text or target) if role == "term" else f"[{text}]({'#' * (role == 'ref')}{target})"
+
+
+def equations(text: str) -> list[str]:
+    """The labels of the numbered equations in the MyST ``text``, in order."""
+    return [label for _, label in _EQUATION.findall(text) if label]
+
+
+def _with_equations(text: str, numbered: Sequence[str]) -> str:
+    def display(match: re.Match[str]) -> str:
+        if match[2] not in numbered:
+            return f"$${match[1]}$$"
+        return f"$$\n{match[1].strip()} \\tag{{{numbered.index(match[2]) + 1}}}\n$$"
+
+    def reference(match: re.Match[str]) -> str:
+        if match[1] in numbered:
+            return f"({numbered.index(match[1]) + 1})"
+        found = (pair for page in _pages().values() for pair in _EQUATION.findall(page))
+        formula = next((formula for formula, label in found if label == match[1]), "")
+        return f"${' '.join(formula.split()).rstrip('.,;')}$"
+
+    return re.sub(r"\{eq\}`(.*?)`", reference, _EQUATION.sub(display, text))
+
+
+def plain(text: str, numbered: Sequence[str] = ()) -> str:
+    """MyST, with its boxes, definitions, citations, labels and links written out.
+
+    ``numbered`` has the labels of the notebook's own equations. A reference to any other equation
+    becomes its formula.
+    """
+    text = _LABEL.sub("", _with_equations(text, numbered) + "\n")
     text = _DEFINITION.sub(lambda m: f"**{m[1]}.** " + m[2].replace("\n  ", "\n"), text)
-    text = _BOX.sub(_box, text)
-    text = _CITATION.sub(_citation, text)
-    text = _HTML_LINK.sub(r"\1", _LINK.sub(_link, text))
+    text = _CITATION.sub(_citation, _BOX.sub(_box, text))
     # Editors differ on how to escape a dollar sign, but none reads code as mathematics.
-    return re.sub(r"\\(\$[\d,]*\d)", r"`\1`", text).strip()
+    text = re.sub(r"\\(\$[\d,]*\d)", r"`\1`", _ROLE.sub(_role, text))
+    return _HTML_LINK.sub(r"\1", _LINK.sub(_link, text)).strip()
