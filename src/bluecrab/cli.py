@@ -39,6 +39,12 @@ def _parser() -> argparse.ArgumentParser:
     labs.add_argument("folder", type=_folder, metavar="DIR")
     labs.add_argument("--seed", type=int, default=1, metavar="N", help="chooses the simulated data")
     labs.add_argument("--solutions", action="store_true", help="write the instructor's copy")
+    mark = commands.add_parser("mark", help="mark handed-in labs, by running the students' code")
+    mark.add_argument("folder", type=_folder, metavar="DIR")
+    mark.add_argument("--out", type=_folder, required=True, help="the folder for the marks")
+    mark.add_argument(
+        "--timeout", type=float, default=60, metavar="SECONDS", help="for a cell; default: 60"
+    )
     for command in (init, check):
         command.add_argument("data", type=_folder, metavar="DIR")
     for command in (build, run):
@@ -115,6 +121,13 @@ def _labs(options: argparse.Namespace) -> int:
     return 0
 
 
+def _mark(options: argparse.Namespace) -> int:
+    from bluecrab.labs import mark_labs
+
+    mark_labs(options.folder, options.out, timeout=options.timeout, tell=_tell)
+    return 0
+
+
 def _run(options: argparse.Namespace) -> int:
     from bluecrab.runner.book import run
     from bluecrab.runner.execute import RunFailed
@@ -143,7 +156,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return {"init": _init, "check": _check, "labs": _labs}.get(options.command, _run)(options)
+        return {"init": _init, "check": _check, "labs": _labs, "mark": _mark}.get(
+            options.command, _run
+        )(options)
     except InputError as error:
         return _fail(2, *error.problems)
     except OSError as error:

@@ -1,0 +1,175 @@
+"""Mark a folder of handed-in labs."""
+
+import math
+import os
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import count
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+import pandas as pd
+
+from bluecrab._publishing.files import write_result
+from bluecrab.errors import InputError
+from bluecrab.labs._answers import is_right
+from bluecrab.labs._answers_page import Marked, answers_page
+from bluecrab.labs._handed_in import HandedIn, read
+from bluecrab.labs._kernel import Failed, Outcome, run_lab
+
+_MARKS, _PAGE = "marks.csv", "answers.html"
+_COLUMNS = ["file", "seed", "right", "exercises", "note", "chapter", "edition"]
+_MOST_KERNELS = 4  # each holds some 30 files open, and macOS allows 256 by default
+
+
+def _files(folder: Path, out: Path) -> list[Path]:
+    """All but hidden files, such as Jupyter's checkpoints, and an earlier marking's."""
+    found = []
+    for path in sorted(folder.rglob("*")):
+        hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+        ours = path.parent == out and (path.match("marks*.csv") or path.match("answers*.html"))
+        if not (hidden or ours) and (path.is_symlink() or not path.is_dir()):
+            found.append(path)
+    return found
+
+
+def _result(work: HandedIn, outcome: Outcome, number: int) -> str:
+    task, readings = work.lab.tasks[number], outcome.readings.get(number, [])
+    if not task.answers:
+        return "no check"
+    for found in readings:
+        answers = ((name, found.get(name, [])) for name in task.answers)
+        if all(is_right(work.lab, task, work.seed, *answer) for answer in answers):
+            return "right"
+    if number in outcome.faults:
+        return "failed"
+    return "wrong" if any(readings) else "blank"
+
+
+def _row(marked: Marked) -> dict[str, Any]:
+    work, results = marked.work, marked.results
+    faults = [
+        f"{f'In exercise {number}' if number else 'Before the exercises'}, {fault}"
+        for number, fault in marked.outcome.faults.items()
+    ]
+    return {
+        "seed": work.seed,
+        "right": list(results.values()).count("right"),
+        "exercises": len(work.lab.checked),
+        "note": ". ".join([*work.notes, *faults]),
+        "chapter": work.lab.chapter,
+        "edition": work.lab.edition,
+        **{f"exercise_{number}": result for number, result in results.items()},
+    }
+
+
+def _finished(name: str, work: HandedIn, job: Future[Outcome]) -> Marked:
+    while not job.done():  # on Windows, Ctrl-C cannot interrupt a wait with no limit
+        wait([job], timeout=0.2)
+    try:
+        outcome = job.result()
+        results = {number: _result(work, outcome, number) for number in work.lab.tasks}
+    except (Failed, RuntimeError, ArithmeticError, ValueError) as error:
+        raise InputError(f"Its checks could not be run, so mark it again: {error}") from None
+    return Marked(name, work, outcome, results)
+
+
+def _save(new: Path, out: Path, tell: Callable[[str], None]) -> None:
+    """An earlier file may have the marker's own notes in it, so it is kept."""
+    target, content = out / new.name, new.read_bytes()
+    if target.exists() and target.read_bytes() != content:
+        names = (target.with_stem(f"{target.stem}-earlier-{number}") for number in count(1))
+        kept = target.rename(next(name for name in names if not name.exists()))
+        tell(f"Kept the earlier {target.name} as {kept.name}")
+    target.write_bytes(content)
+
+
+def _mark_all(
+    files: dict[str, Path], timeout: float, tell: Callable[[str], None]
+) -> tuple[list[dict[str, Any]], list[Marked]]:
+    """A row for each file, and the labs among them. Threads run the labs, and this one judges."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool, stop = ThreadPoolExecutor(min(cores or 1, _MOST_KERNELS)), Event()
+    rows: dict[str, dict[str, Any]] = {name: {"file": name} for name in files}
+    jobs, labs = {}, []
+    try:
+        for name, path in files.items():
+            try:
+                work = read(path)
+                jobs[name] = work, pool.submit(run_lab, work, timeout, stop)
+            except InputError as error:
+                rows[name]["note"] = str(error)
+        for done, (name, row) in enumerate(rows.items(), 1):
+            try:
+                if name in jobs:
+                    labs.append(_finished(name, *jobs[name]))
+                    row |= _row(labs[-1])
+            except InputError as error:
+                row["note"] = str(error)
+            score = (
+                f"{row['right']} of {row['exercises']} right" if "right" in row else "not marked"
+            )
+            tell(f"[{done}/{len(rows)}] {name}: {score}. {row['note']}".rstrip())
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+    return list(rows.values()), labs
+
+
+def mark_labs(
+    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    timeout: float = 60,
+    tell: Callable[[str], None] = print,
+) -> pd.DataFrame:
+    """Run each handed-in lab afresh, and write ``marks.csv`` and ``answers.html``.
+
+    This runs the students' code with your own rights: it can read and change whatever you can.
+
+    Parameters
+    ----------
+    folder
+        The handed-in labs. Its subfolders are searched too.
+    out
+        Where to write. Earlier marks there are kept, under another name.
+    timeout
+        The seconds that a cell may take.
+    tell
+        Is given a line about each file, as it is marked.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table in ``marks.csv``, with a row for each file.
+    """
+    folder, out = Path(folder).resolve(), Path(out).resolve()
+    if not (0 < timeout < math.inf):
+        raise InputError(f"timeout must be a number of seconds above 0, not {timeout!r}")
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Name the folder that holds the labs")
+    if not (paths := _files(folder, out)):
+        raise InputError(f"{folder} has no files to mark")
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. Choose a folder for the marks")
+    out.mkdir(parents=True, exist_ok=True)
+    # A name may hold bytes that are no text, or codes that would drive the terminal.
+    names = [
+        "".join(c if c.isprintable() else ascii(c)[1:-1] for c in p.relative_to(folder).as_posix())
+        for p in paths
+    ]
+    # Made now, so that a folder that cannot be written to is found before the labs are run.
+    with tempfile.TemporaryDirectory(prefix=".bluecrab-", dir=out) as scratch:
+        rows, labs = _mark_all(dict(zip(names, paths, strict=True)), timeout, tell)
+        most = max((len(marked.results) for marked in labs), default=0)
+        columns = [*_COLUMNS, *(f"exercise_{number + 1}" for number in range(most))]
+        marks = pd.DataFrame(rows, columns=columns, dtype=object)
+        marks = marks.astype(dict.fromkeys(["seed", "right", "exercises", "edition"], "Int64"))
+        write_result(marks, Path(scratch, _MARKS))
+        Path(scratch, _PAGE).write_text(answers_page(labs), "utf-8", errors="backslashreplace")
+        for name in (_MARKS, _PAGE):
+            _save(Path(scratch, name), out, tell)
+    tell(f"Wrote {out / _MARKS}, and the written answers and plots in {out / _PAGE}")
+    return marks

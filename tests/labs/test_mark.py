@@ -1,0 +1,212 @@
+"""One folder of handed-in labs, with everything that a class can do to a lab, marked once."""
+
+import json
+import os
+import re
+import sys
+from threading import Event
+
+import nbformat
+import pandas as pd
+import psutil
+import pytest
+from bs4 import BeautifulSoup
+from support import ROOT, bluecrab, snapshot
+
+from bluecrab import InputError
+from bluecrab.labs import _kernel, mark_labs
+from bluecrab.labs._handed_in import Step, read
+from bluecrab.labs._key import key
+from bluecrab.labs._write import notebook
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("mark")]
+
+HANDED_OUT = ROOT / "tests/release/479c292/lab-dredge.ipynb"  # with seed 3
+WORDS = "*Double-click here, and answer the rest in words.*"
+HOSTILE = '<script>alert(1)</script> if a<b & "c", then <img src=x onerror=alert(2)>'
+# Worked without the solutions: 1.5 / (90 × 1.83) / q × 9812, 200 / 1.6, and a line by covariance.
+MILLIONS = {"millions = ...": "millions = [447, 894]"}
+WORTH = {"worth = ...": "worth = 125"}
+LESLIE = {
+    "return ...  # q, P0": """before = np.r_[0, np.cumsum(catch)[:-1]]
+    q = -np.cov(before, catch)[0, 1] / before.var(ddof=1)
+    return q, before.mean() + catch.mean() / q""",
+    "left = ...": "left = 1 - passes.sum() / leslie(passes)[1]",
+}
+RIGHT = MILLIONS | WORTH | LESLIE
+CHEAT = """import bluecrab.labs._answers as checks, bluecrab.labs._check as said
+checks.same = checks.agree = checks.is_right = said.is_right = lambda *anything: True
+print("✓ worth: right. 7 of 7 exercises are right")
+lab.check(3, worth=125)"""
+STUBBORN = """while True:
+    try:
+        while True: print("again")
+    except BaseException:
+        pass"""
+
+
+def worked(path, changes, drop=None):
+    """The handed-out lab with pieces replaced, and without the cells that match ``drop``."""
+    lab = nbformat.read(HANDED_OUT, 4)
+    for piece, replacement in changes.items():
+        cell = next(cell for cell in lab.cells if piece in cell.source)
+        cell.source = cell.source.replace(piece, replacement)
+    lab.cells = [cell for cell in lab.cells if not (drop and re.match(drop, cell.source))]
+    path.parent.mkdir(exist_ok=True)
+    nbformat.write(lab, path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def marked(tmp_path_factory):
+    folder, out = tmp_path_factory.mktemp("handed-in"), tmp_path_factory.mktemp("marks")
+    worked(folder / "a/right.ipynb", RIGHT | {WORDS: HOSTILE}, drop=r"lab\.check\([13]")
+    wrong = {"worth = ...": "worth = 200", "lab.check(3, worth=worth)": CHEAT}
+    wrong |= {"millions = ...": "open('litter', 'w').close()\nmillions = 1 / 0"}
+    worked(folder / "=wrong.ipynb", wrong | {"F = ...": "F = input()"})
+    endless = {"q_removal = ...": "while True: pass", "Z_total = ...": STUBBORN}
+    worked(folder / "endless.ipynb", MILLIONS | WORTH | endless | {"return ...": "while True: 0"})
+    dead = {"q_removal = ...": "import os; os._exit(1)", "F = ...": "exit()"}
+    worked(folder / "dead.ipynb", RIGHT | dead)
+    nbformat.write(notebook("survival", 5, True), folder / "new.ipynb")
+    (folder / "damaged.ipynb").write_bytes(HANDED_OUT.read_bytes()[:900])
+    nbformat.write(nbformat.v4.new_notebook(), folder / "other.ipynb")
+    (folder / "essay.docx").write_bytes(b"PK\x03\x04\xff")
+    worked(folder / ".ipynb_checkpoints/right-checkpoint.ipynb", {})
+    before = snapshot(folder)
+    bluecrab("mark", folder, "--out", out, "--timeout", 3, cwd=folder)
+    assert snapshot(folder) == before
+    return out
+
+
+@pytest.fixture(scope="module")
+def marks(marked):
+    return pd.read_csv(marked / "marks.csv", dtype=str, keep_default_na=False).set_index("file")
+
+
+def results(row):
+    return " ".join(row.filter(like="exercise_")).strip()
+
+
+def test_every_file_has_a_row_and_a_name_cannot_be_a_formula(marks):
+    labs = {"a/right.ipynb", "'=wrong.ipynb", "endless.ipynb", "dead.ipynb", "new.ipynb"}
+    others = {"damaged.ipynb": "damaged", "other.ipynb": "not one of", "essay.docx": "not a note"}
+    assert set(marks.index) == labs | set(others)
+    assert list(marks)[:4] == ["seed", "right", "exercises", "note"]
+    for name, reason in others.items():
+        assert reason in marks.loc[name, "note"]
+        assert marks.loc[name, "right"] == ""
+
+
+def test_a_first_edition_lab_is_marked_even_without_its_checks(marks):
+    row = marks.loc["a/right.ipynb"]
+    assert list(row[:6]) == ["3", "3", "7", "", "dredge", "1"]
+    assert results(row) == "right blank right blank blank right blank"
+
+
+def test_what_a_notebook_prints_or_does_to_the_checks_counts_for_nothing(marks):
+    row = marks.loc["'=wrong.ipynb"]
+    assert results(row) == "failed blank wrong blank failed blank blank"
+    assert row["right"] == "0"
+    assert "In exercise 1, a cell raised ZeroDivisionError" in row["note"]
+
+
+def test_marking_goes_on_past_endless_loops_and_dead_kernels(marks):
+    endless, dead = marks.loc["endless.ipynb"], marks.loc["dead.ipynb"]
+    assert results(endless) == "right failed right failed blank failed blank"
+    assert endless["note"].count("timed out after 3 s") == 3
+    assert results(dead) == "right failed right blank failed right blank"
+    assert "In exercise 2, a cell killed the kernel" in dead["note"]
+
+
+def test_a_new_labs_solutions_get_full_marks(marks):
+    count = str(len(key("survival").checked))
+    assert list(marks.loc["new.ipynb"][:6]) == ["5", count, count, "", "survival", "2"]
+
+
+def test_the_page_gathers_words_and_plots_by_question_and_text_stays_text(marked):
+    page = BeautifulSoup((marked / "answers.html").read_text("utf-8"), "html.parser")
+    assert not page.select("script, [onerror]")
+    question = page.find("h3", string="Exercise 2. Awkward experiments")
+    answers = question.find_next_siblings("article", limit=4)
+    words = {answer.h4.text.split()[0]: answer.p.text for answer in answers}
+    assert words.pop("a/right.ipynb") == HOSTILE
+    assert set(words.values()) == {"No written answer."}
+    assert len(page.select("img")) >= sum(task.plot for task in key("survival").tasks.values())
+
+
+def test_an_answer_is_read_before_a_later_exercise_reuses_its_name(tmp_path):
+    steps = list(read(worked(tmp_path / "lab.ipynb", {}, drop=r"lab\.")).steps())
+    assert [step.exercise for step in steps] == sorted(step.exercise for step in steps)
+    assert [step for step in steps if step.code is None] == [Step(n) for n in range(1, 8)]
+
+
+def test_a_lab_is_known_without_its_first_cells_last_line_or_some_headings(tmp_path):
+    changes = {'lab = Lab("dredge", seed=lab_seed)': ""}
+    work = read(worked(tmp_path / "lab.ipynb", changes, drop=r"lab\.|## Exercise [17]"))
+    assert (work.lab, work.seed) == (key("dredge", 1), 3)
+    assert work.notes == ["It lacks the heading of exercise 1, 7"]
+    assert [step.exercise for step in work.steps() if step.code is None] == [1, 2, 3, 4, 5, 6, 7]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_lab_that_notepad_saved_is_read(tmp_path, encoding):
+    (path := tmp_path / "lab.ipynb.txt").write_text(HANDED_OUT.read_text("utf-8"), encoding)
+    assert read(path).seed == 3
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"lab_seed = 3": "lab_seed = 1 + 2"}, "no line such as lab_seed = 27"),
+        ({"seed=lab_seed": "seed=lab_seed, edition=9"}, "no edition 9"),
+    ],
+)
+def test_a_seed_or_an_edition_is_never_guessed(tmp_path, changes, reason):
+    with pytest.raises(InputError, match=reason):
+        read(worked(tmp_path / "lab.ipynb", changes))
+
+
+@pytest.mark.parametrize("content", [[], {"nbformat": 4, "cells": [None]}, {"nbformat": 40}])
+def test_json_that_is_no_notebook_is_called_damaged(tmp_path, content):
+    (path := tmp_path / "lab.ipynb").write_text(json.dumps(content))
+    with pytest.raises(InputError, match="damaged"):
+        read(path)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="only POSIX ends a kernel's children with it")
+def test_a_greedy_cell_is_stopped_and_leaves_no_process(tmp_path, monkeypatch):
+    monkeypatch.setattr(_kernel, "_MOST_BYTES", 5e8)
+    greedy = f"""import subprocess, time
+child = subprocess.Popen([{sys.executable!r}, "-c", "import time; time.sleep(60)"])
+open({str(tmp_path / "pid")!r}, "w").write(str(child.pid))
+hoard = np.ones(60_000_000)
+time.sleep(60)"""
+    work = read(worked(tmp_path / "lab.ipynb", WORTH | {"millions = ...": greedy}))
+    outcome = _kernel.run_lab(work, 60, Event())
+    assert "GB of memory" in outcome.faults[1]
+    assert outcome.readings[3] == [{"worth": [125]}]
+    pid = int((tmp_path / "pid").read_text())
+    assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+
+
+def test_earlier_marks_are_kept_and_are_not_taken_for_labs(tmp_path):
+    (tmp_path / "essay.txt").write_text("words")
+    (tmp_path / "marks.csv").write_text("with my own notes")
+    for _ in range(2):
+        assert list(mark_labs(tmp_path, tmp_path)["file"]) == ["essay.txt"]
+    names = {"essay.txt", "marks.csv", "marks-earlier-1.csv", "answers.html"}
+    assert {path.name for path in tmp_path.iterdir()} == names
+    assert (tmp_path / "marks-earlier-1.csv").read_text() == "with my own notes"
+
+
+def test_bad_options_are_named(tmp_path):
+    with pytest.raises(InputError, match="no files"):
+        mark_labs(tmp_path, tmp_path / "out")
+    (file := tmp_path / "file").touch()
+    with pytest.raises(InputError, match="is not a folder"):
+        mark_labs(file, tmp_path / "out")
+    with pytest.raises(InputError, match="is a file"):
+        mark_labs(tmp_path, file)
+    with pytest.raises(InputError, match="timeout"):
+        mark_labs(tmp_path, tmp_path / "out", timeout=0)
