@@ -32,6 +32,7 @@ sphinx:
       - sphinx.ext.napoleon
       - bluecrab.runner.extension
       - bluecrab.runner.course
+      - bluecrab.runner.render
     nitpicky: true
     nitpick_ignore_regex: [["py:class", "(numpy|pandas|matplotlib)\\..*"]]
     myst_ref_domains: [std]

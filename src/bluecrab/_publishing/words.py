@@ -122,6 +122,9 @@ HEADERS = CODES | {
     "u_cv": "CV of u",
     "u_source": "Source of u",
     "wald": "Wald",
+    "N0": "N₀",
+    "area_share": "Share of area sampled",
+    "index": "Crabs per tow",
 }
 
 

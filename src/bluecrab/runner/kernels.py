@@ -1,0 +1,110 @@
+"""Start kernels of this interpreter, and leave none behind."""
+
+import asyncio
+import json
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from subprocess import DEVNULL, PIPE
+from threading import Lock
+from typing import Any
+
+import psutil
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.provisioning import LocalProvisioner
+
+from bluecrab.runner.executed import environment
+
+_LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
+
+
+class _ThisPython(KernelSpecManager):
+    """Always this interpreter, whatever stale kernels the user has registered."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        arguments = ["-f", "{connection_file}", "--HistoryManager.enabled=False"]
+        return KernelSpec(argv=_LAUNCH + arguments, language="python", display_name="Python 3")
+
+
+class _Manager(AsyncKernelManager):
+    options: dict[str, Any]
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        await super().start_kernel(**options | self.options, stdout=DEVNULL)
+
+
+class _Forked(LocalProvisioner):
+    """A kernel that is the forker's child, and so has no exit status to give."""
+
+    kernels: "Kernels"
+
+    async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> Any:
+        self.pid = self.pgid = self.kernels.fork(cmd[len(_LAUNCH) :])  # type: ignore[assignment]
+        self.process = psutil.Process(self.pid)
+        return self.connection_info
+
+    async def poll(self) -> int | None:
+        with suppress(psutil.Error):
+            process: Any = self.process
+            if process and process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                return None
+        return 0
+
+    async def wait(self) -> int:
+        while await self.poll() is None:
+            await asyncio.sleep(0.01)
+        self.process = None
+        return 0
+
+
+class Kernels:
+    """Kernels that work in one folder. They are forked on Linux, where that is safe."""
+
+    def __init__(self, work: Path) -> None:
+        self._others = set(psutil.Process().children())
+        self._options = {"cwd": str(work), "env": environment(work), "stderr": DEVNULL}
+        self._lock, self._forker = Lock(), None
+        if sys.platform == "linux":
+            self._forker = subprocess.Popen(  # type: ignore[call-overload]
+                [sys.executable, "-m", "bluecrab.runner.forker"],
+                stdin=PIPE,
+                stdout=PIPE,
+                bufsize=0,
+                start_new_session=True,
+                **self._options,
+            )
+
+    def fork(self, arguments: list[str]) -> int:
+        assert self._forker
+        with self._lock, suppress(OSError, ValueError):
+            self._forker.stdin.write(json.dumps(arguments).encode() + b"\n")
+            return int(self._forker.stdout.readline())
+        raise RuntimeError("no kernel could be started")
+
+    def manager(self) -> AsyncKernelManager:
+        """For one new kernel, which starts when papermill asks for it."""
+        manager = _Manager(kernel_spec_manager=_ThisPython(), kernel_name="python3")
+        manager.options = self._options
+        if self._forker:
+            forked = manager.provisioner = _Forked(kernel_spec=manager.kernel_spec, parent=manager)
+            forked.kernels = self
+        return manager
+
+    def kill(self) -> list[psutil.Process]:
+        """Kill every process that has been started since these kernels were first asked for."""
+        doomed = []
+        for child in set(psutil.Process().children()) - self._others:
+            with suppress(psutil.Error):
+                doomed += [child, *child.children(recursive=True)]
+        for process in doomed:
+            with suppress(psutil.Error):
+                process.kill()
+        return doomed
+
+    def close(self) -> None:
+        doomed = self.kill()
+        if self._forker:
+            self._forker.communicate()
+        psutil.wait_procs(doomed, timeout=1)
