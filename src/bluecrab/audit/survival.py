@@ -1,6 +1,7 @@
 """The values of Lambert et al. (2006)."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.special import chdtrc, chdtri, fdtrc
 from bluecrab import baranov
 from bluecrab._estimators.source import published
 from bluecrab.ledger import Carried, carry
-from bluecrab.survival import Comparison, Fit, Study, compare
+from bluecrab.survival import Comparison, Fit, compare
 from bluecrab.tables import Data, printed, quoted
 
 __all__: list[str] = []
@@ -20,17 +21,19 @@ _ENDS = ["estimate", "se", "lower", "upper"]
 
 
 def paper_df(fit: Fit) -> int:
-    """Degrees of freedom as the paper's Table 6 counts them, without the empty cells."""
+    """A ``fit``'s degrees of freedom as the paper's Table 6 counts them: without empty cells."""
     return int(np.count_nonzero(fit.study.recoveries)) - fit.parameters
 
 
 def paper_c_hat(comparison: Comparison) -> float:
+    """The ĉ of a ``comparison``, with the degrees of freedom of :func:`paper_df`."""
     general = comparison.fits["S(t)f(t)"]
     return general.deviance / paper_df(general)
 
 
 @published
 def quoted_u() -> pd.DataFrame:
+    """The females' exploitation rates that the paper's Discussion quotes."""
     q = quoted("lambert2006")
     return pd.DataFrame({"year": [2002, 2003], "u": [float(q["u_2002"]), float(q["u_2003"])]})
 
@@ -49,7 +52,7 @@ def one_fewer() -> pd.DataFrame:
     study = Data().studies["twice_yearly"]
     counts = study.recoveries.copy()
     counts[-1, -1] -= 1
-    altered = Study(**{**vars(study), "recoveries": counts})
+    altered = replace(study, recoveries=counts)
     q, table = quoted("lambert2006"), compare(study).table
     return table[["model"]].assign(
         printed=[float(q[f"table6_model{k}"]) for k in range(1, 5)],
@@ -108,11 +111,8 @@ def _winter(comparison: Comparison, late: Comparison) -> Pairs:
 
 
 def _seasonal(comparison: Comparison, late: Comparison) -> Pairs:
-    general, chosen, c_hat = (
-        comparison.fits["S(t)f(t)"],
-        comparison.selected,
-        paper_c_hat(comparison),
-    )
+    general, chosen = comparison.fits["S(t)f(t)"], comparison.selected
+    c_hat = paper_c_hat(comparison)
     yield from _models("twice", comparison, c_hat, seasonal=True)
     yield "twice.neg2loglik", general.neg2loglik
     yield "twice.saturated", general.neg2loglik - general.deviance
@@ -123,17 +123,12 @@ def _seasonal(comparison: Comparison, late: Comparison) -> Pairs:
     yield from _rates("twice", rates := chosen.estimates(c_hat=c_hat), labels)
     for k, label in enumerate(("winter", "summer")):
         # The paper raises the monthly rate to its power after rounding it and its SE.
-        through, n = (
-            chosen.survival_over([chosen.study.periods[k]], c_hat=c_hat),
-            chosen.study.months[k],
-        )
-        S, se = (f"{rates[end][k]:.3f}" for end in _ENDS[:2])
-        slacks = (
-            carry(lambda S, n=n: S**n, S),
-            carry(lambda S, se, n=n: n * S ** (n - 1) * se, S, se),
-        )
-        for end, rounding in zip(_ENDS, slacks, strict=False):
-            yield f"twice.over_{label}.{end}", Carried(through[end], rounding.slack)
+        through = chosen.survival_over([chosen.study.periods[k]], c_hat=c_hat)
+        S, se, n = f"{rates['estimate'][k]:.3f}", f"{rates['se'][k]:.3f}", chosen.study.months[k]
+        of_S = carry(lambda S, n=n: S**n, S)
+        of_se = carry(lambda S, se, n=n: n * S ** (n - 1) * se, S, se)
+        yield f"twice.over_{label}.estimate", Carried(through["estimate"], of_S.slack)
+        yield f"twice.over_{label}.se", Carried(through["se"], of_se.slack)
     year = chosen.survival_over(chosen.study.periods[:2], c_hat=c_hat)
     yield from ((f"twice.over_year.{end}", year[end]) for end in _ENDS[:2])
     fits = list(late.fits.values())
@@ -167,6 +162,11 @@ def values(
     without_late: Mapping[str, Comparison],
     from_u: pd.DataFrame,
 ) -> dict[str, Any]:
+    """The value to compare with each of the paper's numbers, by its id in the ledger.
+
+    ``comparisons`` and ``without_late`` hold the models of each study in ``data``, with and
+    without its late recaptures. ``from_u`` is the table of :func:`survival_from_u`.
+    """
     q = quoted("lambert2006")
     pairs = list(_text(q))
     pairs += [(f"from_u.{y:.0f}.M{M:g}", S) for y, M, S in from_u[["year", "M", "S"]].to_numpy()]

@@ -9,11 +9,7 @@ from matplotlib.figure import Figure
 
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import forest
-from bluecrab.figures._style import (
-    line,
-    log_axis,
-    whole_ticks,
-)
+from bluecrab.figures._style import line, log_axis, whole_ticks
 from bluecrab.survival import Comparison, Study
 
 __all__ = ["from_exploitation", "residuals", "returns", "seasons"]

@@ -8,6 +8,7 @@ from bluecrab.survival._design import (
     independent as independent,
 )
 from bluecrab.survival._dispersion import LEVEL as LEVEL, quietly as quietly
+from bluecrab.survival._exploited import given_exploitation as given_exploitation
 from bluecrab.survival._fit import Bootstrap, Fit, reach as reach
 from bluecrab.survival._fitting import fit, fit_design as fit_design
 from bluecrab.survival._groups import choose_groups, compare_groups, fit_groups

@@ -40,9 +40,9 @@ def coverage(
 ) -> pd.DataFrame:
     """The share of simulated studies whose Wald, profile and bootstrap intervals hold each S.
 
-    Studies are simulated from ``truth``, with its releases and no overdispersion. Each has its
-    own bootstrap of ``replicates``. An estimate on a boundary has no Wald interval, and that
-    counts as a miss.
+    That many ``studies`` are simulated from the fit ``truth``, with its releases and no
+    overdispersion. Each has its own bootstrap of ``replicates``, and ``rng`` is a seed or a
+    Generator. An estimate on a boundary has no Wald interval, and that counts as a miss.
     """
     generator = np.random.default_rng(rng)
     layout, true = truth._design, truth._theta

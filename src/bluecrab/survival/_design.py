@@ -49,9 +49,7 @@ class Design:
     single: Bools  # False where a column stands for a product of rates
     by_period: dict[str, list[str]] = field(default_factory=dict)  # each period's label, by rate
     units: dict[int, float] = field(default_factory=dict)  # for the coefficients, by place in θ
-    curve: dict[Term, Floats] = field(
-        default_factory=dict
-    )  # design rows of the rates that they set
+    curve: dict[Term, Floats] = field(default_factory=dict)  # design rows of the rates they set
 
     def column(self, parameter: str, period: int) -> int | None:
         """Where a period's S or f is in θ, if it is a parameter that can be estimated by itself."""
@@ -193,9 +191,8 @@ def design(
             for term, values in _shared(rate, labels, structure.startswith("group"), states):
                 columns[term] = only * values * power
 
-    alone = _estimable(
-        chain, {t: x * power if t in units else x for t, x in columns.items()}, units
-    )
+    linear = {term: x * power if term in units else x for term, x in columns.items()}
+    alone = _estimable(chain, linear, units)
     terms = [term for term in columns if term in alone]
     matrix = np.stack([columns[term] for term in terms], axis=-1)
     capped, logit = np.array([t not in units for t in terms]), [r not in by_period for r in "Sf"]

@@ -26,12 +26,7 @@ from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import source_of, sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.survival._chain import deviance, pearson_residuals, pooled_chi_square
-from bluecrab.survival._design import (
-    Design,
-    Term,
-    cells,
-    powers,
-)
+from bluecrab.survival._design import Design, Term, cells, powers
 from bluecrab.survival._newton import LOG_ZERO, observed_information
 from bluecrab.survival._profile import profile_limits
 from bluecrab.survival._resample import refits
@@ -93,9 +88,10 @@ class Fit(Result):
     chi_square: float
     df: int
     converged: bool
-    study: Study = field(repr=False)
-    _design: Design = field(repr=False)
-    _theta: Floats = field(repr=False)
+    study: Study
+    _design: Design
+    _theta: Floats
+    _profiles: dict[tuple[float, bytes], tuple[Floats, Floats]] = field(default_factory=dict)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         title = f"{self.model}, with −2 ln L = {self.neg2loglik:.2f} and no overdispersion."
@@ -150,10 +146,6 @@ class Fit(Result):
         """The parameters that are rates, and neither products nor coefficients."""
         return self._design.single & ~np.isin(range(len(self._theta)), list(self._design.units))
 
-    @cached_property
-    def _profiles(self) -> dict[tuple[float, bytes], tuple[Floats, Floats]]:
-        return {}
-
     def _profile(self, columns: Ints, distance: float) -> tuple[Floats, Floats]:
         """Profile limits. They are slow, so each set is kept."""
         key = distance, columns.tobytes()
@@ -180,13 +172,24 @@ class Fit(Result):
     def estimates(
         self, *, c_hat: float = 1.0, df: float = np.inf, interval: str = "wald"
     ) -> pd.DataFrame:
-        """Every rate that can be estimated by itself, with its SE and 95% limits.
+        """Every rate that can be estimated by itself, with its standard error and 95% limits.
 
-        Variances are multiplied by ``c_hat``, and the limits use Student's t if that has only
-        ``df`` degrees of freedom. ``interval`` is ``"wald"`` (on the logit scale) or
-        ``"profile"``. A rate with ``boundary`` set has no usable curvature: it always gets
-        profile limits, and its ``se`` is the distance to the farther one over 1.96, or t.
-        A rate that follows covariates has a row for each period, always with Wald limits.
+        Parameters
+        ----------
+        c_hat
+            The variance inflation factor, by which variances are multiplied.
+        df
+            The degrees of freedom of ``c_hat``. If they are finite, the limits use Student's t.
+        interval
+            ``"wald"`` (on the logit scale) or ``"profile"``. A rate that follows covariates has a
+            row for each period, always with Wald limits.
+
+        Returns
+        -------
+        DataFrame
+            ``parameter, period, estimate, se, lower, upper, boundary``. S is per ``study.unit``,
+            and f per period. A rate on a ``boundary`` has no usable curvature. It always gets
+            profile limits, and its ``se`` is the distance to the farther one over 1.96, or t.
         """
         if interval not in ("wald", "profile"):
             raise InputError(f"interval must be 'wald' or 'profile', not {interval!r}")
@@ -211,7 +214,10 @@ class Fit(Result):
 
     @sourced
     def coefficients(self, *, c_hat: float = 1.0, df: float = np.inf) -> pd.DataFrame:
-        """The logit of each rate that follows covariates: at their means, and per unit of each."""
+        """The logit of each rate that follows covariates: at their means, and per unit of each.
+
+        ``c_hat`` and ``df`` widen the limits, as in :meth:`estimates`.
+        """
         units = self._design.units
         if not units:
             raise InputError(f"{self.model} has no covariates")
@@ -250,7 +256,9 @@ class Fit(Result):
     def survival_over(
         self, periods: Sequence[str], *, c_hat: float = 1.0, df: float = np.inf
     ) -> pd.Series:
-        """Survival through the named periods together, with a delta-method SE and limits.
+        """Survival through the named ``periods`` together, with a delta-method SE and limits.
+
+        ``c_hat`` and ``df`` widen the limits, as in :meth:`estimates`.
 
         All are NaN if a period's S cannot be estimated by itself. If one is on a boundary, the
         limits are the products of the periods' own limits, which is conservative.
@@ -272,7 +280,10 @@ class Fit(Result):
 
     @sourced
     def mean_survival(self, *, c_hat: float = 1.0, df: float = np.inf) -> pd.Series:
-        """The mean of :meth:`annual_survival`, with its SE and limits; NaN if none."""
+        """The mean of :meth:`annual_survival`, with its SE and limits; NaN if none.
+
+        ``c_hat`` and ``df`` widen the limits, as in :meth:`estimates`.
+        """
         runs = list(self._years().values())
         return pd.Series(self._through(runs, c_hat, df) if runs else np.nan, ENDS)
 
@@ -280,7 +291,8 @@ class Fit(Result):
     def annual_survival(self, *, c_hat: float = 1.0, df: float = np.inf) -> pd.DataFrame:
         """:meth:`survival_over` each run of periods that makes up a year, named by its first.
 
-        Years that the model makes equal are one row, named ``all``.
+        Years that the model makes equal are one row, named ``all``. ``c_hat`` and ``df`` widen
+        the limits, as in :meth:`estimates`.
         """
         years = {label: self._through([run], c_hat, df) for label, run in self._years().items()}
         shared = self.model.startswith(("S(.)", "S(season)"))
@@ -304,12 +316,9 @@ class Fit(Result):
         observed, expected = self._design.likelihood.outcomes(self._counts, self._theta[:, None])
         inside, never = [], []
         for group, study in self._design.groups.items():
-            cohort, period = cells(study)
-            inside += [
-                (group, study.cohorts[i], study.periods[j])
-                for i, j in zip(cohort, period, strict=True)
-            ]
-            never += [(group, study.cohorts[i], "never") for i in np.unique(cohort)]
+            pairs = np.transpose(cells(study))
+            inside += [(group, study.cohorts[i], study.periods[j]) for i, j in pairs]
+            never += [(group, study.cohorts[i], "never") for i in np.flatnonzero(study.released)]
         table = pd.DataFrame(inside + never, columns=["group", "cohort", "period"]).assign(
             observed=observed[:, 0].astype(int),
             expected=expected[:, 0],
@@ -339,6 +348,7 @@ class Fit(Result):
     def goodness_of_fit(self, replicates: int, *, rng: Seed = None) -> pd.DataFrame:
         """The deviance and χ² against their own simulated distributions.
 
+        ``replicates`` studies are simulated from this fit, with ``rng``, a seed or Generator.
         ``ratio`` is the observed statistic over the simulated mean: for the deviance, that is
         the bootstrap ĉ. ``p_value`` counts the observed data among the replicates.
         """
@@ -351,12 +361,6 @@ class Fit(Result):
             total += simulated.sum(1)
             beyond += (simulated >= observed[:, None] - 1e-6).sum(1)
         mean = total / replicates
-        return pd.DataFrame(
-            {
-                "statistic": ["deviance", "chi_square"],
-                "observed": observed,
-                "simulated_mean": mean,
-                "ratio": observed / np.where(mean > 1e-6, mean, np.nan),
-                "p_value": beyond / (replicates + 1),
-            }
-        )
+        table = pd.DataFrame({"statistic": ["deviance", "chi_square"], "observed": observed})
+        ratio = observed / np.where(mean > 1e-6, mean, np.nan)
+        return table.assign(simulated_mean=mean, ratio=ratio, p_value=beyond / (replicates + 1))

@@ -9,15 +9,7 @@ from scipy.special import logit
 from bluecrab._estimators.numeric import Floats, floats
 from bluecrab.errors import InputError, warn
 from bluecrab.survival._chain import deviance, pearson_residuals
-from bluecrab.survival._design import (
-    INTERCEPT,
-    Design,
-    Groups,
-    Structure,
-    design,
-    powers,
-    symbol,
-)
+from bluecrab.survival._design import INTERCEPT, Design, Groups, Structure, design, powers, symbol
 from bluecrab.survival._fit import Fit
 from bluecrab.survival._newton import LOG_ZERO, maximise
 from bluecrab.survival._study import Study
@@ -45,6 +37,15 @@ def fit(
         covariate, in which the rate's logit is then linear.
     mixing
         If false, tags have a recovery rate of their own, ``f_new``, in their first period.
+
+    Returns
+    -------
+    Fit
+        Its ``estimates()`` are the survival S and the recovery rate f, with their limits.
+
+    References
+    ----------
+    Lambert, Hoenig and Lipcius (2006), Table 1, after Brownie et al. (1985).
 
     Examples
     --------

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,7 @@ class Instantaneous(Result):
     neg2loglik: float
     df: int
     p_value: float
-    _fit: Fit = field(repr=False)
+    _fit: Fit
     source: str = "yours"
 
     def _summary(self) -> tuple[str, pd.DataFrame]:

@@ -190,9 +190,8 @@ def _conjugate(curvature: Curvature, score: Floats, stuck: Bools, diagonal: Floa
         left -= length * bent
         scaled = left / diagonal
         before, size = size, (left * scaled).sum(0)
-        direction = (
-            scaled + np.divide(size, before, out=np.zeros_like(size), where=going) * direction
-        )
+        keep = np.divide(size, before, out=np.zeros_like(size), where=going)
+        direction = scaled + keep * direction
     return step
 
 

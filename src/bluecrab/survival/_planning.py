@@ -29,7 +29,21 @@ def simulate(
 ) -> Study:
     """A study of independent tags, with a cohort in each period and an S and f for each or all.
 
-    ``first`` is the S and f of an animal's first period, if those differ, as for the young.
+    Parameters
+    ----------
+    released
+        Tags released in each cohort.
+    S, f
+        The chances of surviving a period, and of being caught and reported in it.
+    first
+        The S and f of an animal's first period, if those differ, as they do for the young.
+    rng
+        A seed, or a NumPy Generator.
+
+    Returns
+    -------
+    Study
+        The releases, with simulated recoveries.
 
     Examples
     --------
@@ -65,8 +79,25 @@ def plan(
 ) -> pd.DataFrame:
     """The precision of S under S(.)f(.), for each number of tags a year and of years.
 
-    Returns the mean, standard error, coefficient of variation and central 95% of the estimates,
-    and the share of them that are exactly zero. Tags are taken to be independent.
+    Parameters
+    ----------
+    tags
+        Numbers of tags to release each year. They are taken to be independent.
+    years
+        Lengths of study to try, in years.
+    S, f
+        The yearly chances of surviving, and of being caught and reported.
+    replicates
+        How many studies to simulate for each design.
+    rng
+        A seed, or a NumPy Generator.
+
+    Returns
+    -------
+    DataFrame
+        A row for each design: the ``mean`` of the estimates, their standard error (``se``) and
+        coefficient of variation (``cv``), their central 95% (``lower`` and ``upper``), and the
+        share that are exactly zero.
 
     Examples
     --------

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -164,7 +164,7 @@ class Study(Result):
         start = floats(np.cumsum(self.months) - self.months)
         elapsed = start - start[: len(self.released), None]
         late = elapsed > 12 * float(positive("years", years)) - (6 if self.annual else 0.5)
-        return Study(**{**vars(self), "recoveries": np.where(late, 0, self.recoveries)})
+        return replace(self, recoveries=np.where(late, 0, self.recoveries))
 
 
 def year_runs(study: Study) -> list[list[int]]:
