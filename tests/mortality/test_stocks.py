@@ -2,6 +2,7 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 from support import ROOT, write
 
@@ -52,3 +53,28 @@ def test_another_bays_series_gets_no_fishing_mortality():
         rates = dredge.fishing(stock, data.landings_for("survey_series")[0])
     assert synthesis.fishing_by_mortality(rates).empty
     assert not synthesis.same_stock(data, "winter", "survey_series")
+
+
+def merged(table, key):
+    """The table after a merge with one of the user's own, which drops its mark."""
+    notes = pd.DataFrame({key: table[key].unique(), "note": "checked"})
+    return table.merge(notes, on=key)
+
+
+@pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
+def test_the_borrowed_reporting_rate_follows_the_values_and_not_their_mark():
+    data = Data()
+    models, u = survival.assess(data.studies["winter"]), data["exploitation"]
+    borrowed = synthesis.reporting_rate_for(models, merged(u, "year"), None)
+    assert borrowed == pytest.approx(0.39, abs=0.005)
+    assert borrowed == synthesis.reporting_rate_for(models, u, None)
+    assert synthesis.reporting_rate_for(models, u.assign(u=u["u"] * 0.9), None) is None
+
+
+def test_simulated_cohorts_stay_out_of_the_losses_after_a_merge_and_real_ones_stay_in():
+    scrapes = Data()["scrapes"]
+    assert len(synthesis.loss_by_size(merged(scrapes, "cohort"))) == 2  # the dissertation's coves
+    mine = scrapes.assign(tagged=scrapes["tagged"] * 2)
+    rates = [synthesis.loss_by_size(t)["rate"].dropna() for t in (mine, merged(mine, "cohort"))]
+    assert len(rates[0]) > 0
+    assert rates[0].tolist() == rates[1].tolist()

@@ -71,6 +71,11 @@ def _longevity() -> Iterator[tuple[str, Any]]:
 def values(
     data: Data, study: str | None, direct: pd.DataFrame, ranges: pd.DataFrame
 ) -> dict[str, Any]:
+    """The value to compare with each published number, by its id in the ledger.
+
+    ``direct`` and ``ranges`` are the chapter's direct and indirect estimates, from ``data`` and the
+    tagging ``study`` named.
+    """
     smallest = float(quoted("hewitt2007")["smallest_width_mm"])
     pairs: list[tuple[str, Any]] = [("weight.smallest", mortality.weight_at_width(smallest))]
     if study == "winter" and data.source("recoveries_winter") == "published":

@@ -12,7 +12,10 @@ from bluecrab.mortality import Joint
 
 @drawing
 def priors(table: pd.DataFrame, joint: Joint | None = None, ax: Axes | None = None) -> Figure:
-    """The result of :func:`~bluecrab.mortality.priors`, over any ``joint`` fit's likelihood."""
+    """The ``table`` of :func:`~bluecrab.mortality.priors`, over any ``joint`` fit's likelihood.
+
+    It draws on ``ax``, if that is given.
+    """
     beside = "" if joint is None else ", over the tags' likelihood"
     (ax,) = canvas(f"Lognormal priors for natural mortality{beside}, each scaled to 1.", ax)
     right = 1.25 * table["upper"].max()

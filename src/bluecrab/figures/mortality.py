@@ -11,14 +11,7 @@ from bluecrab import baranov
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._charts import forest
 from bluecrab.figures._priors import priors
-from bluecrab.figures._style import (
-    COLOURS,
-    GREY,
-    PALE,
-    line,
-    look,
-    marks,
-)
+from bluecrab.figures._style import COLOURS, GREY, PALE, line, look, marks
 
 __all__ = [
     "both_methods",
@@ -35,7 +28,7 @@ ASSUMED = {"0.375, the old assumption": 0.375}
 
 @drawing
 def leverage(direct: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """How M depends on S at the u of each of the last six years of a ``direct`` table."""
+    """How M depends on S at the u of each of the last six years of ``direct``, on ``ax``."""
     alt = "Curves of M falling as survival rises, one for each year's exploitation rate."
     (ax,) = canvas(alt, ax)
     S = np.linspace(0.005, min(max(0.5, 1.05 * direct["S_upper"].max()), 1), 200)
@@ -51,7 +44,10 @@ def leverage(direct: pd.DataFrame, ax: Axes | None = None) -> Figure:
 def ranges(
     table: pd.DataFrame, lines: Mapping[str, float] = ASSUMED, ax: Axes | None = None
 ) -> Figure:
-    """Each method's range, from :func:`~bluecrab.mortality.indirect`."""
+    """Each method's range, from the ``table`` of :func:`~bluecrab.mortality.indirect`.
+
+    ``lines`` names values of M per year to mark. It draws on ``ax``, if that is given.
+    """
     table = table.dropna(subset="low").reset_index(drop=True)
     alt = "Horizontal bars showing the lowest to the highest M from each indirect method."
     (ax,) = canvas(alt, ax, 1.3 + 0.25 * len(table))
@@ -82,7 +78,10 @@ def overlap(
     lines: Mapping[str, float] = ASSUMED,
     ax: Axes | None = None,
 ) -> Figure:
-    """The result of :func:`~bluecrab.mortality.overlap`, with the ``direct`` estimates."""
+    """The ``stretches`` of :func:`~bluecrab.mortality.overlap`, with any ``direct`` estimates.
+
+    ``lines`` names values of M per year to mark. It draws on ``ax``, if that is given.
+    """
     alt = "A stepped outline of the number of indirect methods whose range covers each value of M."
     (ax,) = canvas(alt, ax)
     edges = [*stretches["low"], stretches["high"].iloc[-1]]
@@ -101,13 +100,13 @@ def overlap(
 
 @drawing
 def estimates(table: pd.DataFrame, label: str = "year", ax: Axes | None = None) -> Figure:
-    """``M`` and its limits for each ``label``, against the old assumption."""
+    """M and its limits for each value in the column ``label`` of ``table``, on ``ax``."""
     return forest(table.dropna(subset="M"), label, "M", "M (per year)", lines=ASSUMED, ax=ax)
 
 
 @drawing
 def both_methods(direct: pd.DataFrame, paper: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Two tables of direct M, each labelled with its model and ĉ. The second is the paper's way."""
+    """``direct`` M beside the ``paper``'s way, each with its model and ĉ, on ``ax``."""
     parts = {"Paper's way": paper}
     if not direct.equals(paper):
         parts = {"In use": direct, **parts}
@@ -122,7 +121,10 @@ def both_methods(direct: pd.DataFrame, paper: pd.DataFrame, ax: Axes | None = No
 def by_reporting_rate(
     table: pd.DataFrame, in_use: float | None = None, ax: Axes | None = None
 ) -> Figure:
-    """The result of :func:`~bluecrab.survival.by_reporting_rate`, with the rate ``in_use``."""
+    """The ``table`` of :func:`~bluecrab.survival.by_reporting_rate`, with the rate ``in_use``.
+
+    It draws on ``ax``, if that is given.
+    """
     alt = "Natural and fishing mortality against the assumed reporting rate, with limits for M."
     (ax,) = canvas(alt, ax)
     x, rates = table["reporting_rate"], table[["M", "F"]].replace(np.inf, np.nan)

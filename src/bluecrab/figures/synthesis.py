@@ -10,19 +10,17 @@ from matplotlib.figure import Figure
 from bluecrab import mortality
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._charts import curves, forest
-from bluecrab.figures._style import (
-    COLOURS,
-    GREY,
-    dots,
-    log_axis,
-)
+from bluecrab.figures._style import COLOURS, GREY, dots, log_axis
 
 __all__ = ["by_size", "fishing", "plans", "precision", "profiles"]
 
 
 @drawing
 def by_size(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """``rates`` has ``what, width_mm, rate, lower, upper``; a missing rate is a bare range."""
+    """The ``rates`` of :func:`~bluecrab.synthesis.loss_by_size`, on ``ax``.
+
+    A row with no ``rate`` is drawn as a bare range.
+    """
     alt = "Yearly rates of loss against carapace width on log scales, beside Lorenzen's curve."
     (ax,) = canvas(alt, ax, 4)
     width = np.geomspace(10, 200)
@@ -43,7 +41,7 @@ def by_size(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def profiles(fits: Mapping[float, mortality.Joint], ax: Axes | None = None) -> Figure:
-    """The profile of M in each joint fit, by the CV of its u."""
+    """The profile of M in each of the joint ``fits``, by the CV of its u, on ``ax``."""
     table = pd.concat(
         fit.profile.query("rise < 9").assign(u=f"CV of u {cv:.0%}" if cv else "u known")
         for cv, fit in fits.items()
@@ -54,7 +52,7 @@ def profiles(fits: Mapping[float, mortality.Joint], ax: Axes | None = None) -> F
 
 @drawing
 def plans(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The result of :func:`~bluecrab.survival.plan`."""
+    """The ``table`` of :func:`~bluecrab.survival.plan`, on ``ax``."""
     table = table.assign(cv=100 * table["cv"], years=table["years"].map("{} years".format))
     axes = "Tags released each year", "CV of survival (%)"
     return curves(table, "tags", "cv", axes, by="years", log="x", ax=ax)
@@ -62,14 +60,17 @@ def plans(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def fishing(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The result of :func:`~bluecrab.synthesis.fishing_by_mortality`."""
+    """The ``table`` of :func:`~bluecrab.synthesis.fishing_by_mortality`, on ``ax``."""
     table = table.assign(M=table["M"].map("M = {:.3g}".format))
     return curves(table, "year", "F", ("Year", "F (per year)"), by="M", ax=ax)
 
 
 @drawing
 def precision(known: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The limits from :func:`~bluecrab.synthesis.what_is_known`, over their estimates."""
+    """The limits of :func:`~bluecrab.synthesis.what_is_known` over their estimates.
+
+    ``known`` is that function's table. It draws on ``ax``, if that is given.
+    """
     known = known[known["estimate"].between(0, np.inf, inclusive="neither")]
     scaled = known[["estimate", "lower", "upper"]].div(known["estimate"], axis=0)
     axis = "95% limits, as a multiple of the estimate"

@@ -7,17 +7,16 @@ from bluecrab import baranov, survival
 from bluecrab._estimators.numeric import Z95
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
-from bluecrab.survival import compared, method_for
 
 
 def annual_models(
     tags: survival.Study | survival.Comparison, c_hat: float | None, method: str | None
 ) -> survival.Comparison:
-    """The models of a study whose periods are years."""
+    """The models of ``tags`` whose periods are years; ``c_hat`` and ``method`` set their ĉ."""
     study = tags.study if isinstance(tags, survival.Comparison) else tags
     if not study.annual or study.seasons is not None:
         raise InputError("study must have periods of one year, since u is an annual rate")
-    return compared(tags, c_hat, method)
+    return survival.compared(tags, c_hat, method)
 
 
 @sourced
@@ -47,6 +46,10 @@ def direct(
         ``year, S, S_lower, S_upper, u, F, M, lower, upper, model, c_hat``. Each limit of M joins,
         in quadrature, the shifts in M at the limits of S and of u. A negative limit is kept.
         If S is 0, M and its upper limit are infinite.
+
+    References
+    ----------
+    Hewitt et al. (2007), equation 1 and Table 2. The limits of M are this book's.
 
     Examples
     --------
@@ -97,12 +100,13 @@ def yearly(
 ) -> pd.DataFrame:
     """:func:`direct` as the chapter runs it, with a warning where M is missing or doubtful.
 
-    ``study`` is None if no study has yearly periods. The table is then empty.
-    The default ``method`` is that of :func:`bluecrab.survival.assess`.
+    ``exploitation`` and ``c_hat`` are as there. ``study`` is None if no study has yearly periods,
+    and the table is then empty. The default ``method`` is that of :func:`bluecrab.survival.assess`.
     """
     table = pd.DataFrame()
     if study is not None:
-        table = direct(study, exploitation, c_hat=c_hat, method=method or method_for(study))
+        method = method or survival.method_for(study)
+        table = direct(study, exploitation, c_hat=c_hat, method=method)
     if table.empty:
         warn(
             "Direct M needs a tagging study with no seasons, whose periods are 11 to 13 months "

@@ -19,28 +19,45 @@ from bluecrab._estimators.source import sourced
 
 
 def weight_at_width(width_mm: ArrayLike) -> Floats:
-    """A blue crab's weight in grams (Hewitt et al. 2007, eq. 2)."""
+    """A blue crab's weight in grams at a carapace ``width_mm`` (Hewitt et al. 2007, eq. 2)."""
     return 0.000842 * positive("width_mm", width_mm) ** 2.422
 
 
 def charnov_maturity(*, age_at_maturity_years: ArrayLike, constant: ArrayLike) -> Floats:
-    """Method 1: a constant, 1.65 to 2.20 in the sources, over the age at maturity."""
+    """Method 1: a ``constant``, 1.65 to 2.20 in the sources, over ``age_at_maturity_years``."""
     return floats(constant) / positive("age_at_maturity_years", age_at_maturity_years)
 
 
 def charnov_growth(*, k_per_year: ArrayLike, constant: ArrayLike) -> Floats:
-    """Method 2: a constant, 1.50 to 1.65 in the sources, times von Bertalanffy's K."""
+    """Method 2: a ``constant``, 1.50 to 1.65, times the growth coefficient ``k_per_year``."""
     return floats(constant) * positive("k_per_year", k_per_year)
 
 
 def alverson_carney(*, k_per_year: ArrayLike, max_age_years: ArrayLike) -> Floats:
-    """Method 3: the M at which a cohort's biomass peaks at 0.38 of the greatest age."""
+    """Method 3: the M at which a cohort's biomass peaks at 0.38 of ``max_age_years``.
+
+    ``k_per_year`` is von Bertalanffy's growth coefficient K.
+    """
     peak = 0.38 * positive("max_age_years", max_age_years)
     return roff(k_per_year=k_per_year, age_at_maturity_years=peak)
 
 
 def hoenig(*, max_age_years: ArrayLike) -> Floats:
     """Method 4: Hoenig's regression on the greatest age.
+
+    Parameters
+    ----------
+    max_age_years
+        The greatest age that the animal reaches, in years.
+
+    Returns
+    -------
+    ndarray
+        M per year.
+
+    References
+    ----------
+    Hoenig (1983), as given in Table 1 of Hewitt et al. (2007).
 
     Examples
     --------
@@ -53,7 +70,12 @@ def hoenig(*, max_age_years: ArrayLike) -> Floats:
 def pauly_length(
     *, asymptotic_width_mm: ArrayLike, k_per_year: ArrayLike, temperature_c: ArrayLike
 ) -> Floats:
-    """Method 5: Pauly's regression on length, growth and temperature."""
+    """Method 5: Pauly's regression on length, growth and temperature.
+
+    ``asymptotic_width_mm`` is the width that growth approaches,
+    ``k_per_year`` is von Bertalanffy's growth coefficient K,
+    and ``temperature_c`` is the water's yearly mean, in °C.
+    """
     centimetres = positive("asymptotic_width_mm", asymptotic_width_mm) / 10
     K, T = positive("k_per_year", k_per_year), positive("temperature_c", temperature_c)
     return floats(10**-0.0066 * centimetres**-0.279 * K**0.6543 * T**0.4634)
@@ -62,41 +84,53 @@ def pauly_length(
 def pauly_weight(
     *, asymptotic_weight_g: ArrayLike, k_per_year: ArrayLike, temperature_c: ArrayLike
 ) -> Floats:
-    """Method 6: Pauly's regression on weight, growth and temperature."""
+    """Method 6: Pauly's regression on weight, growth and temperature.
+
+    ``asymptotic_weight_g`` is the weight that growth approaches,
+    ``k_per_year`` is von Bertalanffy's growth coefficient K,
+    and ``temperature_c`` is the water's yearly mean, in °C.
+    """
     grams = positive("asymptotic_weight_g", asymptotic_weight_g)
     K, T = positive("k_per_year", k_per_year), positive("temperature_c", temperature_c)
     return floats(10**-0.2107 * grams**-0.0824 * K**0.6757 * T**0.4627)
 
 
 def roff(*, k_per_year: ArrayLike, age_at_maturity_years: ArrayLike) -> Floats:
-    """Method 7: the M at which a cohort's biomass peaks at maturity."""
+    """Method 7: the M at which a cohort's biomass peaks at ``age_at_maturity_years``.
+
+    ``k_per_year`` is von Bertalanffy's growth coefficient K.
+    """
     K = positive("k_per_year", k_per_year)
     return 3 * K / np.expm1(K * positive("age_at_maturity_years", age_at_maturity_years))
 
 
 def lorenzen(*, weight_g: ArrayLike) -> Floats:
-    """Method 8: Lorenzen's power of body weight."""
+    """Method 8: Lorenzen's power of the wet body weight, ``weight_g``."""
     return 3.00 * positive("weight_g", weight_g) ** -0.288
 
 
 def then_longevity(*, max_age_years: ArrayLike) -> Floats:
-    """Later work: Then et al. (2015), Table 3, on the greatest age."""
+    """Later work: Then et al. (2015), Table 3, on the greatest age, ``max_age_years``."""
     return 4.899 * positive("max_age_years", max_age_years) ** -0.916
 
 
 def then_growth(*, asymptotic_width_mm: ArrayLike, k_per_year: ArrayLike) -> Floats:
-    """Later work: Then et al. (2015), Table 3, on growth."""
+    """Later work: Then et al. (2015), Table 3, on growth.
+
+    ``asymptotic_width_mm`` is the width that growth approaches, and
+    ``k_per_year`` is von Bertalanffy's growth coefficient K.
+    """
     centimetres = positive("asymptotic_width_mm", asymptotic_width_mm) / 10
     return floats(4.118 * positive("k_per_year", k_per_year) ** 0.73 * centimetres**-0.33)
 
 
 def hamel_cope(*, max_age_years: ArrayLike) -> Floats:
-    """Later work: Hamel and Cope (2022), eq. 7."""
+    """Later work: 5.40 over the greatest age, ``max_age_years`` (Hamel and Cope 2022, eq. 7)."""
     return 5.40 / positive("max_age_years", max_age_years)
 
 
 def rule_of_thumb(*, max_age_years: ArrayLike) -> Floats:
-    """The old rule that 5% of a cohort reach the greatest age (Hewitt 2008, eq. 2.7)."""
+    """The old rule that 5% of a cohort reach ``max_age_years`` (Hewitt 2008, eq. 2.7)."""
     return 3 / positive("max_age_years", max_age_years)
 
 
@@ -108,12 +142,31 @@ _CONSTANTS = {"charnov_maturity": (1.65, 2.20), "charnov_growth": (1.50, 1.65)}
 
 @sourced
 def indirect(life_history: pd.DataFrame) -> pd.DataFrame:
-    """Each method's lowest and highest M over the ranges in ``life_history``.
+    """Each life-history method's lowest and highest M, over the ranges of its inputs.
 
-    ``life_history`` has columns ``parameter``, ``low`` and ``high``, and its parameters are the
-    methods' argument names. The asymptotic weight follows from the width unless it is given.
-    The result has ``method, low, high, later_work, missing``: a method that lacks an input has
-    no range, and ``missing`` names the input.
+    Parameters
+    ----------
+    life_history
+        Columns ``parameter``, ``low`` and ``high``. The parameters are the methods' argument
+        names, which end in their units. The asymptotic weight follows from the width unless it
+        is given.
+
+    Returns
+    -------
+    DataFrame
+        ``method, low, high, later_work, missing``, with M per year. A method that lacks an input
+        has no range, and ``missing`` names the input.
+
+    References
+    ----------
+    Hewitt et al. (2007), Table 1.
+
+    Examples
+    --------
+    >>> ages = pd.DataFrame({"parameter": ["max_age_years"], "low": [4], "high": [6]})
+    >>> row = indirect(ages).set_index("method").loc["hoenig"]
+    >>> print(f"{row['low']:.2f} to {row['high']:.2f}")
+    0.73 to 1.08
     """
     ranges = {
         name: floats([low, high])
@@ -136,6 +189,8 @@ def indirect(life_history: pd.DataFrame) -> pd.DataFrame:
 @sourced
 def overlap(ranges: pd.DataFrame) -> pd.DataFrame:
     """How many ranges cover each stretch of M (Hewitt et al. 2007, Figure 1).
+
+    ``ranges`` has the columns ``low`` and ``high``, as :func:`indirect` gives them.
 
     Examples
     --------

@@ -24,8 +24,9 @@ _TRAITS = {
 def prior_weights(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> pd.DataFrame:
     """Each method's part in the combined prior: its ``traits, weight, median, log_sd``.
 
-    Each trait has one vote, divided equally among the methods that use it. ``log_sd`` joins
-    ``method_sd``, a method's own error, to that of a ln M spread evenly over its range.
+    ``ranges`` is the result of :func:`indirect`. Each trait has one vote, divided equally among
+    the methods that use it. ``log_sd`` joins ``method_sd``, the standard deviation of a method's
+    own error in ln M, to that of a ln M spread evenly over its range.
     """
     known = ranges.dropna(subset=["low", "high"]).reset_index(drop=True)
     inputs = [signature(getattr(_indirect, method)).parameters for method in known["method"]]
@@ -42,12 +43,26 @@ def prior_weights(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> p
 
 @sourced
 def priors(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> pd.DataFrame:
-    """Two lognormal priors, as ``basis, median, log_sd`` and the 95% ``lower`` and ``upper``.
+    """Two lognormal priors for M. One that lacks its inputs is left out, with a warning.
 
-    ``hamel_cope`` is theirs, at the geometric middle of the range of the greatest age.
-    ``combined`` has the mean and variance of ln M in the mixture of :func:`prior_weights`. A
-    mixture takes no two methods as independent, so agreement among them cannot narrow it.
-    A prior that lacks its inputs is left out, with a warning.
+    Parameters
+    ----------
+    ranges
+        Each method's range of M per year, as :func:`indirect` gives it.
+    method_sd
+        The standard deviation of a method's own error in ln M.
+
+    Returns
+    -------
+    DataFrame
+        ``basis, median, log_sd``, and the 95% ``lower`` and ``upper``. ``hamel_cope`` is theirs,
+        at the geometric middle of the range of the greatest age. ``combined`` has the mean and
+        variance of ln M in the mixture of :func:`prior_weights`. A mixture takes no two methods
+        as independent, so agreement among them cannot narrow it.
+
+    References
+    ----------
+    Hamel and Cope (2022), as given by the R package FSA. The combined prior is this book's.
 
     Examples
     --------

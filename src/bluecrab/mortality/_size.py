@@ -21,7 +21,11 @@ from bluecrab.mortality._indirect import lorenzen, weight_at_width
 def gislason(
     *, width_mm: ArrayLike, asymptotic_width_mm: ArrayLike, k_per_year: ArrayLike
 ) -> Floats:
-    """Gislason et al. (2010), eq. 2: a regression on length and growth."""
+    """Gislason et al. (2010), eq. 2: a regression on length and growth.
+
+    ``width_mm`` is the animal's width, ``asymptotic_width_mm`` is the width that growth approaches,
+    and ``k_per_year`` is von Bertalanffy's growth coefficient K.
+    """
     length_cm = positive("width_mm", width_mm) / 10
     limit_cm = positive("asymptotic_width_mm", asymptotic_width_mm) / 10
     K = positive("k_per_year", k_per_year)
@@ -32,6 +36,9 @@ def charnov_length(
     *, width_mm: ArrayLike, asymptotic_width_mm: ArrayLike, k_per_year: ArrayLike
 ) -> Floats:
     """Charnov et al. (2013): K, times the -1.5 power of the share of full size.
+
+    ``width_mm`` is the animal's width, ``asymptotic_width_mm`` is the width that growth approaches,
+    and ``k_per_year`` is von Bertalanffy's growth coefficient K.
 
     Examples
     --------
@@ -46,11 +53,12 @@ def charnov_length(
 def by_size(
     life_history: pd.DataFrame, *, widths_mm: ArrayLike = (10, 20, 40, 60, 100, 140, 180)
 ) -> pd.DataFrame:
-    """Each relation's M at each width, from a table like ``life_history.csv``.
+    """Each relation's M per year at each of the carapace ``widths_mm``.
 
-    The result has ``method, width_mm, M, low, high``. ``low`` and ``high`` span the ranges of
-    the inputs, and ``M`` is at their geometric middles. Lorenzen's needs only the blue crab's
-    weight at each width. The other two are left out, with a warning, if growth is not given.
+    ``life_history`` is as for :func:`indirect`. The result has ``method, width_mm, M, low, high``.
+    ``low`` and ``high`` span the ranges of the inputs, and ``M`` is at their geometric middles.
+    Lorenzen's needs only the blue crab's weight at each width. The other two are left out, with a
+    warning, if growth is not given.
     """
     width = np.atleast_1d(positive("widths_mm", widths_mm))
     found = {"lorenzen": lorenzen(weight_g=weight_at_width(width))[None]}

@@ -1,0 +1,22 @@
+"""Set the studies against each other: tags, exploitation rates, the survey and the juveniles."""
+
+from bluecrab.mortality import overlaps as overlaps
+from bluecrab.synthesis._joint import fishing_by_mortality, joint_fits, joint_table, sensitivity
+from bluecrab.synthesis._pairing import exploitation_for, reporting_rate_for, same_stock
+from bluecrab.synthesis._precision import published_precision as published_precision, what_is_known
+from bluecrab.synthesis._size import juvenile_ranges as juvenile_ranges, loss_by_size
+from bluecrab.synthesis._survival import intervals, mixing
+
+__all__ = [
+    "exploitation_for",
+    "fishing_by_mortality",
+    "intervals",
+    "joint_fits",
+    "joint_table",
+    "loss_by_size",
+    "mixing",
+    "reporting_rate_for",
+    "same_stock",
+    "sensitivity",
+    "what_is_known",
+]

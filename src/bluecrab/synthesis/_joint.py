@@ -1,0 +1,128 @@
+"""The joint estimate of M under other exploitation rates, and what it means for F."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from bluecrab import dredge, mortality, survival
+from bluecrab._estimators.source import mark, source_of, sourced
+from bluecrab.errors import warn
+from bluecrab.tables import printed, quoted
+
+
+@sourced
+def joint_fits(
+    tags: survival.Study | survival.Comparison,
+    u: pd.DataFrame,
+    u_cvs: Iterable[float] = (0.0, 0.1, 0.2),
+) -> dict[float, mortality.Joint]:
+    """:func:`~bluecrab.mortality.joint` for each CV of u; none, with a warning, if it cannot be.
+
+    Parameters
+    ----------
+    tags
+        Annual tag returns, or a comparison of their models.
+    u
+        Columns ``year`` and ``u``. Standard errors in a column ``se`` are used.
+    u_cvs
+        Coefficients of variation, as fractions, of an error that every year's u shares.
+    """
+    comparison = survival.assess(tags) if isinstance(tags, survival.Study) else tags
+    study = comparison.study
+    if not study.annual or study.seasons or not mortality.overlaps(study, u):
+        warn(
+            "The joint estimate needs a study with yearly periods, and a u for one of its years "
+            "before the last."
+        )
+        return {}
+    fits = {cv: mortality.joint(comparison, u, u_cv=cv, use_se=True) for cv in u_cvs}
+    first = next(iter(fits.values()))
+    if first.reporting_rate == 1:
+        warn("The reporting rate is on its boundary of 1: more tags came back than these u allow.")
+    if first.M == 0:
+        warn(
+            "M is on its boundary of 0: more crabs survive than these u allow. The tags and u "
+            "contradict each other, so do not rely on the interval."
+        )
+    return fits
+
+
+@sourced
+def joint_table(fits: Mapping[float, mortality.Joint], study: str) -> pd.DataFrame:
+    """A row for each of the ``fits`` of :func:`joint_fits`, under the name of its ``study``."""
+    return pd.DataFrame(
+        {"study": study, "u_cv": cv, **fit.table().iloc[0].to_dict()} for cv, fit in fits.items()
+    )
+
+
+def _alternatives(u: pd.DataFrame, chesapeake: bool) -> Iterator[tuple[str, pd.DataFrame]]:
+    def times(factor: float) -> pd.DataFrame:
+        return mark(u.assign(**u.filter(["u", "se"]) * factor), source_of(u))
+
+    yield "As given", u
+    if chesapeake:
+        text, years = quoted("lambert2006"), [2002, 2003]
+        theirs = pd.DataFrame({"year": years, "u": [float(text[f"u_{year}"]) for year in years]})
+        yield "u from Lambert et al.", mark(theirs, "published")
+        reported = printed("landings").rename(columns={"reported_female_exploitation": "u"})
+        yield "u from Maryland DNR", mark(reported, "published")
+    # Abundance is catch per area over q, so u = C/N is proportional to q.
+    yield "Catchability 20% lower", times(0.8)
+    yield "Catchability 20% higher", times(1.2)
+    if chesapeake:
+        shares = printed("semmler_table3").set_index("method").T["movement"] / 100
+        for share in shares[["percent_of_total", "percent_of_male"]].astype(float):
+            rates = mark(times(1 + share), f"{source_of(u)} published")
+            yield f"Recreational catch of {share:.1%}", rates
+
+
+def sensitivity(
+    study: survival.Study | survival.Comparison,
+    u: pd.DataFrame,
+    c_hat: float | None,
+    *,
+    chesapeake: bool = True,
+) -> pd.DataFrame:
+    """The joint M with other exploitation rates. It is NaN if they reach 1, or miss the years.
+
+    Parameters
+    ----------
+    study
+        Annual tag returns, or a comparison of their models.
+    u
+        The rates to vary, with columns ``year``, ``u`` and, if known, ``se``.
+    c_hat
+        The variance inflation. None takes the comparison's, or estimates it.
+    chesapeake
+        Whether the tags are the Chesapeake's. If not, its published rates are not tried.
+    """
+    comparison, rows = mortality.annual_models(study, c_hat, None), []
+    for scenario, rates in _alternatives(u, chesapeake):
+        mine = rates[rates["year"].isin(comparison.study.years)]
+        row: dict[str, object] = {"scenario": scenario}
+        if mortality.overlaps(comparison.study, mine) and mine["u"].max() < 1:
+            with survival.quietly():  # each scenario's test of fit is in its row
+                fit = mortality.joint(comparison, mine, use_se=True)
+            names = "M", "lower", "upper", "reporting_rate", "p_value"
+            row |= {name: getattr(fit, name) for name in names}
+        rows.append(row | {"source": source_of(comparison, rates)})
+    return pd.DataFrame(rows)
+
+
+def fishing_by_mortality(rates: pd.DataFrame, joint: mortality.Joint | None = None) -> pd.DataFrame:
+    """The yearly F behind each total u, if M is 0.375, 0.9, or the ``joint`` estimate.
+
+    ``rates`` is the result of :func:`bluecrab.survey.fishing`.
+    """
+    sources = dict.fromkeys([0.375, 0.9], source_of(rates))
+    if joint and np.isfinite(joint.M):
+        sources.setdefault(joint.M, source_of(rates, joint))
+    total = rates[rates["group"] == "total"]
+    stock, landed = total.drop(columns="crabs"), total[["year", "group", "crabs"]]
+    table = pd.concat(
+        dredge.exploitation(stock, landed, M=M).assign(M=M, source=source)
+        for M, source in sources.items()
+    )
+    kept = table[["year", "M", "u", "F", "source"]]
+    return kept if (kept["F"] > 0).any() else kept.head(0)

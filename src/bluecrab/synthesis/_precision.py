@@ -1,0 +1,60 @@
+"""The book's main estimates side by side, with the data that would most improve each."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from bluecrab import mortality, recreational, survival
+from bluecrab._estimators.numeric import Z95
+from bluecrab.synthesis._survival import RANGE, can_test_mixing, refitted
+from bluecrab.tables import printed, quoted
+
+
+def published_precision() -> Iterable[tuple[str, float, float, float, str]]:
+    """Two inputs whose precision follows from print: a quantity, its range and what would help."""
+    q, se = printed("sharov_table2")[["q", "se"]].median()
+    yield "A vessel's q in one year", q, q - Z95 * se, q + Z95 * se, "More depletion experiments"
+    text = quoted("semmler2021")
+    names = "standard_returned", "standard_tags", "high_returned", "high_reward_tags"
+    counts = np.array([int(text[f"{name}_2015"]) for name in names])
+    rate = float(recreational.reporting_rate(*counts))
+    # The variance of the logarithm of a ratio of two binomial shares.
+    factor = np.exp(Z95 * np.sqrt(np.dot([1, -1, 1, -1], 1 / counts)))
+    yield (
+        "Tag reporting, Maryland 2015",
+        rate,
+        rate / factor,
+        rate * factor,
+        "More high-reward tags",
+    )
+
+
+def what_is_known(
+    comparison: survival.Comparison, fits: Mapping[float, mortality.Joint]
+) -> pd.DataFrame:
+    """The main estimates of one study, with limits, and the data that we judge would help most.
+
+    Survival is from the selected model of ``comparison``, averaged over the years if it varies.
+    ``fits`` are the joint estimates, as :func:`joint_fits` gives them.
+    """
+    study, rows = comparison.study, []
+    varies = len(comparison.annual_survival()) > 1
+    what = "Mean annual survival" if varies else "Annual survival"
+    if (mean := comparison.mean_survival()[RANGE]).notna().all():
+        rows.append((f"{what}, if tags mix", *mean, "More years of tagging", study.source))
+    if can_test_mixing(study):
+        given = comparison.c_hat if comparison.basis == "given" else 1.0
+        unmixed = refitted(comparison.selected.model, study, False, given)
+        ends = [unmixed[name] for name in ("S", "lower", "upper")]
+        remedy = "Releases away from the fishery, to test mixing"
+        rows.append((f"{what}, if they do not", *ends, remedy, study.source))
+    for cv, quantity, remedy in (
+        (0.0, "M, with u known", "More years with both tags and u"),
+        (0.2, "M, with a CV of 20% in u", "A u for adult females, with its SE"),
+    ):
+        if fit := fits.get(cv):
+            remedy = "None, until the model fits: the tags reject it" if fit.rejected else remedy
+            rows.append((quantity, fit.M, fit.lower, fit.upper, remedy, fit.source))
+    rows += [(*row, "published") for row in published_precision()]
+    return pd.DataFrame(rows, columns=["quantity", *RANGE, "would_help_most", "source"])

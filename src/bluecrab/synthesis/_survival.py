@@ -1,0 +1,86 @@
+"""How well a study's survival is known: by the kind of interval, and if new tags do not mix."""
+
+from collections.abc import Mapping
+from itertools import product
+
+import pandas as pd
+
+from bluecrab import survival
+from bluecrab._estimators.numeric import Seed
+from bluecrab._estimators.source import sourced
+from bluecrab.errors import warn
+
+_FEW = 5  # more late recaptures than this are no oddity, and dropping them only biases S
+RANGE = ["estimate", "lower", "upper"]
+
+
+@sourced
+def intervals(comparison: survival.Comparison, replicates: int, rng: Seed) -> pd.DataFrame:
+    """Five 95% intervals for each period's survival, from the models in ``comparison``.
+
+    The first four are for one ``model``: S(t)f(.), or S(t)f(t) if the tags reject that. The
+    bootstrap simulates ``replicates`` studies, and ``rng`` is its seed or Generator.
+    """
+    reported = comparison.by_period()
+    fit = reported.selected
+    wald = fit.estimates()
+    draws = fit.bootstrap(replicates, rng=rng).intervals().set_axis(wald.index)
+    tables = {
+        "Wald": wald,
+        "Profile": fit.estimates(interval="profile"),
+        "Bootstrap": wald.assign(lower=draws["lower"], upper=draws["upper"]),
+        "Profile, with ĉ": fit.estimates(interval="profile", c_hat=reported.c_hat, df=reported.df),
+    }
+    tables = {name: table.assign(model=fit.model) for name, table in tables.items()}
+    tables["Model average, with ĉ"] = comparison.averaged().assign(model="all")
+    table = pd.concat(tables, names=["interval"]).reset_index("interval").query("parameter == 'S'")
+    return table[["period", "interval", *RANGE, "model"]].reset_index(drop=True)
+
+
+def refitted(model: str, study: survival.Study, mixed: bool, c_hat: float) -> dict[str, object]:
+    """An annual ``model`` refitted, with each of its rates averaged over the years."""
+    S, f = ("time" if f"{rate}(t)" in model else "constant" for rate in "Sf")
+    fit = survival.fit(study, survival=S, recovery=f, mixing=mixed)
+    rates = fit.estimates(c_hat=c_hat, interval="profile" if S == f == "constant" else "wald")
+    means = rates.groupby("parameter")[RANGE].mean().reindex(["S", "f", "f_new"])
+    mean_S = means.iloc[0] if S == "constant" else fit.mean_survival(c_hat=c_hat)[RANGE]
+    return {
+        "model": "mixing" if mixed else "non-mixing",
+        "rates": model,
+        "parameters": fit.parameters,
+        "neg2loglik": fit.neg2loglik,
+        **dict(zip(["S", "lower", "upper"], mean_S, strict=True)),
+        "f": means["estimate"]["f"],
+        "f_new": means["estimate"]["f_new"],
+        "boundary": rates["boundary"].any(),
+    }
+
+
+def can_test_mixing(study: survival.Study) -> bool:
+    return study.annual and not study.seasons and len(study.periods) > 2  # S needs two later cells
+
+
+def mixing(
+    studies: Mapping[str, survival.Study], *, c_hat: float | None = None, method: str | None = None
+) -> pd.DataFrame:
+    """Each study's selected model with and without mixing, and without a few late recaptures.
+
+    ``studies`` are by name. ``c_hat`` and ``method`` select the model, as in
+    :func:`~bluecrab.survival.assess`. The limits allow for ĉ only if it is given. Rates that vary
+    are averaged over the years.
+    """
+    rows = []
+    for name, whole in studies.items():
+        if not can_test_mixing(whole):
+            continue
+        chosen = survival.assess(whole, c_hat=c_hat, method=method).selected
+        versions = {"all": chosen.study, "no late": chosen.study.without_late()}
+        late = (chosen.study.recoveries - versions["no late"].recoveries).sum()
+        if not 0 < late <= _FEW:
+            del versions["no late"]
+        for (recaptures, study), mixed in product(versions.items(), (True, False)):
+            row = refitted(chosen.model, study, mixed, c_hat or 1.0)
+            rows.append({"study": name, "recaptures": recaptures, **row, "source": study.source})
+    if not rows:
+        warn("The non-mixing model needs a study with three or more yearly periods.")
+    return pd.DataFrame(rows)
