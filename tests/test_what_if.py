@@ -1,5 +1,6 @@
 """The sliders' frames, against the papers and against arithmetic."""
 
+import re
 import warnings
 
 import numpy as np
@@ -7,8 +8,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from bluecrab import figures, source_of, stock, what_if
-from bluecrab.figures._slider import slider_html
+from bluecrab import figures, recreational, source_of, stock, what_if
 from bluecrab.tables import Data
 
 DATA = Data()
@@ -79,21 +79,22 @@ def test_a_steady_unfished_stock_needs_the_recruits_that_m_kills():
 def test_data_that_give_no_frames_give_no_slider(name, nothing):
     figure = getattr(figures.sliders, name)(getattr(what_if, name)(nothing))
     assert not figure.axes
-    assert slider_html(figure) == ""
+    assert figure.slider_html() == ""
 
 
 def test_the_still_is_the_frame_in_use_even_after_the_slider_is_made():
     figure = figures.sliders.catchability(what_if.catchability(COUNTS))
-    assert slider_html(figure).count('id="bc-frame-') == 11
+    assert figure.slider_html().count('id="bc-frame-') == 11
     (ax,) = figure.axes
     (shown,) = [line for line in ax.lines if line.get_gid() and line.get_visible()]
     np.testing.assert_equal(shown.get_ydata(), [300, np.nan, 600])
-    assert ax.get_title("left") == "If q is 100% of that applied, 2003 had 600 million crabs."
+    assert ax.get_title("left") == "If q is 100% of the estimate, 2003 had 600 million crabs."
 
 
 def test_a_callers_axes_get_the_still_alone():
     ax = Figure(label="Mine").subplots()
-    assert slider_html(figures.sliders.catchability(what_if.catchability(COUNTS), ax)) == ""
+    assert figures.sliders.catchability(what_if.catchability(COUNTS), ax) is ax.figure
+    assert "slider_html" not in vars(ax.figure)
     assert sum(line.get_visible() for line in ax.lines if line.get_gid()) == 1
 
 
@@ -101,3 +102,22 @@ def test_the_youngs_survival_is_off_by_the_factor_in_their_later_recovery():
     frames = what_if.grown_young(rng=3)
     assert np.allclose(frames["estimate"], 0.35 * frames["setting"], rtol=0.08)
     assert source_of(frames) == "simulated"
+
+
+def test_a_slider_labels_its_ends_and_marks_the_real_value():
+    figure = figures.sliders.late_recaptures(what_if.late_recaptures(DATA.studies["winter"]))
+    html = figure.slider_html()
+    assert re.findall(r"<span>(.*?)</span>", html) == ["0", "10", "The real count: 2"]
+    assert "--at: 0.200" in html
+    assert 'value="2"' in html
+    assert [text.get_text() for text in figure.texts] == ["What if? Based on published data"]
+
+
+def test_the_reporting_rate_in_use_is_the_one_given_or_else_the_estimate():
+    tables = [DATA[name] for name in ("releases", "recaptures", "areas", "commercial_harvest")]
+    frames = what_if.reporting(*tables, method="movement")
+    rates = recreational.reporting_rates(*tables[:2]).query("sector == 'recreational'")
+    assert frames["in_use"][0] == pytest.approx(rates["rate"].iloc[-1])
+    beyond = what_if.reporting(*tables, method="movement", recreational_reporting=0.2)
+    assert set(beyond["in_use"]) == {0.2}
+    assert "bc-mark" not in figures.sliders.reporting(beyond).slider_html()

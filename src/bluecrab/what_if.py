@@ -1,6 +1,7 @@
 """A result again under each value of one assumption: the frames of the chapters' sliders.
 
-Each function returns one table, whose column ``setting`` holds the value that was assumed.
+Each function returns one table, whose column ``setting`` holds the value that was assumed. Where
+the real value depends on the data, the column ``in_use`` holds it.
 """
 
 import warnings
@@ -39,14 +40,14 @@ def _steps(first: float, last: float, step: float) -> list[float]:
 
 @sourced
 def catchability(abundance: pd.DataFrame) -> pd.DataFrame:
-    """Total abundance by year, if the true q is 0.5 to 1.5 times the one that was applied."""
+    """Each year's total ``abundance``, in crabs, if the true q is 0.5 to 1.5 times that applied."""
     total = abundance.query("group == 'total'").dropna(subset="abundance")[["year", "abundance"]]
     return _frames(_steps(0.5, 1.5, 0.1), lambda k: total.assign(abundance=total["abundance"] / k))
 
 
 @sourced
 def late_recaptures(study: survival.Study) -> pd.DataFrame:
-    """A constant S and ĉ, if 0 to 10 of the first cohort's tags came back in the last period."""
+    """A constant S and ĉ, if 0 to 10 of a ``study``'s first tags came back in its last period."""
 
     def frame(count: float) -> pd.DataFrame:
         recoveries = study.recoveries.copy()
@@ -56,12 +57,12 @@ def late_recaptures(study: survival.Study) -> pd.DataFrame:
         S = rates.query("parameter == 'S'")[["estimate", "lower", "upper"]]
         return S.assign(c_hat=comparison.c_hat)
 
-    return _frames(range(11), frame)
+    return _frames(range(11), frame).assign(in_use=study.recoveries[0, -1])
 
 
 @sourced
 def exploitation(direct: pd.DataFrame) -> pd.DataFrame:
-    """Each year's direct M, if the true u is 0.7 to 1.3 times that given. M is NaN past u = 1."""
+    """Each year's M in ``direct``, if the true u is 0.7 to 1.3 times that given; NaN past u = 1."""
     known = direct.reindex(columns=["year", "S", "u"]).query("0 < S < 1")
 
     def frame(factor: float) -> pd.DataFrame:
@@ -96,21 +97,29 @@ def emigration(losses: pd.DataFrame) -> pd.DataFrame:
 def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) -> pd.DataFrame:
     """One ``method``'s harvest by month, if recreational crabbers report 40 to 100% of tags.
 
-    The other arguments are those of :func:`~bluecrab.recreational.harvest`.
+    The ``tables`` and ``choices`` are the arguments of :func:`~bluecrab.recreational.harvest`.
     """
     choices |= {"methods": [method], "replicates": 0}
+    in_use = choices.pop("recreational_reporting", None)
 
-    def frame(rate: float) -> pd.DataFrame:
-        choices["recreational_reporting"] = rate
-        cells = recreational.harvest(*tables, **choices).by_month
+    def frame(rate: float | None) -> pd.DataFrame:
+        cells = recreational.harvest(*tables, recreational_reporting=rate, **choices).by_month
         return cells.groupby("month")["harvest"].sum(min_count=1).dropna().reset_index()
 
-    return _frames(_steps(0.4, 1, 0.1), frame)
+    frames = _frames(_steps(0.4, 1, 0.1), frame)
+    if in_use is None and len(frames):
+        # The methods weight the areas' tags differently, so find the rate that gives this one's
+        # own harvest, which is close to a straight line in 1 / rate.
+        totals = frames.groupby("setting")["harvest"].sum().sort_values()
+        with warnings.catch_warnings(action="ignore"):
+            own = frame(None)["harvest"].sum()
+        in_use = 1 / np.interp(own, totals, 1 / totals.index, left=np.nan, right=np.nan)
+    return frames.assign(in_use=in_use)
 
 
 @sourced
 def joint(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
-    """The profile of the joint M, if the true q, and so every u, is 0.7 to 1.2 times that given."""
+    """A ``study``'s profile of the joint M, if q, and so each ``u``, is 0.7 to 1.2 times as big."""
     c_hat = survival.compare(study).c_hat
 
     def frame(factor: float) -> pd.DataFrame:
@@ -122,13 +131,18 @@ def joint(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
 
 @sourced
 def natural_mortality(fit: stock.Fit | None) -> pd.DataFrame:
-    """The stock model's u by year, if M is 0.3 to 1.5. An M that cannot be fitted has no rows."""
+    """A stock ``fit``'s u by year, if M is 0.3 to 1.5. An M that cannot be fitted has no rows."""
     if fit is None:
         return pd.DataFrame()
 
     def frame(M: float) -> pd.DataFrame:
         try:
-            refit = stock.fit(fit.series, M=M)
+            refit = stock.fit(
+                fit.series,
+                M=M,
+                catchability_ratio=fit.catchability_ratio,
+                juvenile_weight=fit.juvenile_weight,
+            )
         except InputError:
             return pd.DataFrame()
         return refit.of("u").reset_index().assign(q=refit.juvenile_catchability)
@@ -140,15 +154,11 @@ def natural_mortality(fit: stock.Fit | None) -> pd.DataFrame:
 def grown_young(rng: Seed = None) -> pd.DataFrame:
     """The young's estimated S, if once grown they are recovered at 0.5 to 1.5 times the adults' f.
 
-    Each frame is a new study of 5,000 young and 5,000 adults a year, for eight years.
+    Each frame is a new study of 5,000 young and 5,000 adults a year, for eight years. ``rng`` is
+    a seed or a generator.
     """
-    generator, released, S, f, first = (
-        np.random.default_rng(rng),
-        [5000] * 8,
-        0.6,
-        0.1,
-        (0.35, 0.16),
-    )
+    generator, released = np.random.default_rng(rng), [5000] * 8
+    S, f, first = 0.6, 0.1, (0.35, 0.16)
 
     def frame(factor: float) -> pd.DataFrame:
         adults = survival.simulate(released, S, f, rng=generator)

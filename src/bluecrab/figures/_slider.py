@@ -7,87 +7,109 @@ notebooks and paper, is the first frame shown, with the others pale behind it.
 import io
 import json
 import re
+import textwrap
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
 from html import escape
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from bluecrab.figures._canvas import Drawing, finish
 
 _FORM = """<div class="bc-slider tex2jax_ignore mathjax_ignore" data-says="{says}" hidden>
 <div role="img" aria-label="{alt}">{svg}</div>
-<label><span>{label}</span><input type="range" max="{last}" value="{start}"></label>
-<output></output></div>"""
+<div class="bc-dial"><b>{label}</b><span>{low}</span>
+<input type="range" aria-label="{label}" max="{last}" value="{start}"><span>{high}</span>
+{mark}</div><output></output></div>"""
+_MARK = '<div class="bc-mark" style="--at: {at:.3f}"><span>{text}</span></div>'
 
 
-@dataclass
-class _Slider:
+@dataclass(frozen=True)
+class Dial:
+    """A slider's ``label``, and the ``form`` in which its settings are written.
+
+    ``real`` is the setting that is no what-if, and ``called`` names it under the slider. The
+    slider starts there, or else at ``start``. If ``real`` is NaN, it has no mark and starts at 1.
+    """
+
     label: str
-    start: int
-    says: list[str] = field(default_factory=list)
-    frames: list[list[Artist]] = field(default_factory=list)
-    still_only: list[Artist] = field(default_factory=list)
+    form: str
+    real: float
+    called: str
+    start: float | None = None
 
-    def show(self, still: bool) -> None:
-        for number, frame in enumerate(self.frames):
-            for artist in frame:
-                artist.set_visible(number == self.start or not still)
-        for artist in self.still_only:
-            artist.set_visible(still)
+    def parts(self, settings: list[float]) -> dict[str, object]:
+        """What the form needs to draw this dial over these ``settings``."""
+        at = np.interp(self.real, settings, np.linspace(0, 1, len(settings)))
+        mark = _MARK.format(at=at, text=escape(f"{self.called}: {self.real:{self.form}}"))
+        return {
+            "label": escape(self.label),
+            "low": f"{settings[0]:{self.form}}",
+            "high": f"{settings[-1]:{self.form}}",
+            "last": len(settings) - 1,
+            "mark": mark if settings[0] <= self.real <= settings[-1] else "",
+        }
+
+
+def _svg(figure: Figure) -> str:
+    image, dpi = io.StringIO(), figure.dpi
+    with (
+        mpl.rc_context({"svg.hashsalt": "bluecrab"}),  # so that each build gives the same ids
+        warnings.catch_warnings(action="ignore", category=UserWarning),  # a letter the font lacks
+    ):
+        FigureCanvasSVG(figure).print_svg(image)  # savefig would draw it twice
+    figure.dpi, svg = dpi, image.getvalue()
+    svg = re.sub(r"<(metadata|style).*?</\1>|<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.S)
+    return " ".join(svg.split())
 
 
 def slide(
     ax: Axes,
     frames: pd.DataFrame,
-    label: str,
-    start: float,
+    dial: Dial,
     draw: Callable[[pd.DataFrame], None],
     say: Callable[[float, pd.DataFrame], str],
 ) -> Figure:
-    """``draw`` the rows of each ``setting``, and begin at the one nearest to ``start``.
+    """``draw`` on ``ax`` the rows of ``frames`` for each ``setting`` of the ``dial``.
 
-    ``label`` names the slider, and ``say`` words a setting's result.
+    ``say`` words a setting's result.
     """
-    settings = list(dict.fromkeys(frames["setting"]))
-    slider = _Slider(label, settings.index(min(settings, key=lambda one: abs(one - start))))
-    for number, setting in enumerate(settings):
-        rows, before = frames[frames["setting"] == setting], set(ax.get_children())
+    settings, says, hidden = [], [], list[Artist]()
+    wanted = dial.real if dial.start is None else dial.start
+    start = int(np.abs(np.unique(frames["setting"]) - np.nan_to_num(wanted, nan=1)).argmin())
+    for number, (_, rows) in enumerate(frames.groupby("setting")):
+        before = set(ax.get_children())
         draw(rows)
-        slider.frames.append([artist for artist in ax.get_children() if artist not in before])
-        slider.says.append(say(setting, rows))
-        for part, artist in enumerate(slider.frames[-1]):
-            artist.set_gid(f"bc-frame-{number}-{part}")
+        drawn = [artist for artist in ax.get_children() if artist not in before]
+        for part, artist in enumerate(drawn):
+            artist.set(gid=f"bc-frame-{number}-{part}", visible=number == start, in_layout=False)
+        hidden += drawn if number != start else []
+        settings.append(rows["setting"].iloc[0])
+        says.append(say(settings[-1], rows))
     figure = finish(ax, columns=4)
-    if isinstance(figure, Drawing):  # on a caller's own axes there is no page to hold a slider
-        slider.still_only.append(ax.set_title(slider.says[slider.start], fontsize=9, wrap=True))
-        vars(figure)["slider_html"] = partial(_html, figure, slider)
-    slider.show(still=True)
+    vars(ax)["what_if"] = True
+    if not isinstance(figure, Drawing):  # on a caller's own axes there is no page to hold a slider
+        return figure
+    title = ax.set_title(textwrap.fill(says[start], 62), fontsize=10)
+
+    def swap() -> None:
+        """Turn the still into the figure with every frame, or back."""
+        for artist in (title, *hidden):
+            artist.set_visible(not artist.get_visible())
+
+    def html() -> str:
+        swap()
+        svg = _svg(figure)
+        swap()
+        words = {"says": escape(json.dumps(says)), "alt": escape(str(figure.get_label()))}
+        return _FORM.format(svg=svg, start=start, **words, **dial.parts(settings))
+
+    vars(figure).update(slider_html=html, what_if=True)
     return figure
-
-
-def _html(figure: Figure, slider: _Slider) -> str:
-    image = io.StringIO()
-    slider.show(still=False)
-    with (
-        mpl.rc_context({"svg.hashsalt": "bluecrab"}),  # so that each build gives the same ids
-        warnings.catch_warnings(action="ignore", category=UserWarning),  # a letter the font lacks
-    ):
-        figure.savefig(image, format="svg", facecolor="white")
-    slider.show(still=True)
-    svg = image.getvalue()
-    svg = re.sub(r"<(metadata|style).*?</\1>|<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.S)
-    return _FORM.format(
-        says=escape(json.dumps(slider.says)),
-        alt=escape(str(figure.get_label())),
-        svg=" ".join(svg.split()),
-        label=escape(slider.label),
-        last=len(slider.says) - 1,
-        start=slider.start,
-    )

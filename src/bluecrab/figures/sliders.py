@@ -1,12 +1,19 @@
-"""Each chapter's figure with a slider, from the function of the same name in ``what_if``."""
+"""Each chapter's figure with a slider.
 
+Each takes the ``frames`` from the function of the same name in ``what_if``. On your own ``ax``
+it draws a still, with no slider.
+"""
+
+from functools import partial
+
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bluecrab._publishing.prose import counted, interval, number, span
 from bluecrab.figures._canvas import canvas, drawing, short
-from bluecrab.figures._slider import slide
+from bluecrab.figures._slider import Dial, slide
 from bluecrab.figures._style import COLOURS, PALE, dots, line, marks, whole_ticks
 
 __all__ = [
@@ -20,90 +27,92 @@ __all__ = [
     "reporting",
 ]
 
-_HEIGHT, _FAINT = 3.6, "#B8C1CA"
+_LIMITED = ["estimate", "lower", "upper"]
+_TRUE_Q = Dial("The true catchability, as a share of the estimate", ".0%", 1, "As estimated")
 
 
-def _pale(ax: Axes, frames: pd.DataFrame, x: str, y: str, by: str = "setting") -> None:
-    """The whole range of the slider, behind the frame in view."""
-    for _, rows in frames.groupby(by):
-        ax.plot(rows[x], rows[y], color=_FAINT, lw=0.7, marker="." if len(rows) == 1 else "")
+def _plot(
+    alt: str, ax: Axes | None, frames: pd.DataFrame, x: str, y: str, by: str | None = "setting"
+) -> Axes:
+    """A plot with the whole range of the slider in pale: a line for each ``by``, or else a band."""
+    (axes,) = canvas(alt, ax, 3.3)
+    if by is None:
+        axes.fill_between(frames[x], frames["lower"], frames["upper"], color=PALE)
+    for _, rows in frames.groupby(by) if by else [(by, frames)]:
+        axes.plot(rows[x], rows[y], color="#B8C1CA", lw=0.7, marker="." if len(rows) == 1 else "")
+    return axes
 
 
-def _track(ax: Axes, frames: pd.DataFrame) -> None:
-    """The path of a lone estimate and its limits, against the setting."""
-    ax.fill_between(frames["setting"], frames["lower"], frames["upper"], color=PALE)
-    ax.plot(frames["setting"], frames["estimate"], color=_FAINT, lw=0.7)
+def _line(ax: Axes, x: str, y: str, rows: pd.DataFrame) -> None:
+    line(ax, rows[x], rows[y])
 
 
-def _crabs(count: float) -> str:
-    return f"{count / 1e6:,.3g} million crabs" if 1e6 <= count < 1e9 else f"{count:,.0f} crabs"
+def _limits(ax: Axes, x: str, rows: pd.DataFrame) -> None:
+    dots(ax, rows[x], rows["estimate"], (rows["lower"], rows["upper"]))
+
+
+def _in_use(frames: pd.DataFrame) -> float:
+    return float(frames["in_use"].iloc[0]) if "in_use" in frames else np.nan
 
 
 @drawing
 def catchability(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Abundance by year, under each error in q."""
-    (axes,) = canvas("Lines of abundance by year, higher as q falls.", ax, _HEIGHT)
+    """The ``frames`` of abundance by year under each error in catchability, on ``ax`` if given."""
     years = range(frames["year"].min(), frames["year"].max() + 1)
     every = pd.MultiIndex.from_product([frames["setting"].unique(), years])  # so that gaps show
     millions = frames.set_index(["setting", "year"])["abundance"].reindex(every) / 1e6
     frames = millions.rename_axis(["setting", "year"]).reset_index(name="millions")
-    _pale(axes, frames, "year", "millions")
+    axes = _plot("Lines of abundance by year, higher as q falls.", ax, frames, "year", "millions")
     axes.set(xlabel="Survey year", ylabel="All crabs (millions)", ylim=(0, None))
     whole_ticks(axes)
 
-    def draw(rows: pd.DataFrame) -> None:
-        line(axes, rows["year"], rows["millions"])
-
     def say(factor: float, rows: pd.DataFrame) -> str:
         crabs = f"{rows['millions'].iloc[-1]:,.4g} million crabs"
-        return f"If q is {factor:.0%} of that applied, {years[-1]} had {crabs}."
+        return f"If q is {factor:.0%} of the estimate, {years[-1]} had {crabs}."
 
-    return slide(axes, frames, "The true q", 1, draw, say)
+    return slide(axes, frames, _TRUE_Q, partial(_line, axes, "year", "millions"), say)
 
 
 @drawing
 def late_recaptures(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Survival and its limits, against the number of late recaptures."""
-    (axes,) = canvas("Survival and its 95% limits, against late recaptures.", ax, _HEIGHT)
-    _track(axes, frames)
+    """The ``frames`` of survival against the number of late recaptures, on ``ax`` if given."""
+    alt = "Survival and its 95% limits, against late recaptures."
+    axes = _plot(alt, ax, frames, "setting", "estimate", by=None)
     axes.set(xlabel="Late recaptures", ylabel="Annual survival", ylim=(0, None))
 
-    def draw(rows: pd.DataFrame) -> None:
-        dots(axes, rows["setting"], rows["estimate"], (rows["lower"], rows["upper"]))
-
     def say(count: float, rows: pd.DataFrame) -> str:
-        S, lower, upper, c_hat = rows.iloc[0][["estimate", "lower", "upper", "c_hat"]]
+        S, lower, upper, c_hat = rows.iloc[0][[*_LIMITED, "c_hat"]]
         late = counted(int(count), "late recapture")
         return f"With {late}, S is {interval(S, lower, upper, 3)} and ĉ is {c_hat:.2f}."
 
-    return slide(axes, frames, "Late recaptures", 2, draw, say)
+    dial = Dial("First-year tags returned in the last year", "g", _in_use(frames), "The real count")
+    return slide(axes, frames, dial, partial(_limits, axes, "setting"), say)
 
 
 @drawing
 def exploitation(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The direct M of the last few years, against the u that each assumes."""
-    (axes,) = canvas("A line for each year, on which M falls as u rises.", ax, _HEIGHT)
+    """The ``frames`` of the last few years' direct M against their u, on ``ax`` if given."""
     frames = frames[frames["year"].isin(frames["year"].unique()[-len(COLOURS) :])]
-    _pale(axes, frames, "u", "M", by="year")
+    axes = _plot("A line for each year, on which M falls as u rises.", ax, frames, "u", "M", "year")
     marks(axes, {"No natural deaths": 0})
-    axes.set(xlabel="Exploitation rate, u", ylabel="M (per year)")
+    axes.set(xlabel="Exploitation rate, u", ylabel="Natural mortality, M (per year)")
 
     def draw(rows: pd.DataFrame) -> None:
         for k, row in enumerate(rows.to_dict("records")):
             dots(axes, [row["u"]], [row["M"]], series=k, label=str(row["year"]))
 
     def say(factor: float, rows: pd.DataFrame) -> str:
-        return f"If u is {factor:.0%} of that given, M is {span(rows['M'])} a year."
+        return f"If u is {factor:.0%} of the estimate, M is {span(rows['M'])} a year."
 
-    return slide(axes, frames, "The true u", 1, draw, say)
+    dial = Dial("The true exploitation rate, as a share of the estimate", ".0%", 1, "As estimated")
+    return slide(axes, frames, dial, draw, say)
 
 
 @drawing
 def emigration(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The share of a cohort that is alive, above the share that is still there to be caught."""
-    (axes,) = canvas("Curves of the shares of a cohort alive and still present.", ax, _HEIGHT)
-    _pale(axes, frames, "day", "alive")
-    first = frames[frames["setting"] == 0]
+    """The ``frames`` of a cohort's shares that are alive and still present, on ``ax`` if given."""
+    alt = "Curves of the shares of a cohort alive and still present."
+    axes, first = _plot(alt, ax, frames, "day", "alive"), frames[frames["setting"] == 0]
     line(axes, first["day"], first["present"], 1, "Still present", marker="", zorder=3)
     axes.set(xlabel=f"Days since the release of {short(first['cohort'].iloc[0])}", ylim=(0, 1))
     axes.set(ylabel="Share of the cohort")
@@ -118,78 +127,71 @@ def emigration(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
             f"and {alive:.0%} are alive on day {day:,.0f}."
         )
 
-    return slide(axes, frames, "Emigration's share", 0.3, draw, say)
+    dial = Dial("Emigration's share of the loss", ".0%", 0, "If every loss is a death", start=0.3)
+    return slide(axes, frames, dial, draw, say)
 
 
 @drawing
 def reporting(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Recreational harvest by month, under each reporting rate."""
-    (axes,) = canvas("Lines of harvest by month, higher as reporting falls.", ax, _HEIGHT)
+    """The ``frames`` of harvest by month under each reporting rate, on ``ax`` if given."""
     frames = frames.assign(thousands=frames["harvest"] / 1e3)
-    _pale(axes, frames, "month", "thousands")
+    alt = "Lines of harvest by month, higher as reporting falls."
+    axes = _plot(alt, ax, frames, "month", "thousands")
     axes.set(xlabel="Month", ylabel="Harvest (thousands of crabs)", ylim=(0, None))
     whole_ticks(axes, 12)
 
-    def draw(rows: pd.DataFrame) -> None:
-        line(axes, rows["month"], rows["thousands"])
-
     def say(rate: float, rows: pd.DataFrame) -> str:
-        crabs = _crabs(rows["harvest"].sum())
-        return f"If recreational crabbers report {rate:.0%} of their tags, they took {crabs}."
+        total = rows["harvest"].sum()
+        crabs = f"{total / 1e6:,.3g} million" if 1e6 <= total < 1e9 else f"{total:,.0f}"
+        return f"If recreational crabbers report {rate:.0%} of their tags, they took {crabs} crabs."
 
-    return slide(axes, frames, "Tags reported", 0.8, draw, say)
+    dial = Dial("Share of tags that recreational crabbers report", ".0%", _in_use(frames), "In use")
+    return slide(axes, frames, dial, partial(_line, axes, "month", "thousands"), say)
 
 
 @drawing
 def joint(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The profile of the joint M, under each error in q."""
-    (axes,) = canvas("Profiles of M, which move toward zero as q rises.", ax, _HEIGHT)
-    _pale(axes, frames, "M", "rise")
+    """The ``frames`` of the joint M's profile under each error in q, on ``ax`` if given."""
+    axes = _plot("Profiles of M, which move toward zero as q rises.", ax, frames, "M", "rise")
     marks(axes, {"95% limits": 3.84})
-    axes.set(xlabel="M (per year)", ylabel="Rise in −2 ln L, over ĉ", ylim=(0, 8), xlim=(0, None))
-
-    def draw(rows: pd.DataFrame) -> None:
-        line(axes, rows["M"], rows["rise"], marker="")
+    axes.set(xlabel="Natural mortality, M (per year)", xlim=(0, None))
+    axes.set(ylabel="Misfit, above the least", ylim=(0, 8))
 
     def say(factor: float, rows: pd.DataFrame) -> str:
-        M = interval(*rows.iloc[0][["estimate", "lower", "upper"]])
-        return f"If q is {factor:.0%} of that applied, M is {M}."
+        return f"If q is {factor:.0%} of the estimate, M is {interval(*rows.iloc[0][_LIMITED])}."
 
-    return slide(axes, frames, "The true q", 1, draw, say)
+    return slide(axes, frames, _TRUE_Q, lambda at: line(axes, at["M"], at["rise"], marker=""), say)
 
 
 @drawing
 def natural_mortality(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The stock model's u and its limits by year, under each M."""
-    (axes,) = canvas("Exploitation rates by year with 95% limits, lower as M rises.", ax, _HEIGHT)
-    _pale(axes, frames, "year", "estimate")
+    """The ``frames`` of the stock model's u by year under each M, on ``ax`` if given."""
+    alt = "Exploitation rates by year with 95% limits, lower as M rises."
+    axes = _plot(alt, ax, frames, "year", "estimate")
     top = 1.05 * min(frames["upper"].max(), 1)
     axes.set(xlabel="Year", ylabel="Exploitation rate, u", ylim=(0, top))
     whole_ticks(axes)
 
-    def draw(rows: pd.DataFrame) -> None:
-        dots(axes, rows["year"], rows["estimate"], (rows["lower"], rows["upper"]))
-
     def say(M: float, rows: pd.DataFrame) -> str:
         u, q = rows[["estimate", "q"]].mean()
-        return f"If M is {M:g}, the juveniles' catchability is {q:.2f}, and the mean u is {u:.2f}."
+        return f"If M is {M:g}, the juveniles' catchability is {q:.2g}, and the mean u is {u:.2f}."
 
-    return slide(axes, frames, "M per year", frames["in_use"].iloc[0], draw, say)
+    dial = Dial("Natural mortality, M, per year", "g", _in_use(frames), "As assumed")
+    return slide(axes, frames, dial, partial(_limits, axes, "year"), say)
 
 
 @drawing
 def grown_young(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The estimated survival of the young, against how readily they are recovered once grown."""
-    (axes,) = canvas("The young's estimated S, which rises with their later f.", ax, _HEIGHT)
-    _track(axes, frames)
+    """The ``frames`` of the young's survival against their later recovery, on ``ax`` if given."""
+    alt = "The young's estimated survival, which rises with their later recovery rate."
+    axes = _plot(alt, ax, frames, "setting", "estimate", by=None)
     marks(axes, {"True survival": frames["truth"].iloc[0]})
-    axes.set(xlabel="Their f once grown, over the adults'", ylabel="First-year S", ylim=(0, None))
-
-    def draw(rows: pd.DataFrame) -> None:
-        dots(axes, rows["setting"], rows["estimate"], (rows["lower"], rows["upper"]))
+    label = "Their recovery rate once grown, over the adults'"
+    axes.set(xlabel=label, ylabel="Survival in the first year", ylim=(0, None))
 
     def say(factor: float, rows: pd.DataFrame) -> str:
-        S = interval(*rows.iloc[0][["estimate", "lower", "upper"]])
-        return f"At {factor:.0%} of the adults' f, the estimate is {S}."
+        S = interval(*rows.iloc[0][_LIMITED])
+        return f"At {factor:.0%} of the adults' recovery rate, their estimated survival is {S}."
 
-    return slide(axes, frames, "Their later f", 0.8, draw, say)
+    dial = Dial(label, ".0%", 1, "As the model assumes", start=0.8)
+    return slide(axes, frames, dial, partial(_limits, axes, "setting"), say)

@@ -39,7 +39,7 @@ def _by_year(ax: Axes, label: str, most: int = 8) -> None:
 
 @drawing
 def counts(fit: Fit, ax: Axes | None = None) -> Figure:
-    """The survey's counts with the fitted ones, over the residuals."""
+    """A ``fit``'s counts and fitted counts, over its residuals, in the place of ``ax`` if given."""
     alt = "Counts of adults and of juveniles by year, with fitted lines, and their residuals below."
     axes = canvas(alt, ax, 4.6, 2, 2, sharex=True)
     groups = fit.residuals.groupby("group")

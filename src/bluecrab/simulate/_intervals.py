@@ -5,20 +5,21 @@ import pandas as pd
 from bluecrab._estimators.source import simulated
 from bluecrab.tables import ROOT
 
-_EXCUSES = {"warns": "warns", "assumption": "rests on an assumption"}
+_EXCUSES = {"near": "nearly holds", "warns": "warns", "assumption": "rests on an assumption"}
 
 
 @simulated
 def intervals(*topics: str) -> pd.DataFrame:
     """Bias and coverage of each estimate and method, in worlds whose truth is known.
 
-    ``topics`` name files in ``data/intervals``; with none, all are read. ``bias`` is relative,
-    and each ``_se`` is a Monte Carlo error. ``verdict`` is given for the default method alone.
+    ``topics`` name files in ``data/intervals``; with none, all are read. ``bias`` and the
+    limits' median ``width`` are shares of the truth, and each ``_se`` is a Monte Carlo error.
+    ``verdict`` is given for the default method alone.
     """
     folder = ROOT / "data" / "intervals"
     paths = [folder / f"{topic}.csv" for topic in topics] or sorted(folder.glob("*.csv"))
-    table = pd.concat([pd.read_csv(path) for path in paths], ignore_index=True)
-    held = table["coverage"].between(0.93, 0.97).map({True: "holds", False: "fails"})
-    verdict = table["excuse"].astype(str).map(_EXCUSES).fillna(held)
+    table = pd.concat([pd.read_csv(p).assign(topic=p.stem) for p in paths], ignore_index=True)
+    excused = table["excuse"].astype(str).map(_EXCUSES).fillna("fails")
+    verdict = excused.mask(table["coverage"].between(0.93, 0.97), "holds")
     table["verdict"] = verdict.where(table["default"], "")
     return table.drop(columns="excuse")
