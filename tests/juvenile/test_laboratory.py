@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import outside
+from support import ROOT, outside
 
-from bluecrab import DataWarning, audit, juvenile
+from bluecrab import DataWarning, InputError, audit, juvenile
 
 # Their expected values are from R's survival 3.5.3, by default and with conf.type = "log-log".
 MEDIAN = ["median_days", "lower", "upper", "log_log_lower", "log_log_upper"]
@@ -106,3 +106,24 @@ def test_the_ledgers_median_follows_from_the_deaths(alive, days):
     points.loc[points["trial"] == "July wild", "alive"] = alive
     values = audit.juvenile.values(points, audit.juvenile.known_retention())
     assert values["hewitt2008.median.wild"] == days
+
+
+def test_a_row_with_a_count_stands_for_that_many_crabs():
+    fates = pd.read_csv(ROOT / "tests" / "cases" / "lab-counts" / "lab_survival.csv")
+    curves = juvenile.kaplan_meier(fates)
+    last = curves.groupby("group").last()
+    assert last["survival"].tolist() == pytest.approx([36 / 40, 6 / 40])
+    assert last["se"].tolist() == pytest.approx(np.sqrt([0.9 * 0.1 / 40, 0.15 * 0.85 / 40]))
+    assert juvenile.median_survival(curves)["median"].tolist() == ["more than 14 days", "5 days"]
+    # The log-rank sum by hand: at risk in A, at risk in all, and deaths in all, on days 2, 5 and 9.
+    mine, n, d = np.array([[40, 80, 13], [39, 67, 16], [37, 51, 9]]).T
+    variance = np.sum(d * mine / n * (1 - mine / n) * (n - d) / (n - 1))
+    chi_square = (4 - np.sum(d * mine / n)) ** 2 / variance
+    assert juvenile.log_rank(fates)["chi_square"].item() == pytest.approx(chi_square)
+
+
+@pytest.mark.parametrize("count", [1.5, -1, np.nan])
+def test_a_count_that_is_not_a_number_of_crabs_is_refused(count):
+    fates = pd.DataFrame({"group": "A", "days": [1, 2], "died": 1, "count": [3, count]})
+    with pytest.raises(InputError, match="count must be"):
+        juvenile.kaplan_meier(fates)

@@ -12,8 +12,7 @@ import pandas as pd
 from scipy.linalg import expm
 from support import PUBLISHED
 
-from bluecrab.recreational._analysis import analyse
-from bluecrab.recreational._tally import Tally
+from bluecrab.recreational import Choices, Tally, analyse
 from worlds import World
 
 YEAR, DAYS, WINDOW = 2015, 100, 60
@@ -156,8 +155,7 @@ def studies(bay, rng, n):
 
 
 def analysed(bay, counts, rng, methods, replicates=200):
-    choices = {"given": np.full(2, np.nan), "empty_months": "zero", "anchor": "release"}
-    return analyse(setting(bay)[0], counts, methods, replicates=replicates, rng=rng, **choices)
+    return analyse(setting(bay)[0], counts, methods, Choices(replicates=replicates), rng)
 
 
 def trial(bay, by_area, compared, rng, n):

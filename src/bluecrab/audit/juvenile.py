@@ -14,16 +14,20 @@ __all__: list[str] = []
 
 
 def _counts() -> dict[str, float]:
-    trials = printed("hewitt_table44")
-    sizes = zip(
-        ("june", "july", "wild", "august"), trials["hatchery"] + trials["wild"], strict=True
-    )
-    return {name: float(value) for name, value in quoted("hewitt2008").items()} | dict(sizes)
+    """The counts in the text, and the crabs in each trial of Table 4.4."""
+    crabs = printed("hewitt_table44")[["hatchery", "wild"]].sum(axis=1)
+    sizes = dict(zip(("june", "july", "wild", "august"), crabs, strict=True))
+    return {name: float(value) for name, value in quoted("hewitt2008").items()} | sizes
 
 
-def _trial_days() -> list[int]:
-    trials = printed("hewitt_table44")
-    return (pd.to_datetime(trials["end"]) - pd.to_datetime(trials["start"])).dt.days.tolist()
+def _curves(points: pd.DataFrame) -> pd.DataFrame:
+    """Kaplan-Meier curves that pass through the ``points``, with every death on the first day.
+
+    With nothing censored before a day, when the deaths fell does not affect its S or its SE.
+    """
+    dead = points.assign(days=1, died=1, count=points["crabs"] - points["alive"])
+    alive = points.assign(days=points["day"], died=0, count=points["alive"])
+    return juvenile.kaplan_meier(pd.concat([dead, alive]).rename(columns={"trial": "group"}))
 
 
 @published
@@ -50,46 +54,26 @@ def tank_water() -> pd.DataFrame:
 @published
 def known_points() -> pd.DataFrame:
     """The points of the real curves that the text fixes, with exact limits and Greenwood's SE."""
-    n, (_, _, wild_days, august_days) = _counts(), _trial_days()
-    points = [
-        ("June", 1, n["june"], n["june_dead_day1"]),
-        ("July wild", wild_days, n["wild"], n["wild_dead"]),
-        ("August", august_days, n["august"], n["august_dead"]),
-    ]
-    table = pd.DataFrame(points, columns=["trial", "day", "crabs", "dead"]).astype(
-        {"crabs": int, "dead": int}
-    )
-    # With nothing censored before a day, when the deaths fell does not affect its S or its SE.
-    fates = table.loc[table.index.repeat(table["crabs"])].rename(columns={"trial": "group"})
-    fates = fates.assign(days=fates["day"], died=fates.groupby("group").cumcount() < fates["dead"])
-    curve = juvenile.kaplan_meier(fates.astype({"died": int})).query("day > 0").reset_index()
-    alive = table["crabs"] - table["dead"]
-    exact = juvenile.proportion(alive, table["crabs"])
-    return table[["trial", "day", "crabs"]].assign(
-        alive=alive,
-        survival=curve["survival"],
-        greenwood_se=curve["se"],
-        binomial_se=np.sqrt(alive * table["dead"] / table["crabs"] ** 3),  # eq. 4.3
-        lower=exact["lower"],
-        upper=exact["upper"],
-    )
+    n, trials = _counts(), printed("hewitt_table44")
+    days = (pd.to_datetime(trials["end"]) - pd.to_datetime(trials["start"])).dt.days
+    crabs = np.array([n["june"], n["wild"], n["august"]], int)
+    dead = np.array([n["june_dead_day1"], n["wild_dead"], n["august_dead"]], int)
+    table = pd.DataFrame({"trial": ["June", "July wild", "August"], "day": [1, *days.iloc[2:]]})
+    table = table.assign(crabs=crabs, alive=crabs - dead)
+    ends = _curves(table).groupby("group", sort=False, as_index=False).last()
+    table = table.assign(survival=ends["survival"], greenwood_se=ends["se"])
+    table["binomial_se"] = np.sqrt(table["alive"] * dead / crabs**3)  # eq. 4.3
+    return table.join(juvenile.proportion(table["alive"], crabs)[["lower", "upper"]])
 
 
 @published
 def known_retention() -> pd.DataFrame:
+    """The tags kept through the first and second molts, from the text, with exact limits."""
     n = _counts()
     kept = n["molted"] - n["lost_at_molt"], n["molted_twice"] - n["lost_later"]
     table = pd.DataFrame({"molt": [1, 2], "tagged": [n["molted"], n["molted_twice"]]})
     table = table.assign(retained=kept).astype(int)
     return table.join(juvenile.proportion(table["retained"], table["tagged"]))
-
-
-def _least_median(point: pd.Series) -> float:
-    """The days that a trial's median is known to reach: its deaths are all put on the first day."""
-    died = np.arange(point["crabs"]) >= point["alive"]
-    fates = {"group": "", "days": np.where(died, 1, point["day"]), "died": died.astype(int)}
-    curve = juvenile.kaplan_meier(pd.DataFrame(fates))
-    return float(juvenile.median_survival(curve)["median_days"].fillna(curve["day"].max()).iloc[0])
 
 
 def _review() -> dict[str, float]:
@@ -106,6 +90,7 @@ def _review() -> dict[str, float]:
 
 
 def values(points: pd.DataFrame, retention: pd.DataFrame) -> dict[str, Any]:
+    """The value of each ledger entry, from the known ``points`` and ``retention``."""
     n, survival = _counts(), points["survival"].to_numpy()
     tagged = n["august_hatchery_tagged"] + n["august_wild_tagged"]
     kept = retention["estimate"].iloc[0]
@@ -113,9 +98,11 @@ def values(points: pd.DataFrame, retention: pd.DataFrame) -> dict[str, Any]:
     june_molted = n["june_tried_to_molt"] - n["june_never_shed"]
     releases = printed("hewitt_tables41_42")
     slowest = n["timberneck_decay_low"] / 100 * DAYS_PER_YEAR
+    # A curve that never falls to one half has a median beyond its last day.
+    medians = juvenile.median_survival(_curves(points))["median_days"].fillna(points["day"])
     found = {
-        "median.wild": _least_median(points.iloc[1]),
-        "median.august": _least_median(points.iloc[2]),
+        "median.wild": medians[1],
+        "median.august": medians[2],
         "tagged": n["june"] + n["july"] + tagged,
         "tags.lost": n["lost_at_molt"] + n["lost_from_puncture"],
         "tags.percent_lost": 100 * (1 - kept),

@@ -9,15 +9,7 @@ from matplotlib.figure import Figure
 
 from bluecrab.figures import _charts
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
-from bluecrab.figures._style import (
-    COLOURS,
-    PALE,
-    dots,
-    line,
-    log_axis,
-    look,
-    whole_ticks,
-)
+from bluecrab.figures._style import COLOURS, PALE, dots, line, log_axis, look, whole_ticks
 
 __all__ = [
     "bias",
@@ -35,14 +27,13 @@ __all__ = [
 
 @drawing
 def decay(days: pd.DataFrame, rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Each cohort's :func:`~bluecrab.juvenile.daily_density`, with the fitted ``rates``."""
-    cohorts = list(dict.fromkeys(days["cohort"]))
+    """Draw each cohort's density by ``days``, and its fitted ``rates``, on any ``ax``."""
+    cohorts = dict(list(days.groupby("cohort", sort=False)))
     alt = "For each cohort, the density of tagged crabs by day, with two fitted exponential curves."
-    axes = panels(alt, ax, cohorts, "Days since release", "Tagged crabs per 100 m²")
+    axes = panels(alt, ax, list(cohorts), "Days since release", "Tagged crabs per 100 m²")
     if (rates["method"] == "counts").any():  # daily_counts has the same curve
         rates = rates[rates["method"] != "daily_counts"]
-    for ax, cohort in zip(axes, cohorts, strict=False):
-        mine = days[days["cohort"] == cohort]
+    for ax, (cohort, mine) in zip(axes, cohorts.items(), strict=False):
         mean, se = 100 * mine["density"], 100 * mine["se"]
         dots(ax, mine["day"], mean, (mean - se, mean + se), label="Mean ± 1 SE")
         t = np.linspace(mine["day"].min(), mine["day"].max())
@@ -55,12 +46,11 @@ def decay(days: pd.DataFrame, rates: pd.DataFrame, ax: Axes | None = None) -> Fi
 
 @drawing
 def emigration(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The result of :func:`~bluecrab.juvenile.emigration_rates`."""
-    cohorts = list(dict.fromkeys(rates["cohort"]))
+    """Draw the ``rates`` of :func:`~bluecrab.juvenile.emigration_rates`, on any ``ax``."""
+    cohorts = dict(list(rates.groupby("cohort", sort=False)))
     alt = "For each cohort, hatchery and wild crabs leaving per hour on each ebb, with intervals."
-    axes = panels(alt, ax, cohorts, "Ebb tide after release", "Crabs leaving per hour", sharey=True)
-    for ax, cohort in zip(axes, cohorts, strict=False):
-        mine = rates[rates["cohort"] == cohort]
+    axes = panels(alt, ax, list(cohorts), "Ebb tide after release", "Crabs an hour", sharey=True)
+    for ax, mine in zip(axes, cohorts.values(), strict=False):
         tides = list(dict.fromkeys(mine["tide"]))
         for k, origin in enumerate(["hatchery", "wild"]):
             part = mine[mine["origin"] == origin]
@@ -74,21 +64,16 @@ def emigration(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def survival(curves: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The curves from :func:`~bluecrab.juvenile.kaplan_meier`."""
-    groups = list(dict.fromkeys(curves["group"]))
+    """Draw the ``curves`` of :func:`~bluecrab.juvenile.kaplan_meier`, on any ``ax``."""
+    groups = dict(list(curves.groupby("group", sort=False)))
     alt = "For each laboratory group, a stepped survival curve with its 95% band."
-    axes = panels(alt, ax, groups, "Days", "Share alive", sharey=True)
-    for ax, group in zip(axes, groups, strict=False):
-        curve = curves[curves["group"] == group]
-        band = curve["day"], curve["lower"], curve["upper"]
-        ax.fill_between(*band, step="post", color=PALE, label="95% limits")
-        ax.step(
-            curve["day"], curve["survival"], where="post", color=COLOURS[0], label="Kaplan-Meier"
-        )
-        censored = curve[curve["censored"] > 0]
-        ax.plot(
-            censored["day"], censored["survival"], "+", color=COLOURS[1], ms=8, label="Censored"
-        )
+    axes = panels(alt, ax, list(groups), "Days", "Share alive", sharey=True)
+    for ax, curve in zip(axes, groups.values(), strict=False):
+        day, S, censored = curve["day"], curve["survival"], curve["censored"] > 0
+        band = curve["lower"], curve["upper"]
+        ax.fill_between(day, *band, step="post", color=PALE, label="95% limits")
+        ax.step(day, S, where="post", color=COLOURS[0], label="Kaplan-Meier")
+        ax.plot(day[censored], S[censored], "+", color=COLOURS[1], ms=8, label="Censored")
         ax.set_ylim(-0.03, 1.03)
         whole_ticks(ax, 5)
     return finish(*axes)
@@ -96,7 +81,7 @@ def survival(curves: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def growth(molts: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Growth against width, from a table like ``molts.csv``."""
+    """Draw growth against width for a table of ``molts``, on any ``ax``."""
     (ax,) = canvas("Percent growth at each molt against width before it, marked by group.", ax)
     for k, (group, part) in enumerate(molts.groupby("group", sort=False)):
         percent = 100 * (part["width_after_mm"] / part["width_before_mm"] - 1)
@@ -107,7 +92,7 @@ def growth(molts: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def rates(fits: pd.DataFrame, truth: pd.DataFrame | None = None, ax: Axes | None = None) -> Figure:
-    """Each rate from :func:`~bluecrab.juvenile.decay`, beside any known ``truth``."""
+    """Draw the ``fits`` of :func:`~bluecrab.juvenile.decay` and any ``truth``, on any ``ax``."""
     if truth is not None:
         fits = fits.assign(truth=fits["cohort"].map(truth.set_index("cohort")["rate_per_day"]))
     axis = "Instantaneous loss per day"
@@ -118,14 +103,17 @@ def rates(fits: pd.DataFrame, truth: pd.DataFrame | None = None, ax: Axes | None
 def contrast(
     ratios: pd.DataFrame, axis: str, by: str | None = None, ax: Axes | None = None
 ) -> Figure:
-    """The result of ``outside_ratio``, or of ``night_ratio`` split ``by`` its ``ebbs``."""
+    """Draw the ``ratios`` of ``outside_ratio`` or ``night_ratio``, on any ``ax``.
+
+    ``axis`` is the axis's label, and ``by`` names a column that splits the rows, such as ``ebbs``.
+    """
     label = "cohort" if "cohort" in ratios else "origin"
     return _charts.forest(ratios, label, "ratio", axis, by=by, lines={"No difference": 1}, ax=ax)
 
 
 @drawing
 def crustaceans(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """A bar from ``low`` to ``high`` for each ``species``, marked by its kind of ``animal``."""
+    """Draw a bar from ``low`` to ``high`` for each ``species`` of ``table``, on any ``ax``."""
     alt = "Ranges of natural mortality on a log scale for prawns, crabs and a lobster."
     (ax,) = canvas(alt, ax)
     rows = table.reset_index(drop=True)
@@ -142,7 +130,7 @@ def crustaceans(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def by_size(curves: pd.DataFrame, losses: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """``mortality.by_size`` as bands, with the ``losses`` of ``synthesis.loss_by_size``."""
+    """Draw the ``curves`` of ``mortality.by_size`` beside measured ``losses``, on any ``ax``."""
     alt = "Natural mortality predicted from width, on log scales, beside juveniles' rates of decay."
     (ax,) = canvas(alt, ax, 4.2)
     for k, (method, part) in enumerate(curves.groupby("method", sort=False)):
@@ -165,7 +153,7 @@ def by_size(curves: pd.DataFrame, losses: pd.DataFrame, ax: Axes | None = None) 
 
 @drawing
 def bias(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The result of :func:`~bluecrab.simulate.decay_bias`."""
+    """Draw the ``table`` of :func:`~bluecrab.simulate.decay_bias`, on any ``ax``."""
     design = table["method"].map(short) + ", " + table["sampling"]
     table = table.assign(percent=100 * table["bias"], design=design)
     axes = "True rate (per day)", "Bias (%)"
@@ -174,7 +162,7 @@ def bias(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def other_losses(per_day: Mapping[str, float], ax: Axes | None = None) -> Figure:
-    """How far decay overstates mortality, for each named instantaneous rate of other loss."""
+    """Draw how far each named rate of other loss ``per_day`` inflates mortality, on any ``ax``."""
     M = np.geomspace(0.01, 0.5, 60)
     table = pd.DataFrame({"M": M} | {cause: 100 * rate / M for cause, rate in per_day.items()})
     axes = "True mortality (per day)", "Decay in excess of mortality (%)"

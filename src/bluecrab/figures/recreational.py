@@ -8,12 +8,7 @@ from matplotlib.figure import Figure
 
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._charts import forest
-from bluecrab.figures._style import (
-    GREY,
-    dots,
-    line,
-    look,
-)
+from bluecrab.figures._style import GREY, dots, line, look
 from bluecrab.recreational import Harvest
 from bluecrab.tables import MONTHS
 
@@ -22,7 +17,7 @@ __all__ = ["adjustment", "by_area", "columns", "movement", "season"]
 
 @drawing
 def season(curve: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The ``season`` of a :class:`~bluecrab.recreational.Harvest`."""
+    """Draw the seasonal ``curve`` of a :class:`~bluecrab.recreational.Harvest`, on any ``ax``."""
     (ax,) = canvas("The ratio of recreational to commercial recaptures in each month.", ax, 2.9)
     line(ax, curve["month"], curve["ratio"], marker="", linewidth=1)
     for k, (sampled, label) in enumerate([(True, "The paper's, pooled"), (False, "Assumed")]):
@@ -37,7 +32,7 @@ def season(curve: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def movement(shares: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The result of :func:`~bluecrab.recreational.movement`."""
+    """Draw the ``shares`` of :func:`~bluecrab.recreational.movement`, on any ``ax``."""
     shares = shares.loc[:, shares.any() | shares.columns.isin(shares.index)]
     alt = "A grid of release areas by recapture areas, shaded by the share of recaptures."
     (ax,) = canvas(alt, ax, min(1.6 + 0.21 * len(shares), 9))
@@ -51,7 +46,7 @@ def movement(shares: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def adjustment(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The first month of :func:`~bluecrab.recreational.exploitation`, by the two methods."""
+    """Draw the first month's exploitation ``rates`` by the paper's two methods, on any ``ax``."""
     alt = "For each sector, exploitation with movement against exploitation without it, by area."
     axes = canvas(alt, ax, 3.3, columns=2)
     wide = rates[rates["month"] == 1].pivot(index=["sector", "area"], columns="method", values="u")
@@ -67,22 +62,24 @@ def adjustment(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
 def by_area(
     result: Harvest, areas: pd.DataFrame, truth: pd.DataFrame | None = None, ax: Axes | None = None
 ) -> Figure:
-    """Each method's harvest in the named ``areas``, beside any known ``truth``."""
+    """Draw the harvest of ``result`` in the named ``areas``, and any ``truth``, on any ``ax``."""
     table = result.by_area.merge(areas[["area", "name"]])
     if truth is not None:
         table["truth"] = table["area"].map(truth.set_index("area")["harvest"])
     table.update(table.filter(["harvest", "lower", "upper", "truth"]) / 1000)
     table["label"] = (table["name"].fillna("").astype(str) + " " + table["area"]).str.strip()
-    return forest(
-        table, "label", "harvest", "Recreational harvest (thousands of crabs)", by="method", ax=ax
-    )
+    axis = "Recreational harvest (thousands)"
+    return forest(table, "label", "harvest", axis, by="method", ax=ax)
 
 
 @drawing
 def columns(
     table: pd.DataFrame, series: Mapping[str, str], axis: str, ax: Axes | None = None
 ) -> Figure:
-    """Some columns of a printed table for each ``name``. ``series`` maps each to its label."""
+    """Draw some columns of a printed ``table`` for each ``name``, on any ``ax``.
+
+    ``series`` maps each column to its label, and ``axis`` is the axis's label.
+    """
     ordered = table.sort_values(list(series)[-1], ascending=False).rename(columns=series)
     long = ordered.melt("name", list(series.values()))
     return forest(long, "name", "value", axis, by="variable", ax=ax)

@@ -8,6 +8,7 @@ from scipy.special import expit
 from bluecrab._estimators.numeric import Z95, Bools, Floats, floats, positive, ratio, t95
 from bluecrab._estimators.source import sourced
 from bluecrab.juvenile._decay import inflation, is_second
+from bluecrab.juvenile._emigration import seine_totals
 
 _FAR = 25.0  # a log ratio that stands for infinity
 _RATIO = ["ratio", "lower", "upper"]
@@ -25,11 +26,8 @@ def _rate_ratio(stratum: pd.Series, first: Bools, count: Floats, effort: Floats)
     if not telling.any():
         return [np.nan] * 3
     used = telling[code]
-    seen, n, offset = (
-        count[used & first].sum(),
-        total[telling],
-        np.log(ratio(mine, theirs)[telling]),
-    )
+    seen, n = count[used & first].sum(), total[telling]
+    offset = np.log(ratio(mine, theirs)[telling])
 
     def score(log_ratio: float, target: float) -> float:
         p, q = expit(log_ratio + offset), expit(-log_ratio - offset)
@@ -57,8 +55,8 @@ def _rate_ratio(stratum: pd.Series, first: Bools, count: Floats, effort: Floats)
 def outside_ratio(scrapes: pd.DataFrame) -> pd.DataFrame:
     """Tagged crabs per m² outside the release area over those inside, with 95% limits.
 
-    There is a row for each cohort with a tow whose ``release_area`` is ``outside``. The tows and
-    crabs are all counted, but the ratio rests on the days with tows of both kinds.
+    There is a row for each cohort of ``scrapes`` with a tow whose ``release_area`` is ``outside``.
+    The tows and crabs are all counted, but the ratio rests on the days with tows of both kinds.
 
     Examples
     --------
@@ -85,13 +83,12 @@ def night_ratio(emigration: pd.DataFrame) -> pd.DataFrame:
 
     Ebbs are compared within a cohort, and an ebb's sets are one sample. A flight from the release
     would pass for an effect of light, so each ratio is given for ``all`` the ``ebbs`` and for those
-    ``after the first``. Sets with no ``light`` are left out.
+    ``after the first``. The table ``emigration`` has a row for each set of the seine and origin.
+    Sets with no ``light`` are left out.
     """
-    positive("minutes", emigration["minutes"])
-    positive("count", emigration["count"], or_zero=True)
     sets = emigration.reindex(columns=["cohort", "tide", "origin", "light", "minutes", "count"])
     sets["later"] = sets["tide"] != sets.groupby("cohort")["tide"].transform("first")
-    samples = sets.groupby(["origin", "cohort", "tide", "light", "later"], as_index=False).sum()
+    samples = seine_totals(sets, ["origin", "cohort", "tide", "light", "later"])
     rows = []
     for origin, every in samples.groupby("origin"):
         for name, ebbs in {"all": every, "after the first": every[every["later"]]}.items():

@@ -40,20 +40,18 @@ def inside_by_day(scrapes: pd.DataFrame) -> pd.DataFrame:
     """The tows inside the release area, with each one's day since release and its density."""
     scrapes = scrapes[~is_second(scrapes, "release_area", "inside", "outside")]
     day = (pd.to_datetime(scrapes["date"]) - pd.to_datetime(scrapes["release_date"])).dt.days
-    if not (day >= 0).all():
-        cohort = scrapes.loc[~(day >= 0), "cohort"].iloc[0]
+    for cohort in scrapes.loc[~(day >= 0), "cohort"].head(1):
         raise InputError(f"scrapes has a tow of cohort {cohort!r} not dated on or after release")
     area = positive("area_m2", scrapes["area_m2"])
-    return scrapes.assign(
-        day=day, density=positive("tagged", scrapes["tagged"], or_zero=True) / area
-    )
+    tagged = positive("tagged", scrapes["tagged"], or_zero=True)
+    return scrapes.assign(day=day, density=tagged / area)
 
 
 @sourced
 def daily_density(scrapes: pd.DataFrame) -> pd.DataFrame:
     """Tows, tagged crabs, mean density per m² with its SE, and area swept, by cohort and day.
 
-    Tows outside the release area are left out.
+    ``scrapes`` is as for :func:`decay`. Tows outside the release area are left out.
     """
     days = inside_by_day(scrapes).sort_values(["release_date", "cohort", "day"])
     return days.groupby(["cohort", "day"], sort=False, as_index=False).agg(
@@ -73,21 +71,21 @@ def _padded(table: pd.DataFrame, cohorts: pd.Index, columns: list[str]) -> Float
     return arrays
 
 
+def _table(rate: Floats, se: Floats, reach: Floats, initial: Floats) -> pd.DataFrame:
+    """One method's fits. ``reach`` is the distance from a rate to either of its limits."""
+    return pd.DataFrame(
+        {"rate_per_day": rate, "se": se, "reach": reach, "initial_density": initial}
+    )
+
+
 def _log_mean(day: Floats, density: Floats, count: Floats) -> pd.DataFrame:
     line = fit_line(day, np.log(np.where(density > 0, density, np.nan)))
     # Small counts can fall exactly on a line. Their Poisson error, 1/count, then stands in.
     apart = np.where(density > 0, day - line.x_mean[:, None], 0)
     counting = ratio(np.sqrt(np.nansum(ratio(apart**2, count), axis=1)), (apart**2).sum(1))
     se = np.where(line.residual_variance < 1e-20, counting, line.slope_se)
-    return pd.DataFrame(
-        {
-            "rate_per_day": -line.slope,
-            "se": se,
-            "reach": t95(line.n - 2) * se,
-            "days_used": line.n.astype(int),
-            "initial_density": np.exp(line.intercept),
-        }
-    )
+    table = _table(-line.slope, se, t95(line.n - 2) * se, np.exp(line.intercept))
+    return table.assign(days_used=line.n.astype(int))
 
 
 class _Poisson:
@@ -105,15 +103,11 @@ class _Poisson:
         """The mean over a cohort's fitted crabs, as a column."""
         return ratio((self.fitted * values).sum(1), self.fitted.sum(1))[:, None]
 
-    def table(self, se: Floats, reach: Floats) -> pd.DataFrame:
-        columns = {"rate_per_day": self.rate, "se": se, "reach": reach}
-        return pd.DataFrame(columns).assign(initial_density=self.initial)
-
 
 def _counts(fit: _Poisson) -> pd.DataFrame:
     dispersion = np.maximum(ratio(fit.pearson, fit.df), 1)
     se = np.sqrt(ratio(dispersion, fit.information))
-    return fit.table(se, t95(fit.df) * se)
+    return _table(fit.rate, se, t95(fit.df) * se, fit.initial)
 
 
 def _constant_rate_p(fit: _Poisson) -> Floats:
@@ -145,7 +139,7 @@ def _daily_counts(fit: _Poisson) -> pd.DataFrame:
     between_days = counting * inflation(mu + fit.residual, mu, share, fit.apart, fit.df)
     # Only the second part is estimated from the days' scatter, so only it needs Student's t.
     reach = np.sqrt(Z95**2 * counting + t95(fit.df) ** 2 * between_days)
-    table = fit.table(np.sqrt(counting + between_days), reach)
+    table = _table(fit.rate, np.sqrt(counting + between_days), reach, fit.initial)
     return table.assign(constant_rate_p=_constant_rate_p(fit))
 
 
@@ -159,32 +153,41 @@ def _fit(method: str, tows: pd.DataFrame, days: pd.DataFrame, sampled: pd.Series
         fit = _daily_counts(_Poisson(*_padded(days, cohorts, counted)))
     else:
         raise InputError(f"methods are log_mean, counts and daily_counts, not {method!r}")
-    used = fit.get("days_used", sampled.to_numpy())
-    return fit.assign(
-        cohort=cohorts, method=method, days_used=used, days_left_out=sampled.to_numpy() - used
-    )
+    fit = fit.assign(cohort=cohorts, method=method, days_sampled=sampled.to_numpy())
+    return fit.assign(days_used=fit.get("days_used", fit["days_sampled"]))
 
 
 @sourced
 def decay(
     scrapes: pd.DataFrame, *, methods: Sequence[str] = ("log_mean", "counts")
 ) -> pd.DataFrame:
-    """Each cohort's instantaneous loss per day, from a table like ``scrapes.csv``.
-
-    A method needs three usable days; otherwise there is a ``reason`` and no rate. Percent a day
-    (100 × (1 - exp(-rate))), half-life and the annual rate each come with their own limits. A
-    rate that is not a loss has an infinite half-life.
+    """Each released cohort's instantaneous rate of loss per day.
 
     Parameters
     ----------
     scrapes
-        A row for each tow. Those whose ``release_area`` is ``outside`` are left out.
+        A row for each tow, as in ``scrapes.csv``: ``cohort``, ``release_date``, ``date``,
+        ``area_m2`` and the ``tagged`` crabs caught. Tows whose ``release_area`` is ``outside`` are
+        left out.
     methods
         ``log_mean`` regresses ln(mean density) on days, as the dissertation does, and must leave
         out days with no tagged crabs. ``counts`` is a quasi-Poisson regression of each tow's
         count, with a dispersion of at least 1. ``daily_counts``, which the book recommends, has
         the same rate, with limits that hold when the gear does better on some days than on
-        others. It adds ``constant_rate_p``, and warns if that is below 0.05.
+        others. It alone tests whether the rate is constant: it adds ``constant_rate_p``, and
+        warns if that is below 0.05.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each cohort and method, with ``rate_per_day``, its ``se``, and its 95% limits
+        ``lower`` and ``upper``. ``percent_per_day`` (100 × (1 - exp(-rate))), ``half_life_days``
+        and ``rate_per_year`` each have their own limits. A rate that is not a loss has an infinite
+        half-life. A method needs three usable days; otherwise there is a ``reason`` and no rate.
+
+    References
+    ----------
+    Hewitt (2008), chapter 4, for ``log_mean``.
 
     Examples
     --------
@@ -201,19 +204,13 @@ def decay(
     sampled = days.groupby("cohort", sort=False).size()
     table = pd.concat(_fit(method, tows, days, sampled) for method in methods)
     table = table.sort_index(kind="stable").reset_index(drop=True)
-    table["reason"] = np.select(
-        [
-            table["days_used"] + table["days_left_out"] < FEWEST_DAYS,
-            table["days_used"] < FEWEST_DAYS,
-            table["rate_per_day"].isna(),
-        ],
-        [
-            "fewer than three sampling days",
-            "fewer than three days with tagged crabs",
-            "no tagged crabs, or all on the first or last day",
-        ],
-        "",
-    )
+    table["days_left_out"] = table["days_sampled"] - table["days_used"]
+    reasons = {
+        "fewer than three sampling days": table["days_sampled"] < FEWEST_DAYS,
+        "fewer than three days with tagged crabs": table["days_used"] < FEWEST_DAYS,
+        "no tagged crabs, or all on the first or last day": table["rate_per_day"].isna(),
+    }
+    table["reason"] = np.select(list(reasons.values()), list(reasons), "")
     table.loc[table["reason"] != "", ["rate_per_day", "se", "initial_density"]] = np.nan
     rate, reach = table["rate_per_day"], table["reach"]
     ends = np.array([rate, rate - reach, rate + reach])
@@ -242,7 +239,10 @@ def by_counts(rates: pd.DataFrame) -> pd.DataFrame:
 
 @sourced
 def against_adults(rates: pd.DataFrame, *, adult_mortality: float = 0.9) -> pd.DataFrame:
-    """Each cohort's best rate from :func:`decay`, also as a multiple of an adult M per year."""
+    """Each cohort's best rate, also as a multiple of the adults' rate.
+
+    ``rates`` is from :func:`decay`, and ``adult_mortality`` is an instantaneous rate per year.
+    """
     table = by_counts(rates).dropna(subset="rate_per_day")
     for cohort in table.loc[table["rate_per_day"] <= 0, "cohort"]:
         warn(f"The catches of cohort {cohort} did not fall, so they show no rate of loss.")

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import exprel, gammaincinv
+from scipy.special import exprel
 
-from bluecrab._estimators.numeric import floats, positive, ratio
+from bluecrab._estimators.numeric import floats, poisson_limits, positive, ratio
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import warn
 from bluecrab.juvenile._decay import by_counts, inside_by_day
@@ -13,7 +13,8 @@ from bluecrab.juvenile._molts import proportion
 _EBBS_PER_DAY = 24 / 12.42  # the lunar tide's period, in hours
 
 
-def _totals(emigration: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+def seine_totals(emigration: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The minutes fished and the crabs counted, summed over the sets."""
     positive("minutes", emigration["minutes"])
     positive("count", emigration["count"], or_zero=True)
     return emigration.groupby(by, sort=False, as_index=False)[["minutes", "count"]].sum()
@@ -21,23 +22,24 @@ def _totals(emigration: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 @sourced
 def emigration_rates(emigration: pd.DataFrame) -> pd.DataFrame:
-    """Crabs an hour by cohort, tide and origin, with exact Poisson 95% limits."""
-    table = _totals(emigration, ["cohort", "tide", "origin"])
+    """Crabs leaving per hour by cohort, tide and origin, with exact Poisson 95% limits.
+
+    ``emigration`` has the ``minutes`` and the ``count`` of each set of the seine, by ``origin``.
+    """
+    table = seine_totals(emigration, ["cohort", "tide", "origin"])
     count, hours = floats(table["count"]), floats(table["minutes"]) / 60
-    return table.assign(
-        per_hour=count / hours,
-        lower=np.nan_to_num(gammaincinv(count, 0.025)) / hours,
-        upper=gammaincinv(count + 1, 0.975) / hours,
-    )
+    lower, upper = poisson_limits(count)
+    return table.assign(per_hour=count / hours, lower=lower / hours, upper=upper / hours)
 
 
 @sourced
 def origin_ratio(emigration: pd.DataFrame) -> pd.DataFrame:
     """Hatchery over wild crabs an hour, for each cohort that counted both, with exact limits.
 
-    This compares numbers leaving, not the chance that one crab leaves.
+    ``emigration`` is as for :func:`emigration_rates`. The ratio compares the numbers leaving, and
+    not the chance that one crab leaves.
     """
-    totals = _totals(emigration, ["cohort", "origin"])
+    totals = seine_totals(emigration, ["cohort", "origin"])
     hatchery, wild = (totals[totals["origin"] == name] for name in ("hatchery", "wild"))
     both = hatchery.merge(wild, on="cohort", suffixes=("", "_wild"))
     # Given their sum, the hatchery count is binomial.
@@ -53,12 +55,10 @@ def _seen(emigration: pd.DataFrame, scrapes: pd.DataFrame) -> pd.DataFrame:
     cohorts = tows.agg(released=("released", "max"), first=("day", "min"), days=("day", "max"))
     ebbs = emigration[["cohort", "tide"]].drop_duplicates()
     ebbs = ebbs.assign(ebb=ebbs.groupby("cohort").cumcount() + 1).join(cohorts, on="cohort")
-    ebbs = ebbs.merge(_totals(emigration.query("origin == 'hatchery'"), ["cohort", "tide"]))
+    ebbs = ebbs.merge(seine_totals(emigration.query("origin == 'hatchery'"), ["cohort", "tide"]))
     day = (ebbs["ebb"] - 0.5) / _EBBS_PER_DAY  # the middle of its tidal cycle
-    ebbs = ebbs.assign(
-        early=ebbs["count"].where(day < ebbs["first"], 0),
-        count=ebbs["count"].where(day < ebbs["days"], 0),
-    )
+    ebbs["early"] = ebbs["count"].where(day < ebbs["first"], 0)
+    ebbs["count"] = ebbs["count"].where(day < ebbs["days"], 0)
     seen = ebbs.groupby("cohort", sort=False, as_index=False).agg(
         counted=("count", "sum"),
         left_early=("early", "sum"),
@@ -68,20 +68,15 @@ def _seen(emigration: pd.DataFrame, scrapes: pd.DataFrame) -> pd.DataFrame:
     return seen.join(cohorts, on="cohort")
 
 
-def _warn(cohorts: pd.Series, message: str) -> None:
-    if len(cohorts):
-        names = ", ".join(map(str, cohorts))
-        warn(f"For cohort {names}, {message}.")
-
-
 @sourced
 def emigration_share(
     emigration: pd.DataFrame, scrapes: pd.DataFrame, rates: pd.DataFrame
 ) -> pd.DataFrame:
     """The share of each cohort's loss, to its last scrape, that the seine accounts for.
 
-    ``scrapes`` needs its ``released`` column, and ``rates`` is from :func:`decay`, by either
-    method for counts. Tides are taken to be the first after the release, in the order listed.
+    ``emigration`` holds the seine's counts. Its tides are taken to be the first after the release,
+    in the order listed. ``scrapes`` needs its ``released`` column, and ``rates`` is from
+    :func:`decay`, by either method for counts.
 
     The crabs that ``left_early``, before the first tow, are no part of the fitted decay. So
     ``lost`` is those, and what the decay takes of the rest. ``share_counted`` takes only the
@@ -94,21 +89,22 @@ def emigration_share(
     rate, days, early = (floats(table[name]) for name in ("rate_per_day", "days", "left_early"))
     released, counted = floats(table["released"]), floats(table["counted"])
     too_many = counted > released
-    _warn(table["cohort"][too_many], "the seine caught more hatchery crabs than were released")
+    for cohort in table["cohort"][too_many]:
+        warn(f"For cohort {cohort}, the seine caught more hatchery crabs than were released.")
     rate = np.where((rate > 0) & ~too_many, rate, np.nan)  # catches that rise measure no loss
     decayed = -(released - early) * np.expm1(-rate * days)
     unwatched = np.maximum(days - floats(table["ebbs"]) / _EBBS_PER_DAY, 0)
     later = floats(table["latest"]) * _EBBS_PER_DAY * unwatched * exprel(-rate * unwatched)
-    shares = pd.DataFrame(
-        {
-            "share_counted": ratio(counted, early + decayed),
-            "share_projected": ratio(counted + later, early + decayed),
-            "share_of_decay": ratio(counted - early + later, decayed),
-        }
-    )
-    _warn(
-        table["cohort"][shares["share_projected"] > 1],
-        "the emigrants counted or projected outnumber the fitted loss, so a share is held at 100%",
-    )
     table = table[["cohort", "released", "counted"]].assign(lost=early + decayed)
-    return table.join(shares.clip(upper=1)).assign(left_early=early.astype(int))
+    projected = ratio(counted + later, table["lost"])
+    for cohort in table["cohort"][projected > 1]:
+        warn(
+            f"For cohort {cohort}, the emigrants counted or projected outnumber the fitted loss, "
+            "so a share is held at 100%."
+        )
+    return table.assign(
+        share_counted=np.minimum(ratio(counted, table["lost"]), 1),
+        share_projected=np.minimum(projected, 1),
+        share_of_decay=np.minimum(ratio(counted - early + later, decayed), 1),
+        left_early=early.astype(int),
+    )

@@ -5,15 +5,14 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv
 
-from bluecrab._estimators.numeric import fit_line, positive, ratio, t95
+from bluecrab._estimators.numeric import binomial_limits, fit_line, positive, ratio, t95
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
 
 
 def proportion(successes: ArrayLike, trials: ArrayLike) -> pd.DataFrame:
-    """Binomial proportions with exact (Clopper-Pearson) 95% limits.
+    """The counts of ``successes`` over those of ``trials``, with exact binomial 95% limits.
 
     Examples
     --------
@@ -24,14 +23,16 @@ def proportion(successes: ArrayLike, trials: ArrayLike) -> pd.DataFrame:
     n = positive("trials", trials, or_zero=True)
     if (k > n).any():
         raise InputError("successes must not exceed trials")
-    lower = np.where(k > 0, betaincinv(k, n - k + 1, 0.025), 0)
-    upper = np.where(k < n, betaincinv(k + 1, n - k, 0.975), 1)
+    lower, upper = binomial_limits(k, n)
     return pd.DataFrame({"estimate": ratio(k, n), "lower": lower, "upper": upper})
 
 
 @sourced
 def tag_retention(molts: pd.DataFrame) -> pd.DataFrame:
-    """The share of tags kept through each molt, over all groups. Untagged crabs are blank."""
+    """The share of tags kept through each molt, over all groups, with exact 95% limits.
+
+    ``molts`` has a row for each molt of each crab. ``tag_retained`` is blank for an untagged crab.
+    """
     tagged = molts.reindex(columns=["molt", "tag_retained"]).dropna().astype(int)
     table = tagged.groupby("molt", as_index=False).agg(
         tagged=("tag_retained", "size"), retained=("tag_retained", "sum")
@@ -39,28 +40,30 @@ def tag_retention(molts: pd.DataFrame) -> pd.DataFrame:
     return table.join(proportion(table["retained"], table["tagged"]))
 
 
+def _growth(molts: pd.DataFrame) -> tuple[float, ...]:
+    line = fit_line(molts["width_before_mm"], molts["percent"])
+    slope, reach = float(line.slope), float(t95(line.n - 2) * line.slope_se)
+    if line.residual_variance < 1e-20:  # molts that lie exactly on a line show no error
+        reach = np.nan
+    return len(molts), molts["percent"].median(), slope, slope - reach, slope + reach
+
+
 @sourced
 def growth(molts: pd.DataFrame) -> pd.DataFrame:
-    """Percent growth per molt in each group, and its slope on the width before, with limits."""
+    """Percent growth per molt in each group, and its slope on the width before, with limits.
+
+    ``molts`` has each molt's widths before and after, in mm. The slope is in points per mm.
+    """
     before = positive("width_before_mm", molts["width_before_mm"])
     table = molts.assign(percent=100 * (molts["width_after_mm"] / before - 1))
-    rows = []
-    for group, part in table.groupby("group", sort=False):
-        line = fit_line(part["width_before_mm"], part["percent"])
-        slope, reach = float(line.slope), float(t95(line.n - 2) * line.slope_se)
-        if line.residual_variance < 1e-20:  # molts that lie exactly on a line show no error
-            reach = np.nan
-        rows.append(
-            (group, len(part), part["percent"].median(), slope, slope - reach, slope + reach)
-        )
-    return pd.DataFrame(
-        rows, columns=["group", "molts", "median_percent", "slope", "lower", "upper"]
-    )
+    rows = [(group, *_growth(part)) for group, part in table.groupby("group", sort=False)]
+    columns = ["group", "molts", "median_percent", "slope", "lower", "upper"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 @sourced
 def intermolt(molts: pd.DataFrame) -> pd.DataFrame:
-    """Days between molts in each group. A first molt is timed from capture, so it is left out."""
+    """Days between the ``molts`` of each group. A first molt, timed from capture, is left out."""
     later = molts.reindex(columns=["group", "molt", "days"]).dropna().query("molt > 1")
     return later.groupby("group", sort=False, as_index=False).agg(
         molts=("days", "size"),

@@ -1,5 +1,6 @@
 """Survival in the laboratory. Tables are laid out as ``lab_survival.csv``."""
 
+from collections.abc import Hashable
 from itertools import combinations
 
 import numpy as np
@@ -11,19 +12,23 @@ from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 
 
-def _censored(trial: pd.DataFrame) -> stats.CensoredData:
-    if not trial["died"].isin([0, 1]).all():
+def _groups(trials: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
+    """Each group's fates, with a row for each crab."""
+    if not trials["died"].isin([0, 1]).all():
         raise InputError("died must be 1 or 0")
-    days = positive("days", trial["days"], or_zero=True)
-    return stats.CensoredData.right_censored(days, trial["died"].to_numpy() == 0)
+    positive("days", trials["days"], or_zero=True)
+    count = positive("count", trials.get("count", 1), or_zero=True)
+    if (count % 1).any():
+        raise InputError("count must be a whole number of crabs")
+    crabs = trials.iloc[np.arange(len(trials)).repeat(count.astype(int))]
+    return dict(list(crabs.groupby("group", sort=False)))
 
 
 def _curve(trial: pd.DataFrame) -> pd.DataFrame:
-    function = stats.ecdf(_censored(trial)).sf  # Hewitt 2008, eq. 4.1
     day = np.union1d(0, trial["days"])
-    S = function.evaluate(day)
     at_risk = len(trial) - np.searchsorted(np.sort(trial["days"]), day)
     deaths = trial.groupby("days")["died"].sum().reindex(day, fill_value=0).to_numpy(int)
+    S = np.cumprod((at_risk - deaths) / at_risk)  # Hewitt 2008, eq. 4.1
     # Greenwood's formula (eq. 4.2). Its last term is undefined if all die, but S² is then 0.
     se = S * np.sqrt(np.nancumsum(ratio(deaths, at_risk * (at_risk - deaths))))
     inside = (S > 0) & (S < 1)
@@ -42,7 +47,25 @@ def _curve(trial: pd.DataFrame) -> pd.DataFrame:
 
 @sourced
 def kaplan_meier(trials: pd.DataFrame) -> pd.DataFrame:
-    """Each group's survival on day 0 and every day with an event, with Greenwood's SE.
+    """Each group's survival curve, when some animals outlive the trial or leave it.
+
+    Parameters
+    ----------
+    trials
+        A row for each crab, as in ``lab_survival.csv``: its ``group``, the ``days`` for which it
+        was watched, and ``died``, which is 1 if it then died and 0 if it was censored. With a
+        ``count`` column, a row stands for that many crabs.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each group, a row for day 0 and for every day with an event: the crabs ``at_risk``,
+        the ``deaths``, those ``censored``, and ``survival`` with Greenwood's ``se``. The 95% limits
+        ``lower`` and ``upper`` are formed on the scale of ln(-ln S).
+
+    References
+    ----------
+    Hewitt (2008), equations 4.1 and 4.2.
 
     Examples
     --------
@@ -50,7 +73,7 @@ def kaplan_meier(trials: pd.DataFrame) -> pd.DataFrame:
     >>> kaplan_meier(fates)["survival"].tolist()
     [1.0, 0.75, 0.75, 0.375]
     """
-    curves = {group: _curve(trial) for group, trial in trials.groupby("group", sort=False)}
+    curves = {group: _curve(trial) for group, trial in _groups(trials).items()}
     return pd.concat(curves, names=["group"]).reset_index("group").reset_index(drop=True)
 
 
@@ -92,14 +115,29 @@ def _median(curve: pd.DataFrame) -> dict[str, object]:
 
 @sourced
 def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
-    """Each curve's median, in ``median_days`` and in words, with 95% limits, as R's ``survfit``.
+    """The day by which half of each group had died, with 95% limits, as R's ``survfit`` gives it.
 
-    A curve that sits at exactly one half gives the middle of that step. One that stays above
-    has no median, and reads "more than N days". The limits are the days on which the curve's
-    own limits fall to one half; one that never does is blank. ``lower`` and ``upper`` are R's
-    default, from the scale of ln S. They run short when few deaths share a day, and a warning
-    then points to ``log_log_lower`` and ``log_log_upper``, from :func:`kaplan_meier`'s band.
-    Where R has one day for both limits, they are moved apart by the shortest gap in the record.
+    Parameters
+    ----------
+    curves
+        The result of :func:`kaplan_meier`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each group, with ``median_days``, and the ``median`` in words. A curve that sits
+        at exactly one half gives the middle of that step. One that stays above has no median, and
+        reads "more than N days".
+
+        The limits are the days on which the curve's own limits fall to one half, and are blank if
+        they never do. ``lower`` and ``upper`` are R's default, from the scale of ln S. They run
+        short when few deaths share a day, and a warning then points to ``log_log_lower`` and
+        ``log_log_upper``. Where R has one day for both limits, they are moved apart by the
+        shortest gap in the record.
+
+    References
+    ----------
+    Hewitt (2008), Table 4.4.
 
     Examples
     --------
@@ -119,9 +157,11 @@ def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
 def log_rank(trials: pd.DataFrame) -> pd.DataFrame:
     """The log-rank test of each pair of groups, with P also multiplied by the number of pairs.
 
-    A pair with no death while both groups were at risk has no test.
+    ``trials`` is as for :func:`kaplan_meier`. A pair with no death while both groups were at risk
+    has no test.
     """
-    groups = {group: _censored(trial) for group, trial in trials.groupby("group", sort=False)}
+    censored = stats.CensoredData.right_censored
+    groups = {name: censored(t["days"], t["died"] == 0) for name, t in _groups(trials).items()}
     rows = []
     for a, b in combinations(groups, 2):
         with np.errstate(invalid="ignore", divide="ignore"):

@@ -1,5 +1,6 @@
 """Recreational harvest from tag returns (Semmler et al. 2021)."""
 
+from bluecrab.recreational._analysis import analyse as analyse
 from bluecrab.recreational._comparisons import (
     other_landings,
     ratios_in,
@@ -15,22 +16,10 @@ from bluecrab.recreational._exploitation import (
     movement_by_year,
 )
 from bluecrab.recreational._harvest import Harvest, harvest
-from bluecrab.recreational._matched import matched as matched
 from bluecrab.recreational._molting import degree_days, molting
 from bluecrab.recreational._reporting import reporting_by, reporting_rate, reporting_rates
-from bluecrab.recreational._returns import (
-    SECTORS as SECTORS,
-    WINDOW_DAYS as WINDOW_DAYS,
-    dated as dated,
-    donors as donors,
-)
-from bluecrab.recreational._season import fit_season as fit_season
-from bluecrab.recreational._tally import (
-    MATCHED as MATCHED,
-    METHODS as METHODS,
-    Tally as Tally,
-    total as total,
-)
+from bluecrab.recreational._returns import SECTORS as SECTORS, donors as donors
+from bluecrab.recreational._tally import Choices as Choices, Tally as Tally
 
 __all__ = [
     "Harvest",

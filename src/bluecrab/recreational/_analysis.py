@@ -11,7 +11,7 @@ from scipy import special
 from bluecrab._estimators.numeric import Z95, Bools, Floats, Ints
 from bluecrab.recreational._matched import Matched, matched
 from bluecrab.recreational._season import Season, fit_season
-from bluecrab.recreational._tally import MATCHED, METHODS, Estimate, Tally, total
+from bluecrab.recreational._tally import MATCHED, METHODS, Choices, Tally, total
 
 # Shares of the commercial harvest, or of the returns, past which a guess deserves a warning.
 _UNLINKED, _UNTAGGED, _UNPLACED = 0.2, 0.25, 0.1
@@ -34,9 +34,7 @@ class Fit:
 @dataclass(frozen=True)
 class Analysis:
     fits: dict[str, Fit]
-    pooled: Estimate
-    season: Season
-    curve: Floats
+    season: pd.DataFrame
     cautions: dict[str, list[str]]  # by method
 
 
@@ -106,9 +104,7 @@ def _cautions(tally: Tally, counts: Floats, method: str, fit: Fit) -> Iterator[s
     fished = tally.commercial.any(axis=1)
     if (left_out := fished & ~fit.included).any():
         share = tally.commercial[left_out].sum() / tally.commercial.sum()
-        season = (
-            "" if method == MATCHED else ", or none in a month with a seasonal ratio above zero"
-        )
+        season = "" if method == MATCHED else ", or none in a month with a ratio above zero"
         yield (
             f"The {method} method has no ratio for {', '.join(tally.areas[left_out])}: no "
             f"commercial recaptures{season}. Its total leaves out {share:.1%} of the commercial "
@@ -136,31 +132,23 @@ def _cautions(tally: Tally, counts: Floats, method: str, fit: Fit) -> Iterator[s
 
 
 def analyse(
-    tally: Tally,
-    counts: Floats,
-    methods: Sequence[str],
-    *,
-    given: Floats,
-    empty_months: str,
-    anchor: str,
-    replicates: int,
-    rng: np.random.Generator,
+    tally: Tally, counts: Floats, methods: Sequence[str], choices: Choices, rng: np.random.Generator
 ) -> Analysis:
+    """Each of the ``methods`` on the ``counts`` of a ``tally``, with draws from ``rng``."""
     season = fit_season(*tally.add_up(counts, "strata", 12))
     months_seen = tally.add_up(counts, "season", 12).any(axis=(0, 1))
     level = bool(tally.confounded or (not season.linked.any() and months_seen.sum() > 1))
-    choices = given, empty_months, anchor, level
-    pooled = tally.estimate(counts[None], *choices)
+    pooled = tally.estimate(counts[None], choices, level)
     harvests = {name: [tally.harvest(pooled.ratios[name])] for name in METHODS if name in methods}
-    for done in range(0, replicates if harvests else 0, 500):  # in chunks, to bound memory
-        again = tally.estimate(tally.resample(counts, min(500, replicates - done), rng), *choices)
+    for left in range(choices.replicates if harvests else 0, 0, -500):  # in chunks, to bound memory
+        again = tally.estimate(tally.resample(counts, min(500, left), rng), choices, level)
         for name, rows in harvests.items():
             rows.append(tally.harvest(again.ratios[name]))
 
     # A stream of its own, so that the matched limits do not depend on the other methods asked for.
-    inputs = tally, counts, season, given, empty_months, replicates, rng.spawn(1)[0]
-    result = matched(*inputs)
-    shared = list(_season_cautions(tally, season, result.in_season, empty_months))
+    inputs = tally, counts, season, choices, rng.spawn(1)[0]
+    result = matched(*inputs, filed=MATCHED)
+    shared = list(_season_cautions(tally, season, result.in_season, choices.empty_months))
     fits, cautions = {}, {}
     for name in methods:
         if name == MATCHED:
@@ -182,4 +170,8 @@ def analyse(
                 "No area was tagged twice, so the paper's curve cannot show a season: it would "
                 "compare areas. The standard and movement methods take the season as level."
             )
-    return Analysis(fits, pooled, season, result.curve, cautions)
+    curves = {"month": np.arange(1, 13), "ratio": pooled.season[0], "sampled": pooled.sampled[0]}
+    if MATCHED in methods:
+        curves |= {"fitted": result.curve, "linked": season.linked}
+    shown = tally.commercial.any(axis=0) | pooled.sampled[0]
+    return Analysis(fits, pd.DataFrame(curves)[shown].reset_index(drop=True), cautions)

@@ -15,7 +15,10 @@ GUIDELINE_PERCENT = 8.0  # of the commercial males, in the Chesapeake (Semmler e
 
 @sourced
 def ratios_in(result: Harvest, month: int = 8) -> pd.DataFrame:
-    """Each area's ratio of harvests, scaled to one ``month``, with a column for each method."""
+    """Each area's ratio of recreational to commercial harvest, with a column for each method.
+
+    ``result`` is from :func:`harvest`. Its ratios are scaled to one calendar ``month``, 1 to 12.
+    """
     if month not in range(1, 13):
         raise InputError(f"month must be from 1 to 12, not {month}")
     rows = result.ratios[result.ratios["month"] == month]
@@ -25,7 +28,7 @@ def ratios_in(result: Harvest, month: int = 8) -> pd.DataFrame:
 
 
 def verdicts(lower: pd.Series, upper: pd.Series, guideline: float) -> list[str]:
-    """Where each pair of limits lies against a guideline."""
+    """Where each pair of ``lower`` and ``upper`` limits lies against a ``guideline``."""
     cases = [lower > guideline, upper < guideline, lower <= upper]
     return list(np.select(cases, ["above", "below", "cannot be told apart"], "no estimate"))
 
@@ -42,13 +45,15 @@ def shares(
 
     Parameters
     ----------
+    result
+        From :func:`harvest`.
     stock
         As :meth:`bluecrab.tables.Data.stock_of` names it. Only ``"chesapeake"`` is judged against
         the Chesapeake's guideline of 8%.
     guideline_percent
         A guideline of your own, which adds a ``verdict`` for any stock.
     total_commercial
-        The commercial harvest of every kind of crab, tagged or not. It adds ``percent_of_total``.
+        The commercial harvest of crabs of every kind, tagged or not. It adds ``percent_of_total``.
     """
     totals = result.totals.reset_index(drop=True)
     table = totals[["method", "percent_of_commercial"]].copy()
@@ -72,7 +77,7 @@ def shares(
 
 @sourced
 def other_landings(result: Harvest, commercial: pd.DataFrame) -> pd.DataFrame:
-    """The total if the study's ratios held in each year of ``commercial``.
+    """The total in crabs, if the ratios of ``result`` held in each year of ``commercial``.
 
     Areas with no ratio are left out of both the ``harvest`` and the ``commercial`` harvest.
     """
@@ -92,15 +97,13 @@ def unreported_rewards(
 ) -> pd.DataFrame:
     """The true total, by each method, if one sector withholds a share of its high-reward tags.
 
-    That sector's reporting rate is then overstated by 1 / (1 - share). A sector whose rate was
-    given to :func:`harvest`, and is given here, does not depend on those tags and has no rows.
+    ``result`` is from :func:`harvest`. For each share ``withheld``, that sector's reporting rate is
+    overstated by 1 / (1 - share). Pass ``commercial_reporting`` or ``recreational_reporting`` if
+    it was given to :func:`harvest`: that sector does not depend on those tags, and has no rows.
     """
     if not ((floats(withheld) >= 0) & (floats(withheld) < 1)).all():
         raise InputError(f"each share withheld must be from 0 to less than 1, not {withheld}")
-    sectors = [
-        ("commercial", commercial_reporting, 1),
-        ("recreational", recreational_reporting, -1),
-    ]
+    sectors = ("commercial", commercial_reporting, 1), ("recreational", recreational_reporting, -1)
     totals = result.totals
     rows = [
         (sector, share, *totals["harvest"] * (1 - share) ** power)

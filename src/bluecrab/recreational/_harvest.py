@@ -13,7 +13,7 @@ from bluecrab.errors import InputError, warn
 from bluecrab.recreational._analysis import Fit, analyse
 from bluecrab.recreational._reporting import given_rates, rates_in_use
 from bluecrab.recreational._returns import WINDOW_DAYS, first_returns, study_year
-from bluecrab.recreational._tally import MATCHED, Tally, chosen
+from bluecrab.recreational._tally import Choices, Tally, chosen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,17 +46,13 @@ class Harvest(Result):
 def _by_area(tally: Tally, method: str, fit: Fit) -> pd.DataFrame:
     commercial = tally.commercial.sum(axis=1)
     commercial = np.append(commercial, commercial[fit.included].sum())
-    return pd.DataFrame(
-        {
-            "area": [*tally.areas, "total"],
-            "method": method,
-            "harvest": fit.harvest,
-            "lower": fit.lower,
-            "upper": fit.upper,
-            "commercial": commercial,
-            "percent_of_commercial": 100 * ratio(fit.harvest, commercial),
-            "replicates_without_ratio": fit.gaps,
-        }
+    return pd.DataFrame({"area": [*tally.areas, "total"], "method": method}).assign(
+        harvest=fit.harvest,
+        lower=fit.lower,
+        upper=fit.upper,
+        commercial=commercial,
+        percent_of_commercial=100 * ratio(fit.harvest, commercial),
+        replicates_without_ratio=fit.gaps,
     )
 
 
@@ -82,7 +78,8 @@ def harvest(
     Parameters
     ----------
     releases, recaptures, areas, commercial
-        Laid out as the four recreational files.
+        Laid out as ``releases.csv``, ``recaptures.csv``, ``areas.csv`` and
+        ``commercial_harvest.csv``, whose harvest is in crabs by area and month.
     methods
         The paper's ``"standard"`` files a return by its area of release, and its ``"movement"``
         by its area of recapture. ``"matched"``, which the book recommends, also files it by its
@@ -92,25 +89,45 @@ def harvest(
         Defaults to the latest with both releases and harvest. Other years feed only the
         seasonal curve.
     window_days
-        Later recaptures count only toward the reporting rates.
+        Recaptures made more than this many days after release count only toward the reporting
+        rates.
     commercial_reporting, recreational_reporting
-        A known rate, in place of the estimate from high-reward tags.
+        A known share of standard tags reported, in place of the estimate from high-reward tags.
     empty_months
         The seasonal ratio of a month with no tags: ``"zero"``, or that of the ``"nearest"``.
     anchor
         The month whose seasonal ratio a recapture is set against: that of its ``"release"``,
         as in the paper's eq. 7, or of its ``"recapture"``. The matched method ignores it.
     replicates, rng
+        The number of replicates behind the limits (0 gives none), and a seed or a generator.
         For the paper's methods, the bootstrap redraws tags within releases, and repeats the whole
         calculation. In a replicate where an area has no ratio, the total leaves it out and the
         area's limits skip it; ``replicates_without_ratio`` counts these. The matched method
         redraws the counts, the season and the reporting rates, each from its own distribution.
+
+    Returns
+    -------
+    Harvest
+        The harvest in crabs, with 95% limits. Its ``totals`` has a row for each method.
 
     Warns
     -----
     DataWarning
         If the tags cannot show a season, which is then taken as level, or if they leave out
         an area or much of the year.
+
+    References
+    ----------
+    Semmler et al. (2021), equations 3 to 7.
+
+    Examples
+    --------
+    >>> from bluecrab.tables import Data
+    >>> names = ["releases", "recaptures", "areas", "commercial_harvest"]
+    >>> result = harvest(*(Data()[name] for name in names), replicates=0)
+    >>> standard, movement = result.totals["harvest"]
+    >>> result.year, movement > standard
+    (2015, True)
     """
     if empty_months not in ("zero", "nearest"):
         raise InputError(f"empty_months must be 'zero' or 'nearest', not {empty_months!r}")
@@ -129,35 +146,23 @@ def harvest(
     returns = first_returns(releases, recaptures)
     tally = Tally(releases, returns, areas, commercial, year=year, window_days=window_days)
 
-    found = analyse(
-        tally,
-        tally.counts,
-        chosen(methods),
-        given=given,
-        empty_months=empty_months,
-        anchor=anchor,
-        replicates=replicates,
-        rng=np.random.default_rng(rng),
-    )
+    choices = Choices(tuple(given), empty_months, anchor, replicates)
+    found = analyse(tally, tally.counts, chosen(methods), choices, np.random.default_rng(rng))
     for caution in dict.fromkeys(text for texts in found.cautions.values() for text in texts):
         warn(caution)
 
-    fits, months = found.fits, np.arange(1, 13)
-    index = pd.MultiIndex.from_product([list(fits), list(tally.areas), list(months)])
+    fits = found.fits
+    index = pd.MultiIndex.from_product([list(fits), list(tally.areas), range(1, 13)])
     by_month = index.to_frame(index=False, name=["method", "area", "month"]).assign(
         ratio=np.ravel([fit.ratios for fit in fits.values()]),
         commercial=np.tile(tally.commercial.ravel(), len(fits)),
         harvest=lambda t: t["ratio"] * t["commercial"],
     )
-    sampled = found.pooled.sampled[0]
-    season = pd.DataFrame({"month": months, "ratio": found.pooled.season[0], "sampled": sampled})
-    if MATCHED in fits:
-        season = season.assign(fitted=found.curve, linked=found.season.linked)
     return Harvest(
         year=year,
         by_area=pd.concat([_by_area(tally, *pair) for pair in fits.items()], ignore_index=True),
         by_month=by_month[by_month["commercial"] > 0].reset_index(drop=True),
-        season=season[tally.commercial.any(axis=0) | sampled].reset_index(drop=True),
+        season=found.season,
         ratios=by_month[["method", "area", "month", "ratio"]],
         draws=pd.DataFrame({method: fit.draws for method, fit in fits.items()}),
     )

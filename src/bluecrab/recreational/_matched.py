@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 
-from bluecrab._estimators.numeric import Bools, Floats, ratio
+from bluecrab._estimators.numeric import Bools, Floats, floats, ratio
 from bluecrab.recreational._reporting import area_weights, reporting_rate
 from bluecrab.recreational._season import Season
-from bluecrab.recreational._tally import MATCHED, Tally, nearest_month
+from bluecrab.recreational._tally import Choices, Tally, nearest_month
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Matched:
     in_season: Bools
 
 
-def jeffreys(counts: Floats, replicates: int, rng: np.random.Generator) -> Floats:
+def jeffreys(counts: Floats, replicates: int, rng: Generator) -> Floats:
     """What a Jeffreys draw adds to a gamma draw of each count, after a first row of zeros.
 
     A count of zero gets more, so that its upper limit is the exact Poisson one, 3.69.
@@ -27,18 +28,16 @@ def jeffreys(counts: Floats, replicates: int, rng: np.random.Generator) -> Float
     return np.concatenate([np.zeros_like(added, shape=(1, *counts.shape)), added])
 
 
-def _redrawn(
-    tally: Tally, counts: Floats, dispersion: float, replicates: int, rng: np.random.Generator
-) -> Floats:
-    """The counts, and then gamma draws of their expected values."""
+def _redrawn(tally: Tally, counts: Floats, dispersion: float, n: int, rng: Generator) -> Floats:
+    """The counts, and then ``n`` gamma draws of their expected values."""
     # High-reward tags are too scarce to come back in bunches.
     bunch = np.where(tally.outcomes["reward"] == "high", 1, dispersion)[seen := counts > 0]
-    rows = np.tile(counts, (replicates + 1, 1))
-    rows[1:, seen] = rng.gamma(counts[seen] / bunch, bunch, (replicates, seen.sum()))
+    rows = np.tile(counts, (n + 1, 1))
+    rows[1:, seen] = rng.gamma(counts[seen] / bunch, bunch, (n, seen.sum()))
     return rows
 
 
-def _reporting(tally: Tally, rows: Floats, given: Floats, rng: np.random.Generator) -> Floats:
+def _reporting(tally: Tally, rows: Floats, given: Floats, rng: Generator) -> Floats:
     """Each sector's reporting rate (columns), for each row of counts."""
     returned = tally.add_up(rows, "rewards", 2)
     weight = area_weights(returned[0, np.isnan(given)], tally.tags)
@@ -49,16 +48,13 @@ def _reporting(tally: Tally, rows: Floats, given: Floats, rng: np.random.Generat
 
 
 def matched(
-    tally: Tally,
-    counts: Floats,
-    season: Season,
-    given: Floats,
-    empty_months: str,
-    replicates: int,
-    rng: np.random.Generator,
-    filed: str = MATCHED,
+    tally: Tally, counts: Floats, season: Season, choices: Choices, rng: Generator, filed: str
 ) -> Matched:
-    """The estimate, and replicates that redraw the season, the reporting rates and the counts."""
+    """The estimate, and replicates that redraw the season, the reporting rates and the counts.
+
+    ``filed`` names the method whose rule says in which area a return counts.
+    """
+    replicates = choices.replicates
     strata = tally.add_up(counts, "strata", 12)
     in_season = strata.any(axis=(0, 1)) | tally.release_months
     noise = rng.multivariate_normal(np.zeros(12), season.covariance, replicates, method="eigh")
@@ -69,7 +65,7 @@ def matched(
     high_share = np.nan_to_num(ratio(tally.tags[:, 1], tally.tags.sum(axis=1)))
     high = ratio(origins @ high_share, origins.sum(axis=1))
     rows = _redrawn(tally, counts, season.dispersion, replicates, rng)
-    reported = high + (1 - high) * _reporting(tally, rows, given, rng)[..., None]
+    reported = high + (1 - high) * _reporting(tally, rows, floats(choices.given), rng)[..., None]
 
     by_month = tally.add_up(counts, f"{filed} recapture", 12)
     returns = by_month.sum(axis=-1)  # sectors × areas
@@ -82,10 +78,6 @@ def matched(
     commercial, recreational = strata.sum(axis=1)
     g[0, season.linked & (recreational == 0)] = 0  # as in eq. 6; the replicates allow for more
     g = np.where(in_season, g, np.nan)
-    g = nearest_month(g) if empty_months == "nearest" else np.nan_to_num(g)
-    return Matched(
-        ratios=np.outer(scale[0], g[0]),
-        harvests=scale * (g @ tally.commercial.T),
-        curve=g[0] * ratio(recreational.sum(), commercial @ g[0]),
-        in_season=in_season,
-    )
+    g = nearest_month(g) if choices.empty_months == "nearest" else np.nan_to_num(g)
+    curve = g[0] * ratio(recreational.sum(), commercial @ g[0])
+    return Matched(np.outer(scale[0], g[0]), scale * (g @ tally.commercial.T), curve, in_season)

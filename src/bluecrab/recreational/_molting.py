@@ -8,14 +8,16 @@ from scipy import special
 from bluecrab._estimators.numeric import positive
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
-from bluecrab.recreational._returns import MOLTS_PER_MONTH, MONTH_DAYS
+
+MONTH_DAYS = 30
+MOLTS_PER_MONTH = 0.153  # the middle of the paper's range, 0.107 to 0.199
 
 
 @sourced
 def degree_days(releases: pd.DataFrame, celsius: Mapping[int, float], *, base: float) -> pd.Series:
-    """Degree-days above ``base`` in the 30 days after each release.
+    """Degree-days above ``base`` °C in the 30 days after each of the ``releases``.
 
-    ``celsius`` is the water's mean temperature in each calendar month.
+    ``celsius`` is the water's mean temperature, in °C, in each calendar month.
 
     Examples
     --------
@@ -41,10 +43,11 @@ def molting(
     sd: float | None = None,
     otherwise: float = MOLTS_PER_MONTH,
 ) -> pd.DataFrame:
-    """The releases, each with the share ``molted`` in 30 days and the ``basis`` of that share.
+    """The ``releases``, each with the share ``molted`` in 30 days and the ``basis`` of that share.
 
     A release's own ``molted`` comes first. Next come its ``degree_days``, if the degree-days to
-    molting are given as a normal curve with a ``median`` and ``sd``. The rest take ``otherwise``.
+    molting are given as a normal curve with a ``median`` and ``sd``. The rest take the share
+    ``otherwise``.
     """
     known = releases.reindex(columns=["molted", "degree_days"]).astype(float)
     offers = pd.DataFrame({"given": known["molted"]})

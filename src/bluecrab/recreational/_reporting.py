@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special
 
-from bluecrab._estimators.numeric import Floats, floats, positive, ratio
+from bluecrab._estimators.numeric import Floats, binomial_limits, floats, positive, ratio
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 from bluecrab.recreational._returns import SECTORS, dated, first_returns
@@ -21,9 +20,24 @@ def reporting_rate(
     high_returned: ArrayLike,
     high_released: ArrayLike,
 ) -> Floats:
-    """The return rate of standard tags over that of high-reward tags (Semmler et al., eq. 5).
+    """The share of standard tags that are reported once caught.
 
-    It is NaN if no high-reward tag came back.
+    Parameters
+    ----------
+    standard_returned, standard_released
+        The numbers of standard tags that came back, and that went out.
+    high_returned, high_released
+        The same for high-reward tags, all of which are taken to be reported once caught.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The return rate of standard tags over that of high-reward tags. It is NaN if no
+        high-reward tag came back.
+
+    References
+    ----------
+    Semmler et al. (2021), equation 5.
 
     Examples
     --------
@@ -34,44 +48,48 @@ def reporting_rate(
     return ratio(standard, ratio(high_returned, high_released))[()]
 
 
+def _counted(releases: pd.DataFrame, returns: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The tags of each reward that went out and that came back, summed ``by`` some columns."""
+    table = releases.copy()
+    for reward in ("standard", "high"):
+        back = returns.loc[returns["reward"] == reward, "release"].value_counts()
+        table[f"{reward}_returned"] = table["release"].map(back).fillna(0).astype(int)
+    return table.groupby(by)[_COUNTS].sum()
+
+
 @sourced
 def reporting_rates(releases: pd.DataFrame, recaptures: pd.DataFrame) -> pd.DataFrame:
-    """The reporting ``rate`` of each sector in each year of release, with any ``flag``."""
-    released = dated(releases).groupby("year")[["standard_tags", "high_reward_tags"]].sum()
-    index = pd.MultiIndex.from_product([released.index, SECTORS], names=["year", "sector"])
-    returns = first_returns(releases, recaptures)
-    table = pd.DataFrame(index=index).join(released)
-    for reward in ("standard", "high"):
-        counts = returns[returns["reward"] == reward].groupby(["year", "sector"]).size()
-        table[f"{reward}_returned"] = counts.reindex(index, fill_value=0)
-    rate = reporting_rate(*floats(table[_COUNTS]).T)
+    """The reporting ``rate`` of each sector in each year of release, with any ``flag``.
+
+    ``releases`` and ``recaptures`` are as for :func:`harvest`.
+    """
+    out, back = dated(releases), first_returns(releases, recaptures)
+    sectors = {name: _counted(out, back[back["sector"] == name], ["year"]) for name in SECTORS}
+    table = pd.concat(sectors, names=["sector"]).swaplevel().sort_index()
+    rate = reporting_rate(*floats(table).T)
     flags = {
         "no high-reward tag was returned": floats(table["high_returned"]) == 0,
         "no standard tag was returned": floats(table["standard_returned"]) == 0,
         "above 1": rate > 1,
     }
     flag = np.select(list(flags.values()), list(flags), "")
-    return table[_COUNTS].assign(rate=np.where(rate > 0, rate, np.nan), flag=flag).reset_index()
+    return table.assign(rate=np.where(rate > 0, rate, np.nan), flag=flag).reset_index()
 
 
 @sourced
 def reporting_by(releases: pd.DataFrame, recaptures: pd.DataFrame, column: str) -> pd.DataFrame:
     """The reporting ``rate`` of all sectors together, by year and a ``column`` of the releases.
 
-    The column may be ``area`` or ``sex``; without it there are no rows. Groups have few
-    high-reward returns, so the rate is held to at most 1, and its limits are exact: given all
-    of a group's returns, the standard ones are about binomial.
+    ``releases`` and ``recaptures`` are as for :func:`harvest`. The column may be ``area`` or
+    ``sex``; without it there are no rows. Groups have few high-reward returns, so the rate is held
+    to at most 1, and its limits are exact: given all of a group's returns, the standard ones are
+    about binomial.
     """
     out = dated(releases)
     out[column] = out.get(column, np.nan)
-    returns = first_returns(releases, recaptures)
-    for reward in ("standard", "high"):
-        counts = returns.loc[returns["reward"] == reward, "release"].value_counts()
-        out[f"{reward}_returned"] = out["release"].map(counts).fillna(0).astype(int)
-    table = out.groupby(["year", column], as_index=False)[_COUNTS].sum()
+    table = _counted(out, first_returns(releases, recaptures), ["year", column]).reset_index()
     standard, standard_tags, high, high_tags = floats(table[_COUNTS]).T
-    least = np.where(standard > 0, special.betaincinv(standard, high + 1, 0.025), 0)
-    most = special.betaincinv(standard + 1, high, 0.975)
+    least, most = binomial_limits(standard, standard + high)
     rate = reporting_rate(standard, standard_tags, high, high_tags)
     lower, upper = (reporting_rate(p, standard_tags, 1 - p, high_tags) for p in (least, most))
     limited = np.isfinite(rate) & (lower < 1)  # no rate up to 1 fits the others

@@ -5,9 +5,8 @@ import pandas as pd
 from bluecrab.errors import InputError
 
 SECTORS = ["commercial", "recreational"]
+TAGS = {"standard": "standard_tags", "high": "high_reward_tags"}  # each reward's column of releases
 WINDOW_DAYS = 60
-MONTH_DAYS = 30
-MOLTS_PER_MONTH = 0.153  # the middle of the paper's range, 0.107 to 0.199
 
 
 def dated(releases: pd.DataFrame) -> pd.DataFrame:

@@ -14,12 +14,22 @@ from scipy import sparse
 from bluecrab._estimators.numeric import Bools, Floats, Ints, floats, ratio
 from bluecrab.errors import InputError
 from bluecrab.recreational._reporting import reporting_rate
-from bluecrab.recreational._returns import SECTORS, dated, donors
+from bluecrab.recreational._returns import SECTORS, TAGS, WINDOW_DAYS, dated, donors
 
 METHODS = {"standard": "origin", "movement": "area"}  # where each method files a recapture
 MATCHED = "matched"
 PLACES = METHODS | {MATCHED: "best"}
 _OUTCOME = ["release", "reward", "sector", "origin", "area", "year", "release_month", "month"]
+
+
+@dataclass(frozen=True)
+class Choices:
+    """How to analyse a tally. :func:`bluecrab.recreational.harvest` explains each choice."""
+
+    given: tuple[float, ...] = (np.nan, np.nan)  # reporting rates by sector; NaN estimates one
+    empty_months: str = "zero"
+    anchor: str = "release"
+    replicates: int = 0
 
 
 @dataclass(frozen=True)
@@ -61,14 +71,13 @@ class Tally:
         commercial: pd.DataFrame,
         *,
         year: int,
-        window_days: int,
+        window_days: int = WINDOW_DAYS,
     ) -> None:
         releases, self.areas = dated(releases), pd.Index(areas["area"])
         for name, table in (("releases", releases), ("commercial", commercial)):
             for area in table.loc[~table["area"].isin(self.areas), "area"].head(1):
                 raise InputError(f"{name} has area {area!r}, which is not in areas")
         current = releases[(releases["year"] == year) & (releases["tags"] > 0)]
-        self.released = floats(current[["standard_tags", "high_reward_tags"]].sum())
         by_area = current.groupby("area")[["standard_tags", "high_reward_tags"]].sum()
         self.tags = floats(by_area.reindex(self.areas, fill_value=0))  # areas × rewards
         self.release_months = np.isin(np.arange(1, 13), current["month"])
@@ -91,19 +100,15 @@ class Tally:
             soon=returns["days"] <= window_days, weight=returns.get("weight", 1.0)
         )
         outcomes = known.groupby([*_OUTCOME, "soon"], dropna=False)["weight"].sum().reset_index()
-        self.outcomes, self.counts = outcomes, floats(outcomes["weight"])
-        tags = (
-            releases.astype({"release": str})
-            .set_index("release")
-            .rename(columns={"standard_tags": "standard", "high_reward_tags": "high"})
-        )
+        self.outcomes, self.counts = with_best_area(outcomes), floats(outcomes["weight"])
+        released = releases.set_index(releases["release"].astype(str))
         self.batches = [
-            (int(tags[str(reward)].loc[str(release)]), np.asarray(part.index))
+            (int(released[TAGS[str(reward)]].loc[str(release)]), np.asarray(part.index))
             for (release, reward), part in outcomes.groupby(["release", "reward"])
         ]
         if any(self.counts[rows].sum() > n + 1e-6 for n, rows in self.batches):
             raise InputError("recaptures has more tags of one release than were released")
-        self._sums = self._summers(outcomes, year)
+        self._sums = self._summers(self.outcomes, year)
 
     def _place(self, areas: pd.Series) -> Ints:
         return np.asarray(self.areas.get_indexer(pd.Index(areas, dtype=object)))
@@ -124,7 +129,6 @@ class Tally:
             "reward": summer(current, high, 2),
             "season": summer(seasonal, outcomes["month"] - 1, 12),
         }
-        outcomes = with_best_area(outcomes)
         for method, column in PLACES.items():
             place = self._place(outcomes[column])
             keep = current & soon & (place >= 0)
@@ -153,9 +157,7 @@ class Tally:
             drawn[:, seen] = rng.multinomial(tags, [*counts[seen] / tags, 0], replicates)[:, :-1]
         return drawn
 
-    def estimate(
-        self, counts: Floats, reporting: Floats, empty_months: str, anchor: str, level: bool = False
-    ) -> Estimate:
+    def estimate(self, counts: Floats, choices: Choices, level: bool = False) -> Estimate:
         """Each area's ratio of recreational to commercial harvest, by month.
 
         With ``level``, every month that has returns gets the ratio of them all.
@@ -165,8 +167,8 @@ class Tally:
             return floats(counts @ self._sums[name]).reshape(len(counts), 2, *shape).swapaxes(0, 1)
 
         standard, high = by_sector("reward", 2).T
-        rates = reporting_rate(standard, self.released[0], high, self.released[1])
-        rates = np.where(np.isnan(reporting), np.where(rates > 0, rates, np.nan), reporting)
+        rates = reporting_rate(standard, self.tags[:, 0].sum(), high, self.tags[:, 1].sum())
+        rates = np.where(np.isnan(choices.given), np.where(rates > 0, rates, np.nan), choices.given)
         # Eq. 4, the right way up: each sector's returns are divided by its reporting rate.
         correction = (rates[:, 0] / rates[:, 1])[:, None]
 
@@ -177,12 +179,12 @@ class Tally:
             measured = np.where(commercial + recreational > 0, overall, np.nan)
         filled = nearest_month(measured)
         sampled = np.isfinite(measured)
-        in_season = sampled | self.release_months | (empty_months == "nearest")
+        in_season = sampled | self.release_months | (choices.empty_months == "nearest")
         season = np.where(in_season, filled, 0)
 
         ratios = {}
         for method in METHODS:
-            commercial, recreational = by_sector(f"{method} {anchor}", len(self.areas), 12)
+            commercial, recreational = by_sector(f"{method} {choices.anchor}", len(self.areas), 12)
             # Eq. 7, which has one month in this sum if the area's tags were released together.
             own = ratio(recreational.sum(-1), (commercial * filled[:, None]).sum(-1))
             own[(recreational.sum(-1) == 0) & (commercial.sum(-1) > 0)] = 0
@@ -194,8 +196,14 @@ class Tally:
         """Eq. 3 by area, and NaN for an area with no ratio."""
         return floats((ratios * self.commercial).sum(-1))
 
+    def totals(self, counts: Floats, anchor: str) -> Floats:
+        """The paper's methods × rows of ``counts``. The first row settles which areas count."""
+        ratios = self.estimate(counts, Choices(anchor=anchor)).ratios
+        by_area = [self.harvest(ratios[method]) for method in METHODS]
+        return np.array([total(areas, np.isfinite(areas[0])) for areas in by_area])
+
 
 def total(by_area: Floats, included: Bools) -> Floats:
-    """The sum over the included areas that have a ratio, and NaN if none has."""
+    """The sum of ``by_area`` over the ``included`` areas that have a ratio; NaN if none has."""
     part = by_area[..., included]
     return np.where(np.isfinite(part).any(-1), np.nansum(part, axis=-1), np.nan)

@@ -33,14 +33,9 @@ def _scrapes(
     mean = (first_catch[:, None] * np.exp(-rate[:, None] * days))[..., None]
     tagged = rng.poisson(mean * rng.gamma(_PATCHINESS, 1 / _PATCHINESS, made.shape)) * made
     cohort, visit, _ = np.nonzero(made)
-    return pd.DataFrame(
-        {
-            "cohort": cohort,
-            "after": pd.to_timedelta(days[cohort, visit], unit="D"),
-            "area_m2": 20,
-            "tagged": tagged[made],
-            "sampled": until_two(tagged.sum(-1) < 2)[cohort, visit],
-        }
+    return pd.DataFrame({"cohort": cohort, "area_m2": 20, "tagged": tagged[made]}).assign(
+        after=pd.to_timedelta(days[cohort, visit], unit="D"),
+        sampled=until_two(tagged.sum(-1) < 2)[cohort, visit],
     )
 
 
@@ -51,7 +46,7 @@ def field_releases(*, outside: float | None = None, rng: Seed = EXAMPLE_SEED) ->
     The true rate depends only on the month of release. The winter cohort is sampled at four
     times the intervals. The truth is each cohort's ``rate_per_day``. Light has no effect.
     Given ``outside``, the density beyond the release area over that within it, the first cove
-    also has five tows a day there.
+    also has five tows a day there. ``rng`` is a seed or a generator.
     """
     generator = np.random.default_rng(rng)
     design = printed("hewitt_tables41_42")
@@ -98,6 +93,7 @@ def laboratory(*, rng: Seed = EXAMPLE_SEED) -> Records:
     """Fates and molts in trials of the study's sizes. The truth is each ``hazard_per_day``.
 
     A crab grows by 25% at a molt, whatever its size, and one tag in ten goes at the first molt.
+    ``rng`` is a seed or a generator.
     """
     generator = np.random.default_rng(rng)
     fates, molts = [], []
@@ -130,14 +126,14 @@ def decay_bias(
 ) -> pd.DataFrame:
     """Both estimators on simulated cohorts, sampled on every planned day or stopped early.
 
-    ``first_catch`` is the mean catch of a tow at release. ``bias`` is relative to the true rate;
+    There are ``cohorts`` cohorts at each of the true ``rates`` per day, seeded by ``rng``.
+    ``first_catch`` is the mean crabs in a tow at release. ``bias`` is relative to the true rate;
     it and ``coverage`` are over the cohorts that gave a rate, and ``no_rate`` is the rest.
     """
     generator = np.random.default_rng(rng)
     rate = np.repeat(rates, cohorts)
-    tows = _scrapes(
-        np.full(len(rate), first_catch), rate, np.tile(_DAYS, (len(rate), 1)), generator
-    )
+    days = np.tile(_DAYS, (len(rate), 1))
+    tows = _scrapes(np.full(len(rate), first_catch), rate, days, generator)
     start = pd.Timestamp("2101-07-01")
     tows = tows.assign(release_date=start, date=start + tows["after"])
     designs = {"every day": tows, "stopped early": tows[tows["sampled"]]}

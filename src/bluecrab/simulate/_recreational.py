@@ -8,17 +8,7 @@ import pandas as pd
 
 from bluecrab._estimators.numeric import Floats, Seed, floats, ratio
 from bluecrab._estimators.source import simulated
-from bluecrab.recreational import (
-    MATCHED,
-    METHODS,
-    SECTORS,
-    WINDOW_DAYS,
-    Tally,
-    dated,
-    fit_season,
-    matched,
-    total,
-)
+from bluecrab.recreational import SECTORS, Choices, Tally, analyse
 from bluecrab.simulate._records import EXAMPLE_SEED, Records
 from bluecrab.tables import Data, printed
 
@@ -31,7 +21,7 @@ _CAUGHT, _LOST, _MOVES = 0.012, 0.03, 0.012  # daily hazards: commercial capture
 _REPORTED = {"standard": (0.7, 0.85), "high": (1.0, 1.0)}  # by sector
 _UNKNOWN = 0.025  # the share of reports that name no sector
 _DAYS = 120
-_ESTIMATED = floats([np.nan, np.nan])
+_METHODS = ["standard", "movement"]  # the paper's
 
 
 @dataclass(frozen=True)
@@ -43,8 +33,7 @@ class _World:
     truth: pd.DataFrame
 
     def tally(self) -> Tally:
-        tables = self.releases, self.outcomes, self.areas, self.commercial
-        return Tally(*tables, year=_YEAR, window_days=WINDOW_DAYS)
+        return Tally(self.releases, self.outcomes, self.areas, self.commercial, year=_YEAR)
 
 
 def _design() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -55,16 +44,14 @@ def _design() -> tuple[pd.DataFrame, pd.DataFrame]:
     earlier = printed("semmler_table2").assign(area=lambda t: t["name"].map(codes))
     both = pd.concat([earlier, areas.reset_index().dropna(subset="released")], ignore_index=True)
     high = (0.05 * both["released"]).round().astype(int)
-    releases = pd.DataFrame(
-        {
-            "release": [f"R{number + 1:02}" for number in both.index],
-            "area": both["area"],
-            "date": pd.to_datetime(both["date"]),
-            "standard_tags": both["released"].astype(int) - high,
-            "high_reward_tags": high,
-        }
+    releases = both.assign(
+        release=[f"R{number + 1:02}" for number in both.index],
+        date=pd.to_datetime(both["date"]),
+        standard_tags=both["released"].astype(int) - high,
+        high_reward_tags=high,
     )
-    return releases, areas.reset_index()[["area", "name", "estimated_as"]]
+    columns = ["release", "area", "date", "standard_tags", "high_reward_tags"]
+    return releases[columns], areas.reset_index()[["area", "name", "estimated_as"]]
 
 
 def _peak(area: str) -> float:
@@ -78,9 +65,8 @@ def _outcomes(release: pd.Series, season: Floats, moves: float) -> pd.DataFrame:
     places = [home, "VA" if home[0] == "M" else "M025" if home in _NORTHERN else "M027"]
     date = release["date"] + pd.to_timedelta(np.arange(1, _DAYS + 1), unit="D")
     sport = season[date.month - 1, None] * [_peak(place) for place in places]
-    hazard = (
-        _CAUGHT * np.stack([np.ones_like(sport), sport], axis=-1) * (date.month < 12)[:, None, None]
-    )
+    in_season = (date.month < 12)[:, None, None]
+    hazard = _CAUGHT * np.stack([np.ones_like(sport), sport], axis=-1) * in_season
     leaving = hazard.sum(-1) + _LOST
     moving = -np.expm1(-moves / (10 if home[0] == "M" else 1))
     alive = np.zeros((_DAYS, 2))
@@ -98,18 +84,16 @@ def _outcomes(release: pd.Series, season: Floats, moves: float) -> pd.DataFrame:
         month=lambda t: t["date"].dt.month,
         release=release["release"],
         origin=home,
-        year=release["year"],
-        release_month=release["month"],
+        year=release["date"].year,
+        release_month=release["date"].month,
     )
 
 
 def _world(movement: bool, seasonal: bool) -> _World:
     releases, areas = _design()
     season = _SEASON if seasonal else floats(_SEASON > 0)
-    outcomes = pd.concat(
-        [_outcomes(row, season, _MOVES * movement) for _, row in dated(releases).iterrows()],
-        ignore_index=True,
-    )
+    fates = [_outcomes(release, season, _MOVES * movement) for _, release in releases.iterrows()]
+    outcomes = pd.concat(fates, ignore_index=True)
     # Borrowing a ratio is exactly right in this world, so its error is not measured.
     peak = floats(areas["estimated_as"].fillna(areas["area"]).map(_peak))
     crabs = np.outer(np.where(areas["area"].str[0] == "M", 4e6, 1e6), _COMMERCIAL_BY_MONTH).round()
@@ -130,19 +114,15 @@ def tag_study(
 
     Without ``movement``, every crab stays where it was released. Without ``seasonal``, the
     recreational share is level from June to October. ``scale`` multiplies the tags released.
-    The truth is each area's recreational ``harvest``.
+    ``rng`` is a seed or a generator. The truth is each area's recreational ``harvest``, in crabs.
     """
     generator, world = np.random.default_rng(rng), _world(movement, seasonal)
     releases, drawn = world.releases.set_index("release"), []
     for (release, reward), part in world.outcomes.groupby(["release", "reward"]):
-        tags = releases["high_reward_tags" if reward == "high" else "standard_tags"].loc[
-            str(release)
-        ]
+        tags = releases["high_reward_tags" if reward == "high" else "standard_tags"][str(release)]
         counts = generator.multinomial(tags * scale, [*part["weight"] / tags, 0])[:-1]
         drawn.append(part.loc[part.index.repeat(counts)])
-    returns = (
-        pd.concat(drawn).sort_values(["release", "date"], kind="stable").reset_index(drop=True)
-    )
+    returns = pd.concat(drawn).sort_values(["release", "date"], kind="stable", ignore_index=True)
     returns = returns.assign(
         tag=[f"A{number + 1:05}" for number in returns.index],
         sector=returns["sector"].where(generator.random(len(returns)) > _UNKNOWN, "unknown"),
@@ -158,30 +138,24 @@ def tag_study(
 
 
 @simulated
-def _wider_tag_study(*, rng: Seed = EXAMPLE_SEED) -> dict[str, pd.DataFrame]:
+def _wider_tag_study() -> dict[str, pd.DataFrame]:
     """The tables of :func:`tag_study`, with what the paper used only on the side.
 
     Each release has a twin of females, which are reported as males are. There are five earlier
     years of commercial harvest, in which each area's varies with a CV of about 0.4.
     """
-    generator = np.random.default_rng(rng)
+    generator = np.random.default_rng(EXAMPLE_SEED)
     males, females = (tag_study(rng=generator).tables for _ in range(2))
-    twins = {
-        name: females[name].assign(release="F" + females[name]["release"])
-        for name in ("releases", "recaptures")
-    }
-    releases = [males["releases"].assign(sex="male"), twins["releases"].assign(sex="female")]
+    twins = females["releases"].assign(release="F" + females["releases"]["release"], sex="female")
+    back = females["recaptures"].assign(release="F" + females["recaptures"]["release"])
     landed = males["commercial_harvest"]
     area, names = pd.factorize(landed["area"])
-    earlier = [
-        landed.assign(
-            year=year, crabs=landed["crabs"] * generator.lognormal(0, 0.4, len(names))[area]
-        )
-        for year in range(_YEAR - 5, _YEAR)
-    ]
+    factors = generator.lognormal(0, 0.4, (5, len(names)))[:, area]
+    years = zip(range(_YEAR - 5, _YEAR), factors, strict=True)
+    earlier = [landed.assign(year=year, crabs=landed["crabs"] * factor) for year, factor in years]
     return {
-        "releases": pd.concat(releases, ignore_index=True),
-        "recaptures": pd.concat([males["recaptures"], twins["recaptures"]], ignore_index=True),
+        "releases": pd.concat([males["releases"].assign(sex="male"), twins], ignore_index=True),
+        "recaptures": pd.concat([males["recaptures"], back], ignore_index=True),
         "areas": males["areas"],
         "commercial_harvest": pd.concat([*earlier, landed], ignore_index=True),
     }
@@ -192,13 +166,6 @@ def widened(data: Data) -> Data | dict[str, pd.DataFrame]:
     return _wider_tag_study() if data.source("releases") == "simulated" else data
 
 
-def _totals(tally: Tally, counts: Floats, anchor: str) -> Floats:
-    """Methods × rows of counts. The first row settles which areas the totals include."""
-    ratios = tally.estimate(counts, _ESTIMATED, "zero", anchor).ratios
-    by_area = [tally.harvest(ratios[method]) for method in METHODS]
-    return np.array([total(areas, np.isfinite(areas[0])) for areas in by_area])
-
-
 @simulated
 def harvest_bias() -> pd.DataFrame:
     """Each method's relative error in the total with endless tags, in four simulated worlds."""
@@ -207,12 +174,11 @@ def harvest_bias() -> pd.DataFrame:
         world = _world(movement, seasonal)
         tally, true = world.tally(), world.truth["harvest"].iloc[-1]
         endless = 1e4 * tally.counts  # so that the restraint on the season has no say
-        season = fit_season(*tally.add_up(endless, "strata", 12))
-        fit = matched(tally, endless, season, _ESTIMATED, "zero", 0, np.random.default_rng(0))
+        fits = analyse(tally, endless, ["matched"], Choices(), np.random.default_rng(0)).fits
         for anchor in ("release", "recapture"):
-            errors = _totals(tally, tally.counts[None], anchor)[:, 0] / true - 1
-            rows.append((movement, seasonal, anchor, *errors, fit.harvests.sum() / true - 1))
-    return pd.DataFrame(rows, columns=["crabs_move", "seasonal", "anchor", *METHODS, MATCHED])
+            totals = [*tally.totals(tally.counts[None], anchor)[:, 0], fits["matched"].harvest[-1]]
+            rows.append((movement, seasonal, anchor, *(floats(totals) / true - 1)))
+    return pd.DataFrame(rows, columns=["crabs_move", "seasonal", "anchor", *_METHODS, "matched"])
 
 
 @simulated
@@ -221,8 +187,9 @@ def harvest_coverage(
 ) -> pd.DataFrame:
     """How often the bootstrap interval holds the true total, at the study's sample size.
 
-    Crabs move and the season is domed. ``bias`` is the mean relative error, and ``width`` is
-    the median width of the interval over the truth.
+    Each of the ``studies`` gets ``replicates`` bootstrap replicates, seeded by ``rng``. Crabs move
+    and the season is domed. ``bias`` is the mean relative error, and ``width`` is the median
+    width of the interval over the truth.
     """
     generator, world = np.random.default_rng(rng), _world(movement=True, seasonal=True)
     tally, true = world.tally(), world.truth["harvest"].iloc[-1]
@@ -230,9 +197,9 @@ def harvest_coverage(
     for counts in tally.resample(tally.counts * (1 - _UNKNOWN), studies, generator):
         batch = np.vstack([counts, tally.resample(counts, replicates, generator)])
         for anchor in ("release", "recapture"):
-            totals = ratio(_totals(tally, batch, anchor), true)
+            totals = ratio(tally.totals(batch, anchor), true)
             lower, upper = np.nanquantile(totals[:, 1:], [0.025, 0.975], axis=1)
-            for k, method in enumerate(METHODS):
+            for k, method in enumerate(_METHODS):
                 held = lower[k] <= 1 <= upper[k]
                 rows.append((method, anchor, totals[k, 0] - 1, held, upper[k] - lower[k]))
     table = pd.DataFrame(rows, columns=["method", "anchor", "bias", "coverage", "width"])
