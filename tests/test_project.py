@@ -18,7 +18,7 @@ ROOMS = {
     "Estimators": "__init__ errors _estimators baranov survival mortality dredge juvenile "
     "recreational stock",
     "Tables": "tables",
-    "Analyses": "_analyses survey synthesis what_if simulate",
+    "Analyses": "_analyses survey tags synthesis what_if simulate",
     "Publishing": "_publishing figures pages ledger audit labs runner cli __main__",
 }
 RANK = {name: k for k, names in enumerate(ROOMS.values()) for name in names.split()}

@@ -40,10 +40,9 @@ def read_result(path: Path, text: Sequence[str] = (), dates: Sequence[str] = ())
         parse_dates=list(dates),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
-    for name in table.select_dtypes("str").columns:
-        table[name] = table[name].map(_as_typed)
+    for name, column in table.select_dtypes("str").items():
+        table[name] = column.map(_as_typed)
     return table.rename(columns=_as_typed)
 
 

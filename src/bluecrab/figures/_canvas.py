@@ -173,9 +173,9 @@ def panels(
 ) -> list[Axes]:
     """A small plot for each title, up to MOST_PANELS of them."""
     count = max(min(len(titles), MOST_PANELS), 1)
-    columns = 2 if count == 4 else min(count, 3)
+    columns = min(count, 2) if count != 3 and count <= 6 else 3
     rows = -(-count // columns)
-    axes = canvas(alt, ax, 1.2 + 1.8 * rows, rows, columns, **share)
+    axes = canvas(alt, ax, 1.2 + 1.6 * rows, rows, columns, **share)
     for spare in axes[count:]:
         spare.remove()
     for each, title in zip(axes[:count], titles, strict=False):

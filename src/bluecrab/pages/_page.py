@@ -65,8 +65,11 @@ class Page:
         """Show ``text`` as a caution, or as what a section needs that the data lack."""
         outputs.show(outputs.paragraph(text, "bc-note"), text)
 
-    def finding(self, text: str) -> None:
-        """Say ``text``, the chapter's main result. On your data, the front page repeats it."""
+    def finding(self, text: str, result: object = None) -> None:
+        """Say the chapter's main result.
+
+        If the ``result`` that ``text`` is about rests on your data, the front page repeats it.
+        """
         self.say(text)
         _share("finding", text)
 
