@@ -31,6 +31,11 @@ class File:
     sheets: tuple[str, ...] = ()
 
     @property
+    def content(self) -> str:
+        """The name of the table or the study that is read from it."""
+        return f"recoveries_{self.study}" if self.study else self.table
+
+    @property
     def name(self) -> str:
         return self.path.name + (f", sheet {self.sheets[0]}" if len(self.sheets) == 1 else "")
 
@@ -47,9 +52,7 @@ class Sheet:
 
 def legible(text: str) -> str:
     """Text that can be saved, though it has a file name that the locale could not decode."""
-    return (
-        text if text.isascii() else text.encode(errors="surrogateescape").decode(errors="replace")
-    )
+    return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def text_of(cell: Cell) -> str:
@@ -69,6 +72,5 @@ def squash(name: Cell) -> str:
 
 def within_limit(path: Path, size: int) -> None:
     if size > MAX_BYTES:
-        raise InputError(
-            f"{path.name} holds {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:.0f} MB"
-        )
+        limit = f"{MAX_BYTES / 1e6:.0f} MB"
+        raise InputError(f"{path.name} holds {size / 1e6:,.0f} MB, and the limit is {limit}")

@@ -15,9 +15,7 @@ _FISHERY = (1e4, 1e10)  # crabs in a year; the Chesapeake lands about 2e8
 
 def _few(table: Table, column: str) -> None:
     if (count := table.frame[column].nunique()) > MAX_GROUPS:
-        table.report.problems.append(
-            f"{table.file} has {count:,} values of {column}, and the limit is {MAX_GROUPS}"
-        )
+        table.problem(f"has {count:,} values of {column}, and the limit is {MAX_GROUPS}")
 
 
 def _landings(tables: dict[str, Table]) -> None:
@@ -87,14 +85,10 @@ def _areas(areas: Table) -> None:
     _few(areas, "area")
     areas.reject(frame["area"].str.casefold() == "total", "area", "is kept for the results' sum")
     # The paper's table borrows by name, so a name that is unique serves as well as a code.
-    codes = (
-        frame.dropna(subset="name").drop_duplicates("name", keep=False).set_index("name")["area"]
-    )
+    named = frame.dropna(subset="name").drop_duplicates("name", keep=False)
+    codes = named[~named["name"].isin(frame["area"])].set_index("name")["area"]
     areas.respell("estimated_as", pd.concat([frame["area"], frame["name"]]))
-    like = frame["estimated_as"]
-    frame["estimated_as"] = like.where(
-        like.isin(frame["area"]) | ~like.isin(codes.index), like.map(codes)
-    )
+    frame["estimated_as"] = frame["estimated_as"].replace(codes.to_dict())
     areas.refer("estimated_as", areas, "area")
 
 
@@ -107,11 +101,9 @@ def _recaptures(recaptures: Table, releases: Table, areas: Table) -> None:
             "leaves them out"
         )
     frame = recaptures.frame
-    origin = frame[["release"]].join(
-        releases.frame.dropna(subset="release").drop_duplicates("release").set_index("release"),
-        on="release",
-    )
-    recaptures.reject(frame["date"] < origin["date"], "date", "is before the tag's release")
+    days = releases.frame.dropna(subset="release").groupby("release")["date"].first()
+    early = frame["date"] < days.reindex(frame["release"]).to_numpy()
+    recaptures.reject(early, "date", "is before the tag's release")
     recaptures.agree("reward", ["release", "tag"])
     first = frame.drop_duplicates(["release", "tag"])
     if repeats := len(frame) - len(first):

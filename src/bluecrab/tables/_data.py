@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab._estimators.source import chief, mark
-from bluecrab.errors import InputError, nearest
+from bluecrab.errors import InputError
 from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
 from bluecrab.tables._bundle import PUBLISHED, SIMULATED
@@ -19,7 +19,7 @@ from bluecrab.tables._cells import File, legible, squash
 from bluecrab.tables._folder import Content, declared, in_group, list_files, read_group
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS, ONLY_DRAWN
 from bluecrab.tables._stocks import Pairing, Stock
-from bluecrab.tables._table import Report
+from bluecrab.tables._table import Report, require_known
 
 _BUNDLED = {"published": PUBLISHED, "simulated": SIMULATED}
 
@@ -39,8 +39,7 @@ def _bundled(group: str, source: str) -> _Group | None:
     if not (files := in_group(list_files(_BUNDLED[source], Report()), group)):
         return None
     content = read_group(group, files, report)
-    if report.problems:
-        raise InputError(*report.problems)
+    report.refuse()
     return _Group(files, content, dict.fromkeys(content, source), Report(), bundled=True)
 
 
@@ -64,8 +63,7 @@ def _same(a: Content, b: Content | None) -> bool:
 def _users(group: str, files: list[File]) -> _Group:
     report = Report()
     content = read_group(group, files, report)
-    if report.problems:
-        raise InputError(*report.problems)
+    report.refuse()
     sources = dict.fromkeys(content, "yours")
     for source in _BUNDLED:
         if original := _bundled(group, source):
@@ -82,18 +80,22 @@ def _users(group: str, files: list[File]) -> _Group:
 
 
 def _group_name(name: str) -> str:
-    table = "recoveries" if name.startswith("recoveries_") else name
-    if table not in GROUP_OF or name in BY_STUDY:
-        known = nearest(name, GROUP_OF.keys() - set(BY_STUDY))
-        raise InputError(f"no table is named {name!r}; the nearest is {known!r}")
-    return GROUP_OF[table]
+    if name.startswith("recoveries_"):
+        return GROUP_OF["recoveries"]
+    require_known("table", name, GROUP_OF.keys() - set(BY_STUDY))
+    return GROUP_OF[name]
 
 
 class Data:
     """The checked tables of a data folder, with the bundled tables for the groups that it lacks.
 
     A group is read when it is first used, and bad input raises :class:`bluecrab.InputError`.
-    ``data["tows"]`` is a table, by the name of its file.
+    ``data["tows"]`` is a table, by the book's name for it.
+
+    Parameters
+    ----------
+    folder
+        Your data folder. Without one, every table is a bundled one.
 
     Examples
     --------
@@ -110,11 +112,6 @@ class Data:
         self._declared = folder is not None and declared(Path(folder).expanduser(), self._listing)
         self._groups: dict[str, _Group] = {}
 
-    def _group(self, group: str) -> _Group:
-        if self._listing.problems:
-            raise InputError(*self._listing.problems)
-        return self._read(group)
-
     def _read(self, group: str) -> _Group:
         if group not in self._groups:
             files = in_group(self._files, group)
@@ -123,16 +120,14 @@ class Data:
         return self._groups[group]
 
     def _group_of(self, name: str) -> _Group:
-        return self._group(_group_name(name))
+        self._listing.refuse()
+        return self._read(_group_name(name))
 
     def check(self, groups: Iterable[str] | None = None) -> None:
-        """Read the groups, all by default, and raise one error with every problem in them."""
+        """Read the named ``groups``, or else all, and raise one error that lists every problem."""
         problems = list(self._listing.problems)
         for group in GROUPS if groups is None else groups:
-            if group not in GROUPS:
-                raise InputError(
-                    f"no group is named {group!r}; the nearest is {nearest(group, GROUPS)!r}"
-                )
+            require_known("group", group, GROUPS)
             try:
                 self._read(group)
             except InputError as error:
@@ -141,7 +136,7 @@ class Data:
             raise InputError(*problems)
 
     def get(self, name: str) -> pd.DataFrame | None:
-        """A table, or None if it is an optional one that its group lacks."""
+        """The table of this ``name``, or None if it is an optional one that its group lacks."""
         table = self._group_of(name).content.get(name)
         return mark(table, self.source(name)) if isinstance(table, pd.DataFrame) else None
 
@@ -153,7 +148,7 @@ class Data:
     @property
     def studies(self) -> dict[str, Study]:
         """Every tagging study by name. Annual ones come first, and the largest first of those."""
-        content = self._group("tag returns").content.items()
+        content = self._group_of("recoveries_").content.items()
         marked = [(name, mark(study, self.source(name))) for name, study in content]
         studies = [(n.removeprefix("recoveries_"), s) for n, s in marked if isinstance(s, Study)]
         return dict(sorted(studies, key=lambda pair: (not pair[1].annual, -pair[1].released.sum())))
@@ -173,14 +168,14 @@ class Data:
         raise InputError(f"study {name!r} is not among the studies with yearly periods: {choices}")
 
     def sources(self, *names: str) -> str:
-        """Every source of these tables, separated by spaces, such as ``published yours``.
+        """The sources of the tables with these ``names``, such as ``published yours``.
 
         A study is named as ``recoveries_<study>``. A table that is absent is ``yours``.
         """
         return " ".join(sorted({self._group_of(n).sources.get(n, "yours") for n in names}))
 
     def source(self, *names: str) -> str:
-        """What a result from these tables rests on, in one word: published, simulated or yours."""
+        """One word for the tables with these ``names``: published, simulated or yours."""
         return chief(self.sources(*names))
 
     def _bundled_years(self, name: str) -> pd.Index:
@@ -195,7 +190,7 @@ class Data:
         return pd.Index([])
 
     def stock_of(self, name: str, *, total_area_km2: float | None = None) -> Stock:
-        """Whose crabs a table describes: ``chesapeake``, ``simulated``, or your ``own`` stock.
+        """Whose crabs the table ``name`` describes: ``chesapeake``, ``simulated`` or ``own``.
 
         The Chesapeake's constants, such as its reference points, are not for your own stock.
         A table of yours is the Chesapeake's if it repeats most of a published table's figures
@@ -215,7 +210,7 @@ class Data:
 
     def _landings(self, simulated: bool) -> _Group:
         """Simulated records take the simulated landings, and real ones never do."""
-        group = self._group("landings")
+        group = self._group_of("landings")
         if simulated != (group.sources["landings"] == "simulated"):
             kind = "simulated" if simulated else "published"
             group = self._groups[f"{kind} landings"] = _bundled("landings", kind) or group
@@ -226,6 +221,18 @@ class Data:
 
         Tables of one stock (see :meth:`stock_of`) meet in every year. A table of your own stock
         never meets a bundled one, and meets an extension of one only in the years that you added.
+
+        Parameters
+        ----------
+        name, other
+            The book's names for two tables. A study is named as ``recoveries_<study>``.
+        total_area_km2
+            The area that the tows stand for, in km², if it is not the sum of their strata.
+
+        Returns
+        -------
+        Pairing
+            The rows of ``other``, their source, and the reason for any that are left out.
 
         Examples
         --------
@@ -258,15 +265,19 @@ class Data:
         return Pairing(kept.reset_index(drop=True), source, note)
 
     def why_not_extend(self, *, total_area_km2: float | None = None) -> str:
-        """Why the tows' estimates may not be added to the series in use; empty if they may."""
+        """Why the tows' estimates may not be added to the series in use; empty if they may.
+
+        ``total_area_km2`` is the area that the tows stand for, if not the sum of their strata.
+        """
         tows = self.stock_of("tows", total_area_km2=total_area_km2)
         series = self.stock_of("survey_series")
         return "" if tows == series else stocks.why_apart({"tows": tows, "survey_series": series})
 
     def landings_for(self, name: str) -> tuple[pd.DataFrame | None, str]:
-        """The landings that :meth:`pair` gives ``tows`` or ``survey_series``, and one source.
+        """The landings that :meth:`pair` gives the table ``name``, and one source.
 
-        They are None for tows that have no landings in any of their years.
+        ``name`` is ``tows`` or ``survey_series``. The landings are None for tows that have no
+        landings in any of their years.
         """
         pairing = self.pair(name, "landings")
         if name == "tows" and not pairing.table["year"].isin(self[name]["year"]).any():
@@ -292,9 +303,7 @@ class Data:
                 GROUP_OF[file.table],
                 legible(file.path.name),
                 "bundled" if group.bundled else "your folder",
-                group.sources.get(
-                    f"recoveries_{file.study}" if file.study else file.table, "yours"
-                ),
+                group.sources.get(file.content, "yours"),
                 hashlib.sha256(file.path.read_bytes()).hexdigest(),
                 ", ".join(file.sheets),
             )

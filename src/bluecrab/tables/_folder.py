@@ -150,8 +150,6 @@ def list_files(folder: Path, report: Report) -> list[File]:
 
 
 def _one_of(twins: list[File], report: Report) -> File:
-    if len(twins) == 1:
-        return twins[0]
     first, *others = sorted(twins, key=_rank)
     for other in others:
         if (_rank(first) == 1) == (_rank(other) == 1):

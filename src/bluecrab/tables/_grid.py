@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from itertools import chain, islice, zip_longest
 
 import numpy as np
@@ -33,10 +32,8 @@ class RawColumn:
 @dataclass(frozen=True)
 class Grid:
     name: str  # the file, and the sheet if it needs naming
-    title: str
+    sheet: Sheet
     schema: Schema
-    separator: str
-    epoch: date
     header_row: int
     rows: Ints
     columns: list[RawColumn]
@@ -50,6 +47,10 @@ class _Candidate:
     top: list[Sequence[Cell]]
     header: int
     error: InputError | None
+
+    @property
+    def whole(self) -> bool:
+        return bool(self.score) and self.heads_table(self.top[self.header])
 
     def heads_table(self, row: Sequence[Cell]) -> bool:
         names, columns = set(map(squash, row[:MAX_COLUMNS])), self.schema.columns
@@ -73,8 +74,7 @@ def _candidate(sheet: Sheet, schemas: Sequence[Schema]) -> _Candidate:
     top: list[Sequence[Cell]] = []
     error = None
     try:
-        for row in islice(sheet.rows, _TITLE_ROWS):
-            top.append(row)
+        top.extend(islice(sheet.rows, _TITLE_ROWS))
     except InputError as found:  # this matters only if the separator is the right one
         error = found
     names = [{squash(cell) for cell in row[:MAX_COLUMNS]} for row in top]
@@ -96,15 +96,13 @@ def _candidates(file: File, schemas: Sequence[Schema], report: Report) -> list[_
 
 def has_header(file: File, schemas: Sequence[Schema]) -> bool:
     """Whether a sheet has every column that the table needs."""
-    found = _candidates(file, schemas, Report())
-    return any(c.score and c.heads_table(c.top[c.header]) for c in found)
+    return any(c.whole for c in _candidates(file, schemas, Report()))
 
 
 def _choose_sheets(file: File, candidates: list[_Candidate], report: Report) -> list[_Candidate]:
     """The sheet named for the table, or else a sheet for each year, or else the only one."""
     most = max(c.score for c in candidates)
-    whole = [c for c in candidates if c.score and c.heads_table(c.top[c.header])]
-    whole = whole or [c for c in candidates if c.score == most]
+    whole = [c for c in candidates if c.whole] or [c for c in candidates if c.score == most]
     years = {c.sheet.title: re.findall(r"\d{4}", c.sheet.title)[:1] for c in candidates}
     # A year whose header is mistyped must be refused, and not left out.
     yearly = [c for c in candidates if years[c.sheet.title] and (c.score > 1 or c in whole)]
@@ -149,9 +147,8 @@ def read_grids(file: File, schemas: Sequence[Schema], report: Report) -> list[Gr
     if candidates[0].sheet.separator:
         return [_grid(file.name, max(candidates, key=lambda c: c.score), report)]
     chosen = _choose_sheets(file, candidates, report)
-    if len(chosen) == 1:
-        return [_grid(file.name, chosen[0], report)]
-    return [_grid(f"{file.name}, sheet {c.sheet.title}", c, report) for c in chosen]
+    names = [f"{file.name}, sheet {c.sheet.title}" for c in chosen] if chosen[1:] else [file.name]
+    return [_grid(name, found, report) for name, found in zip(names, chosen, strict=True)]
 
 
 def _grid(name: str, found: _Candidate, report: Report) -> Grid:
@@ -198,6 +195,4 @@ def _grid(name: str, found: _Candidate, report: Report) -> Grid:
     if "year" in lacking and (year := year_in(sheet.title)):
         report.notes.append(f"{name}: there is no column year, so it is {year}, the sheet's name")
         columns.append(RawColumn("year", ["", float(year)], np.ones_like(numbers)))
-    return Grid(
-        name, sheet.title, found.schema, sheet.separator, sheet.epoch, first - 1, numbers, columns
-    )
+    return Grid(name, sheet, found.schema, first - 1, numbers, columns)

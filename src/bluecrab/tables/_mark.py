@@ -62,15 +62,15 @@ def _counts(statements: list[_Statement], start: int, stop: int | None) -> list[
     return [[int(word) for word in words[start:stop]] for _, words in statements]
 
 
-def _within_limit(file: str, periods: int) -> None:
+def limit_periods(file: str, periods: int) -> None:
     if periods > MAX_PERIODS:
-        raise InputError(f"{file} has more periods than the limit of {MAX_PERIODS}")
+        raise InputError(f"{file} has {periods:,} periods, and the limit is {MAX_PERIODS}")
 
 
 def _matrix(file: str, statements: list[_Statement]) -> Counts:
     if len(statements) < 2:
         raise InputError(f"{file} needs a row for each cohort, then the numbers released")
-    _within_limit(file, max(len(statements) - 1, len(statements[0].words)))
+    limit_periods(file, max(len(statements) - 1, len(statements[0].words)))
     *rows, released = _counts(statements, 0, None)
     if len(released) != len(rows):
         raise InputError(
@@ -146,7 +146,7 @@ def _histories(
     file: str, statements: list[_Statement], stated: int | None, report: Report
 ) -> dict[int, Counts]:
     length, width = len(statements[0].words[0]), max(len(statements[0].words), 2)
-    _within_limit(file, length // 2)
+    limit_periods(file, length // 2)
     lacking = f"a history and {width - 1} number(s), and then a semicolon"
     _refuse([f"{where}: it needs {lacking}" for where, words in statements if len(words) != width])
     groups = min(stated or _groups_in(statements), width - 1, MAX_GROUPS + 1)

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from bluecrab._estimators.source import published
-from bluecrab.errors import InputError, nearest
 from bluecrab.tables._bundle import PUBLISHED
+from bluecrab.tables._table import require_known
 
 
 @published
 def printed(name: str) -> pd.DataFrame:
-    """A table from ``data/published``, as printed.
+    """The table of this ``name`` in ``data/published``, as its paper prints it.
 
     Examples
     --------
@@ -17,8 +17,7 @@ def printed(name: str) -> pd.DataFrame:
     29
     """
     known = {path.stem: path for path in PUBLISHED.glob("*.csv")}
-    if name not in known:
-        raise InputError(f"no table is named {name!r}; the nearest is {nearest(name, known)!r}")
+    require_known("table", name, known)
     return pd.read_csv(known[name], dtype={"area": str, "estimated_as": str})
 
 

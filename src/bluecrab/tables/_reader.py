@@ -95,9 +95,7 @@ def _match(grid: Grid, report: Report) -> Matched:
     if not grid.rows.size:
         problems.append("there are no rows below the header. Fill it in, or remove the file")
     if problems:
-        raise InputError(
-            *(f"{grid.name}, row {grid.header_row}: {problem}" for problem in problems)
-        )
+        raise InputError(*(f"{grid.name}, row {grid.header_row}: {why}" for why in problems))
     if ignored:
         report.notes.append(f"{grid.name}: these columns are not used: {', '.join(ignored)}")
     return matched
@@ -122,7 +120,7 @@ def _style(grid: Grid, matched: Matched, report: Report) -> values.Style:
     numbers = [pair for pair in matched if pair[0].kind in values.NUMERIC]
     clash = "use different decimal marks. Use one throughout"
     decimal = _settle(grid, numbers, values.decimal_evidence, clash)
-    if decimal is None and grid.separator == ",":
+    if decimal is None and grid.sheet.separator == ",":
         decimal = "."
     if decimal is None:
         counts = [pair for pair in numbers if pair[0].kind == "whole"]
@@ -131,7 +129,8 @@ def _style(grid: Grid, matched: Matched, report: Report) -> values.Style:
             report.notes.append(f"{grid.name}: counts written like {example} are read as 1250")
     dates = [pair for pair in matched if pair[0].kind == "date" and pair[0].month_first is None]
     clash = "put the day and month in different orders. Write dates as year-month-day"
-    return values.Style(decimal, _settle(grid, dates, values.order_evidence, clash), grid.epoch)
+    month_first = _settle(grid, dates, values.order_evidence, clash)
+    return values.Style(decimal, month_first, grid.sheet.epoch)
 
 
 def _name_stray_rows(table: Table, matched: Matched) -> None:
@@ -234,12 +233,12 @@ def _read_sheet(grid: Grid, report: Report) -> Table:
 def _stack(file: File, grids: list[Grid], report: Report) -> Table:
     if len({grid.schema is grids[0].schema for grid in grids}) > 1:
         raise InputError(f"{file.name} has sheets in two layouts. Give them the same headers")
-    table = Table(file.name, pd.DataFrame(), {}, report, sheets=[grid.title for grid in grids])
+    table = Table(file.name, pd.DataFrame(), {}, report, sheets=[g.sheet.title for g in grids])
     frames = []
     for number, grid in enumerate(grids):
         part, offset = _read_sheet(grid, report), number * SHEET_ROWS
         years = part.frame.get("year", pd.Series()).dropna()
-        endings = re.findall(r"\d\d\b", grid.title)  # 2029-30 may hold either year
+        endings = re.findall(r"\d\d\b", grid.sheet.title)  # 2029-30 may hold either year
         if len(years) and not (years % 100).isin(list(map(int, endings))).any():
             part.note(f"its rows are of {years.iloc[0]:.0f}, which is not the year in its name")
         frames.append(part.frame.set_axis(part.frame.index + offset))

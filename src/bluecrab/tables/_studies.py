@@ -9,9 +9,9 @@ import pandas as pd
 
 from bluecrab._estimators.numeric import Floats, Ints, floats
 from bluecrab.errors import InputError
-from bluecrab.survival import MAX_PERIODS, Study, year_in
+from bluecrab.survival import Study, year_in
 from bluecrab.tables._cells import File, squash
-from bluecrab.tables._mark import read_inp
+from bluecrab.tables._mark import limit_periods, read_inp
 from bluecrab.tables._reader import read_table
 from bluecrab.tables._schema import SCHEMAS
 from bluecrab.tables._table import Report, Table
@@ -40,14 +40,9 @@ def period_label(label: str) -> str:
     return code(re.sub(r"^X(?=\d{4})", "", label, flags=re.I))
 
 
-def _within_limit(file: str, periods: int) -> None:
-    if periods > MAX_PERIODS:
-        raise InputError(f"{file} has {periods:,} periods, and the limit is {MAX_PERIODS}")
-
-
 def _check_periods(table: Table) -> None:
     frame = table.frame
-    _within_limit(table.file, len(frame))
+    limit_periods(table.file, len(frame))
     for name in ("season", "months", "start", "end"):
         table.complete(name, "must be filled in, as it is in other rows")
     if {"start", "end"} <= set(frame):
@@ -76,7 +71,7 @@ def _places_after_zeros(counts: Floats, dated: Ints) -> Ints | None:
 def _from_matrix(table: Table) -> _Counts:
     frame = table.frame
     labels = [name for name in frame.columns if name not in ("cohort", "released")]
-    _within_limit(table.file, len(labels))
+    limit_periods(table.file, len(labels))
     counts = floats(frame[labels])
     filled = np.isfinite(counts) | [[(row, c) in table.bad for c in labels] for row in frame.index]
     dated = _places_by_year(frame["cohort"], labels)
@@ -148,9 +143,8 @@ def _timetable(file: str, labels: list[str], periods: Table | None) -> pd.DataFr
     if periods is not None:
         known = periods.frame.set_index(periods.frame["period"].map(period_label).map(squash))
         if unlisted := [label for label in labels if squash(label) not in known.index]:
-            raise InputError(
-                *(f"{file}, column {x}: it is not in {periods.file}" for x in unlisted)
-            )
+            why = f"it is not in {periods.file}"
+            raise InputError(*(f"{file}, column {label}: {why}" for label in unlisted))
         table = known.loc[[squash(label) for label in labels]].set_axis(labels)
     years = pd.Series([year_in(label) for label in labels], index=labels, dtype=float)
     if {"start", "end"} <= set(table):
@@ -194,7 +188,7 @@ def _study(file: str, counts: _Counts, periods: Table | None) -> Study:
         )
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    for (_, a), (label, b) in pairwise(zip(study.periods, study.years, strict=True)):
+    for label, (a, b) in zip(study.periods[1:], pairwise(study.years), strict=True):
         if study.annual and a and b and b != a + 1:
             raise InputError(
                 f"{file}, column {label}: {b} does not follow {a}. Give every year a period, "

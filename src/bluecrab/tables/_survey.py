@@ -83,10 +83,8 @@ def _check_counts(tows: Table, crabs: Table | None) -> None:
     if crabs is not None and listed:
         tows.note(f"the counts come from {crabs.file}, so {', '.join(listed)} are not used")
     elif crabs is None and used[0] not in listed:
-        tows.report.problems.append(
-            f"{tows.file} has no counts. Add crabs.csv, a column catch, or the columns "
-            + ", ".join(CLASSES)
-        )
+        classes = ", ".join(CLASSES)
+        tows.problem(f"has no counts. Add crabs.csv, a column catch, or the columns {classes}")
     elif crabs is None:
         for name in used:
             tows.complete(name, "must be a count. Write 0 for a tow with no crabs")
@@ -141,9 +139,8 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
     for name in key[1:]:
         crabs.refer(name, tows, name)
     if not (tows.damaged | crabs.damaged) & set(key):
-        found = crabs.frame[key].merge(
-            tows.frame[key].drop_duplicates(), how="left", indicator=True
-        )
+        towed = tows.frame[key].drop_duplicates()
+        found = crabs.frame[key].merge(towed, how="left", indicator=True)
         why = f"has no tow of this {' and '.join(key)} in {tows.file}"
         crabs.reject(found["_merge"] == "left_only", "station", why)
         for year in sorted(set(tows.frame["year"].unique()) - set(crabs.frame["year"].unique())):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 from unicodedata import normalize
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab.errors import nearest
+from bluecrab.errors import InputError, nearest
 from bluecrab.tables._cells import UNSAVED, text_of
 
 MOST_LISTED = 20  # rows named for one kind of problem in one column
@@ -29,6 +30,15 @@ class Report:
     def skip(self, name: str, why: str) -> None:
         self.skipped.append(name)
         self.notes.append(f"{name} {why}")
+
+    def refuse(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
+
+
+def require_known(kind: str, name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise InputError(f"no {kind} is named {name!r}; the nearest is {nearest(name, known)!r}")
 
 
 def shown(value: object) -> str:
@@ -75,9 +85,8 @@ class Table:
         header = self.headers.get(column, column)
         for row in numbers[:MOST_LISTED]:
             reason = reasons if isinstance(reasons, str) else reasons[row]
-            self.report.problems.append(
-                f"{self.file}, {self.place(row)}, column {header}: {reason}"
-            )
+            where = f"{self.file}, {self.place(row)}, column {header}"
+            self.report.problems.append(f"{where}: {reason}")
         if more := numbers[MOST_LISTED:]:
             rest = f"and {len(more):,} more, from {self.place(more[0])} on"
             self.report.problems.append(f"{self.file}, column {header}: {rest}")
@@ -154,6 +163,9 @@ class Table:
             differs = self.frame[column].notna() & first.notna() & (self.frame[column] != first)
             why = f"differs from an earlier row of the same {' and '.join(within)}"
             self.reject(differs, column, why)
+
+    def problem(self, message: str) -> None:
+        self.report.problems.append(f"{self.file} {message}")
 
     def note(self, message: str) -> None:
         self.report.notes.append(f"{self.file}: {message}")

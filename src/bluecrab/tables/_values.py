@@ -33,6 +33,7 @@ _NUMBER = {
     for mark, group in (".,", ",.")
 }
 _TIME = re.compile(r"[ T,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.I)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d\d)")
 
 
@@ -123,14 +124,12 @@ def _number(cell: Cell, column: Column, style: Style) -> float:
 
 
 def _month_named(word: str) -> int | None:
-    found = [n for n, name in enumerate(MONTHS, 1) if len(word) > 2 and name.startswith(word)]
-    return found[0] if found else None
+    found = (n for n, name in enumerate(MONTHS, 1) if len(word) > 2 and name.startswith(word))
+    return next(found, None)
 
 
 def _date_parts(text: str, month_first: bool | None) -> tuple[str, int, int] | None:
-    if parts := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text) or re.fullmatch(
-        r"(\d{4})(\d\d)(\d\d)", text
-    ):
+    if parts := _YEAR_FIRST.fullmatch(re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)):
         return parts[1], int(parts[2]), int(parts[3])
     if parts := _YEAR_LAST.fullmatch(text):
         a, b = int(parts[1]), int(parts[2])
