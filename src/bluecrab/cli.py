@@ -13,6 +13,7 @@ from typing import TextIO
 
 from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import InputError
+from bluecrab.runner.output import STOP_SIGNALS
 
 __all__ = ["main"]
 
@@ -52,6 +53,9 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--out", type=_folder, default="_build", metavar="DIR", help="default: _build"
         )
+        command.add_argument(
+            "--since", type=_folder, metavar="OLD_OUT", help="say what changed from an earlier run"
+        )
     for command in (build, run, check):
         command.add_argument(
             "-p",
@@ -71,7 +75,7 @@ def _tell(line: str, stream: TextIO | None = None) -> None:
     try:
         print(line, file=stream, flush=True)
     except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
+        if error.errno not in (errno.EPIPE, errno.EINVAL, errno.EIO):  # Windows; a closed terminal
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
@@ -130,7 +134,7 @@ def _mark(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     from bluecrab.runner.book import run
-    from bluecrab.runner.execute import RunFailed
+    from bluecrab.runner.executed import RunFailed
     from bluecrab.runner.parameters import settings
 
     try:
@@ -141,6 +145,7 @@ def _run(options: argparse.Namespace) -> int:
             chosen=settings(options.parameters),
             html=options.command == "build",
             pdf=options.command == "build" and options.pdf,
+            since=options.since,
             tell=_tell,
         )
     except RunFailed as error:
@@ -149,12 +154,17 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. Returns 0 if it worked, 2 for bad input, 130 if interrupted, and else 1."""
+    """Run the command with these ``arguments``, which by default are the process's own.
+
+    Returns 0 if it worked, 2 for bad input, 130 if it was interrupted, and otherwise 1.
+    """
     options = _parser().parse_args(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack a file's letters
             stream.reconfigure(errors="backslashreplace")
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Stop as for Ctrl-C, and so clean up, unless the signal is being ignored, as under nohup.
+    stops = [s for s in STOP_SIGNALS if signal.getsignal(s) != signal.SIG_IGN]
+    previous = {number: signal.signal(number, signal.default_int_handler) for number in stops}
     try:
         return {"init": _init, "check": _check, "labs": _labs, "mark": _mark}.get(
             options.command, _run
@@ -167,4 +177,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _tell("Interrupted. The earlier output, if any, is unchanged.", sys.stderr)
         return 130
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,34 +1,53 @@
-"""The brief is about one stock, shows nothing simulated, keeps every warning and fits two pages."""
+"""The brief answers five questions about one stock, in words, and on two pages."""
 
 import re
 import shutil
 from html import unescape
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import PUBLISHED, ROOT, write
 from test_browser import browser, watched  # noqa: F401
 
-from bluecrab import InputError
-from bluecrab.runner import brief, brief_page, output
+from bluecrab import survey
+from bluecrab.runner import brief
 from bluecrab.tables import Data
 
 CASES = ROOT / "tests" / "cases"
+OWN_SERIES, OWN_TOWS = CASES / "own-series-bay-landings", CASES / "small-area-bay-threshold"
 SERIES = "year,total_millions,juvenile_millions,adult_female_millions,adult_male_millions"
 NAME = "<script>alert(1)</script> &amp; $x^$"
+QUESTIONS = [
+    "How many are there?",
+    "Which way is it going?",
+    "How hard is it fished?",
+    "How sure are we?",
+    "What changed?",
+]
+SYMBOLS = r"\b([uqFMSZ]|SE|CV|nan|inf|None)\b|\w_\w|[ĉ=]"
+
+pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
 
 
 def rows(**columns):
     return pd.DataFrame({"lower": 0.1, "upper": 0.9, "source": "published", **columns})
 
 
+def yours(**columns):
+    return pd.DataFrame({"lower": np.nan, "upper": np.nan, "source": "yours", **columns})
+
+
 def bay_results():
     """Made-up results, each with a value that is easy to find on the page."""
-    quantities = {"year": [2018, 2019] * 3, "quantity": ["u", "u", "F", "F", *["abundance"] * 2]}
+    rivals = {"basis": ["tags_with_given_u", "stock_model", "tags_with_model_u"], "agree": False}
+    rivals |= {"u": [0.65, 0.28, 0.28], "S": [0.08, 0.23, 0.08], "M": [0.77, 0.9, 1.71]}
     return {
         "annual_survival": rows(study=["winter"], period="all", estimate=0.11),
-        "joint_mortality": rows(M=[0.77]),
-        "stock_estimates": rows(**quantities, estimate=[0.21, 0.22, 0.43, 0.44, 5e8, 6e8]),
+        "joint_mortality": rows(study=["winter"], M=0.77),
+        "tags_against_stock": rows(study="winter", first_year=2002, last_year=2004, **rivals),
+        "fishing_mortality_series": rows(year=[2018, 2019], group="total", u=[0.45, 0.31]),
+        "stock_estimates": rows(year=[2018, 2019], quantity="u", estimate=[0.21, 0.22]),
         "abundance": rows(year=[2105], group="total", abundance=987e6, source="simulated"),
         "recreational_harvest": rows(
             area=["total"], method="matched", year=2015, harvest=6.54e6, source="simulated"
@@ -36,53 +55,158 @@ def bay_results():
     }
 
 
-def page(folder=None, tables=None, raised=None, **chosen):
-    made = brief.compose(Data(folder), tables or bay_results(), chosen, raised or {})
-    return brief_page.html(made)
+def results(data, tables, chosen):
+    """These tables, with the series and its status as the dredge chapter saves them."""
+    series = survey.series(data, extend=chosen.get("extend_series", "no"))
+    points = [chosen.get(f"female_{name}_millions") for name in ("threshold", "target")]
+    return {"series": series, "stock_status": survey.status(data, series, *points)} | tables
+
+
+def compose(folder=None, tables=None, raised=None, **chosen):
+    data = Data(folder)
+    tables = results(data, bay_results() if tables is None else tables, chosen)
+    return brief.compose(data, tables, chosen, raised or {})
 
 
 def text(html):
     return " ".join(unescape(re.sub(r"<style>.*</style>|<[^>]*>", " ", html, flags=re.S)).split())
 
 
-def test_the_bay_in_2026():
-    said = text(page())
-    assert "81 million adult females. That is down 25% from 108 million in 2025" in said
-    assert "between the threshold and the target (threshold 72.5 and target 196 million)" in said
-    assert "u, by the stock model 2019 0.22 0.10 to 0.90 published" in said
-    assert "winter tags 2002 to 2005 0.11 0.10 to 0.90" in said
+def said(*arguments, **chosen):
+    words = text(brief.pages(compose(*arguments, **chosen))["brief.html"])
+    assert not re.search(SYMBOLS, words)
+    return words
 
 
-def test_nothing_simulated_and_every_other_warning():
-    raised = {"Of print.": "published", "Of mine.": "published yours", "Of a toy.": "simulated"}
-    said = text(page(raised=raised))
-    assert "Warnings (2) Of print. Of mine." in said
-    assert not re.search("987|6.54|2105|toy|simulated", said)
+@pytest.fixture(scope="module")
+def bay():
+    return said()
+
+
+def test_the_bay_in_2026(bay):
+    """The series has 152, 133, 108 and 81 million adult females in its last four years."""
+    assert bay.startswith("Chesapeake Bay blue crab: a brief for 2026")
+    assert re.findall("|".join(map(re.escape, QUESTIONS)), bay) == QUESTIONS
+    assert "81 million adult females. That is just above the threshold of 72.5 million" in bay
+    assert "below the target of 196 million" in bay
+    assert "down 25% from 108 million in 2025. It has now fallen in 3 surveys running" in bay
+    assert "Whole stock 349 million up 47%" in bay
+    assert "do not add up exactly" in bay  # 81 + 37 + 228 is 346
+    assert "no margin of error" in bay
+    assert "The status is the same as in 2025" in bay
+
+
+def test_rival_methods_give_a_range_and_neither_is_shown_as_settled(bay):
+    assert "In 2019 the fishery took between 22% and 31% of the stock, depending on the" in bay
+    assert "7 years before the latest survey" in bay
+    assert "The lower figure comes from a model" in bay
+    assert "from 2002 to 2005 found that 11% of adult females survived" in bay
+    assert "between 54% and 82% in a year" in bay  # 1 − exp(−0.77) and 1 − exp(−1.71)
+    assert "nor the share that dies naturally is settled" in bay
+    assert re.search("taking 28% of the stock a year, where a published study .* has 65%", bay)
+
+
+def test_methods_that_agree_are_not_said_to_disagree():
+    tables = bay_results()
+    tables["tags_against_stock"]["agree"] = True
+    assert not re.search("disagree|settled", said(None, tables))
+
+
+def test_the_front_page_opens_with_the_briefs_own_sentences(bay):
+    name, sentences = brief.opening(Data(), results(Data(), {}, {}), {})
+    assert name == "Chesapeake Bay blue crab"
+    assert len(sentences) == 3
+    assert all(sentence in bay for sentence in sentences)
+
+
+def test_nothing_simulated_and_the_warnings_apart(tmp_path):
+    raised = {"Of print.": "published", f"Set {NAME}.": "yours", "Of a toy.": "simulated"}
+    (tmp_path / "html/_static").mkdir(parents=True)
+    brief.write(brief.pages(compose(raised=raised)), tmp_path)
+    page, apart = (text((tmp_path / f"{n}.html").read_text("utf-8")) for n in ("brief", "warnings"))
+    assert "2 technical warnings" in page
+    assert not re.search("987|6.54|2105|simulated|Of print|Set ", page)
+    assert apart.endswith(f"Of print. Set {NAME}.")
 
 
 def test_another_stock_gets_none_of_the_bays_results_and_no_verdict_unless_asked():
-    folder = CASES / "own-series-bay-landings"
-    tables = {name: table for name, table in bay_results().items() if name != "stock_estimates"}
-    said = text(page(folder, tables, {"Of print.": "published"}))
-    assert "females. That is up 29% from 35 million in 2017. There is no verdict" in said
-    assert not re.search(r"0\.11|0\.77|Of print|81 million|Chesapeake Bay", said)
+    tables = {name: bay_results()[name] for name in ("annual_survival", "tags_against_stock")}
+    words = said(OWN_SERIES, tables, {"Of print.": "published"})
+    assert "up 29% from 35 million in 2017" in words
+    assert "no verdict" in words
+    assert "How hard is it fished? These data cannot tell. That needs the landings" in words
+    assert not re.search("11%|54%|warning|81 million|Chesapeake Bay|Your stock", words)
     points = {"female_threshold_millions": 20, "female_target_millions": 40}
-    assert "is at or above the target" in text(page(folder, tables, **points))
+    judged = said(OWN_SERIES, tables, **points)
+    assert "just above the target of 40 million" in judged
+    assert "has changed: in 2017 the stock was between the threshold and the target" in judged
 
 
-def test_tows_of_another_stock_lead_in_place_of_the_bays_series():
-    counts = rows(year=2026, group=["total", "female_age1plus"], abundance=[9e6, 3e6])
-    tables = bay_results() | {"abundance": counts.assign(lower=1e6, upper=2e7, source="yours")}
-    said = text(page(CASES / "small-area-bay-threshold", tables))
-    assert "3.00 million adult females" in said
-    assert "no verdict" in said
-    assert "1.00 to 20.00" in said
-    assert not re.search(r"81 million|stock model|0\.77", said)
-    judged = text(page(CASES / "small-area-bay-threshold", tables, female_threshold_millions=4))
-    assert "below the threshold (threshold 4 million). The 95% limits leave that in doubt" in judged
+def counted_by_tows(year, status, **columns):
+    counts = yours(year=year, group=["total", "female_age1plus"], abundance=[9e6, 3e6], **columns)
+    verdict = yours(year=[year], adult_females=3e6, status=status, in_doubt=True)
+    return {"abundance": counts.assign(lower=1e6, upper=2e7), "stock_status_tows": verdict}
 
 
-def test_extend_series_brings_in_the_new_year(tmp_path):
+def test_tows_of_another_stock_lead_with_their_own_status():
+    words = said(OWN_TOWS, bay_results() | counted_by_tows(2026, None))
+    assert "3 million adult females" in words
+    assert "no verdict" in words
+    assert "probably between 1 million and 20 million" in words
+    assert not re.search("81 million|model|54%", words)
+    tables = counted_by_tows(2026, "below the threshold")
+    judged = said(OWN_TOWS, tables, female_threshold_millions=4)
+    assert "That is below the threshold of 4 million" in judged
+    assert "so the status is in doubt" in judged
+    assert "target of" not in judged
+
+
+def test_a_year_that_was_partly_sampled_is_left_out():
+    counts = {
+        "year": [2029, 2030, 2031],
+        "abundance": [5e6, 5.5e6, 5e5],
+        "area_share": [1, 1, 0.09],
+    }
+    words = said(OWN_TOWS, {"abundance": yours(group="total", **counts)})
+    assert "The survey of 2030 puts the stock at 5.5 million" in words
+    assert "2031 reached only 9% of the area" in words
+    assert "up 10% from 5 million in 2029" in words
+    assert "500,000" not in words
+
+
+def test_a_change_that_is_only_in_catchability_is_called_so():
+    counts = yours(year=[2030, 2031], group="total", abundance=[16e6, 5.6e6])
+    for only_q in (True, False):
+        tables = {"abundance": counts, "abundance_changes": yours(year=[2031], only_q=only_q)}
+        assert ("may not be real" in said(OWN_TOWS, tables)) == only_q
+
+
+def two_seasons():
+    means = [*range(1, 8), 1.9, 1.8, 1.7, 1.6, 1.5, 1.4, 1.16]
+    seasons = np.repeat(["spring", "autumn"], 7)
+    index = yours(year=[*range(2011, 2018)] * 2, season=seasons, group="total", index=means)
+    return index.assign(lower=0.95 * index["index"], upper=1.1 * index["index"])
+
+
+def test_an_index_is_never_called_a_count_and_each_season_has_its_own():
+    words = said(OWN_TOWS, {"survey_index": two_seasons()}, female_threshold_millions=4)
+    assert "How many are there? These data cannot tell" in words
+    assert "The spring catch per tow was 7 in 2017. The autumn catch per tow was 1.16" in words
+    assert re.search("spring .* up 17% from 6 .* to rise.* autumn .* down 17% .* to fall", words)
+    assert "How hard is it fished? These data cannot tell" in words
+    assert not re.search("abundance|million|puts the stock|the count of|threshold of", words)
+
+
+def test_a_series_that_is_an_index_is_not_set_against_the_landings():
+    tables = {name: bay_results()[name] for name in ("stock_estimates", "fishing_mortality_series")}
+    words = said(OWN_SERIES, tables, catchability_ratio=0.5, female_threshold_millions=20)
+    assert "The survey index of adult females was 45 in 2018" in words
+    assert "took about 22% of the stock" in words
+    assert "assumptions are borrowed from the Chesapeake" in words
+    assert not re.search("million|31%|threshold of", words)
+
+
+def test_new_tows_are_told_of_and_extend_series_lets_them_lead(tmp_path):
     """Adult females are 1 per 100 m² with q = 0.5, so 9,812 km² holds 196.24 million."""
     tows = "year,stratum,station,vessel,area_m2,male_age0,female_age0,male_age1plus,female_age1plus"
     write(
@@ -91,69 +215,61 @@ def test_extend_series_brings_in_the_new_year(tmp_path):
         strata="stratum,area_km2 / a,9812",
         catchability="vessel,first_year,last_year,q / V,2027,2027,0.5",
     )
-    assert "In 2026 the survey" in text(page(tmp_path))
-    said = text(page(tmp_path, extend_series="yes"))
-    assert "In 2027 the survey gives 196 million adult females. That is up 142%" in said
-    assert "were made differently" in said
-    assert "Your tables: catchability, strata and tows." in said
-
-
-def test_the_series_keeps_its_latest_u_where_the_tows_share_the_year():
-    u = rows(year=[2018, 2019], group="total", u=[0.45, 0.31], u_lower=0.2, u_upper=0.5)
-    both = u.assign(basis=["series", "tows"])
-    tables = {"fishing_mortality_series": u.assign(basis="series"), "fishing_mortality": both}
-    assert "count of the series 2019 0.31" in text(page(tables=tables))
+    tables = {"abundance": survey.from_tows(Data(tmp_path)).assign(source="yours")}
+    words = said(tmp_path, tables)
+    assert "The survey of 2026 puts the stock at 81 million" in words
+    assert "tows of 2027 are newer than that figure. By themselves they give 196 million" in words
+    words = said(tmp_path, tables, extend_series="yes")
+    assert "The survey of 2027 puts the stock at 196 million adult females" in words
+    assert words.count("196 million adult females") == 1
+    assert "up 142% from 81 million" in words
+    assert "were made differently" in words
+    assert "The analyst supplied the tows" in words
 
 
 def test_tags_of_another_stock_are_kept_out_of_the_bays_brief(tmp_path):
     shutil.copytree(CASES / "own-tags-bay-exploitation", tmp_path, dirs_exist_ok=True)
     lake = {"annual_survival": rows(study=["lake"], period="all", estimate=0.66, source="yours")}
-    alone = text(page(tmp_path, lake))
-    assert "0.66" in alone
-    assert "no survey of this stock" in alone
+    alone = said(tmp_path, lake)
+    assert "66% of the tagged animals" in alone
+    assert "no survey of the stock" in alone
     longer = (PUBLISHED / "survey_series.csv").read_text(encoding="utf-8") + "2028,200,120,50,30"
-    beside = text(page(write(tmp_path, survey_series=longer), lake))
-    assert "no count from 2027 to compare it with. The stock is below the threshold" in beside
-    assert "results from recoveries_lake" in beside
-    assert "0.66" not in beside
+    beside = said(write(tmp_path, survey_series=longer), lake)
+    assert "That is below the threshold" in beside
+    assert "from 81 million in 2026" in beside
+    assert "tag returns (lake) are left out" in beside
+    assert "66%" not in beside
 
 
 def test_a_stock_with_no_adults(tmp_path):
-    write(tmp_path, survey_series=f"{SERIES} / 2040,5,5,0,0 / 2041,5,5,0,0")
-    said = text(page(tmp_path, {"trends": pd.DataFrame()}))
-    assert "gives 0 adult females" in said
-    assert not re.search(r"\b(nan|inf)\b", said)
+    words = said(write(tmp_path, survey_series=f"{SERIES} / 2040,5,5,0,0 / 2041,5,5,0,0"), {})
+    assert "at 0 adult females" in words
+    assert "zero, as in 2040" in words
 
 
-@pytest.mark.parametrize("paper", ["A4", "Letter"])
-@pytest.mark.parametrize("count", [0, 10, 30, 300])
-def test_it_prints_on_two_pages_and_needs_no_other_file(browser, tmp_path, paper, count):  # noqa: F811
-    messages = [f"{k}. {NAME} " + "A warning of some length. " * 5 for k in range(count)]
-    path = tmp_path / "brief.html"
-    path.write_text(page(raised=dict.fromkeys(messages, "yours")), encoding="utf-8")
+def test_landings_above_the_count_give_no_share():
+    tables = {"fishing_mortality_series": yours(year=[2018], group="total", u=1.3)}
+    assert "In 2018 more were landed than the survey counted" in said(OWN_SERIES, tables)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seasons", [0, 9])
+def test_it_prints_on_two_pages_and_needs_no_other_file(browser, tmp_path, seasons):  # noqa: F811
+    raised = {f"{k}. A warning of some length." * 5: "yours" for k in range(300)}
+    made = compose(raised=raised)
+    if seasons:
+        each = [two_seasons()[:7].assign(season=f"{k} {NAME} " * 3) for k in range(seasons)]
+        made = compose(OWN_TOWS, {"survey_index": pd.concat(each)}, raised)
+    made.answers[-1] = brief.Answer(QUESTIONS[-1], NAME, points=["A long change. " * 8] * 14)
+    (path := tmp_path / "brief.html").write_text(brief.pages(made)["brief.html"], encoding="utf-8")
     tab, faults = watched(browser, width=360)
     tab.goto(path.as_uri())
-    assert tab.locator("li").all_inner_texts() == [message.strip() for message in messages]
+    assert NAME in tab.inner_text("body")
     assert tab.locator("script, link, a, img:not([src^='data:'])").count() == 0
     assert tab.evaluate("document.documentElement.scrollWidth") <= 360
-    assert len(re.findall(rb"/Type\s*/Page\b", tab.pdf(format=paper))) in (1, 2)
-    tab.emulate_media(media="print")
-    unprinted = count - tab.locator("li:visible").count()
-    assert bool(unprinted) == (count == 300)
-    assert (f"lack of room: {unprinted} of" in tab.inner_text("body")) == bool(unprinted)
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type\s*/Page\b", tab.pdf(format=paper))) in (1, 2)
     assert not faults
-
-
-def test_it_is_replaced_like_other_output(tmp_path):
-    new, out = tmp_path / "new", tmp_path / "out"
-    new.mkdir()
-    for words in ("first", "second"):
-        (new / "brief.html").write_text(words)
-        output.publish(new, out)
-        assert (out / "brief.html").read_text() == words
-    (tmp_path / "brief.html").write_text("theirs")
-    with pytest.raises(InputError, match="did not write"):
-        output.publish(new, tmp_path)
 
 
 def test_the_built_book_links_to_the_brief(book):
@@ -161,7 +277,8 @@ def test_the_built_book_links_to_the_brief(book):
     path = book / "html" / "book" / "stock.html"
     link = re.search(r'href="([^"]*brief\.html)"', path.read_text(encoding="utf-8"))[1]
     assert (path.parent / link).read_text(encoding="utf-8") == written
-    said = text(written)
-    for label in ("by the stock model", "count of the series", "Annual survival", "M, from tags"):
-        assert label in said
-    assert not re.search("simulated|yours|Recreational harvest", said, re.I)
+    words = text(written)
+    assert "between 19% and 31% of the stock" in words
+    assert "8% of adult females survived" in words
+    assert "nor the share that dies naturally is settled" in words
+    assert not re.search(f"{SYMBOLS}|simulated|yours|recreational fishers took", words)

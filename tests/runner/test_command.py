@@ -7,14 +7,12 @@ import stat
 import subprocess
 from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
 from support import BLUECRAB, PUBLISHED, ROOT, bluecrab, result, snapshot, write
 
 from bluecrab import cli
 from bluecrab._publishing.files import read_text_table, write_result
-from bluecrab.runner import book, output
 
 CASES = ROOT / "tests" / "cases"
 posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX locales, pipes or permissions")
@@ -26,6 +24,7 @@ def check(folder, capsys):
 
 
 @posix
+@pytest.mark.slow
 def test_awkward_names_under_an_ascii_locale(tmp_path):
     data, scratch, out = tmp_path / "données", tmp_path / "tmp {a} é", tmp_path / "résultats {b}"
     scratch.mkdir()
@@ -40,6 +39,7 @@ def test_awkward_names_under_an_ascii_locale(tmp_path):
 
 
 @posix
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "status"), [("one-workbook", 0), ("count-na-is-one", 2)])
 def test_a_reader_that_leaves_changes_no_exit_status(case, status):
     reader, writer = os.pipe()
@@ -64,25 +64,9 @@ def test_the_released_starter_folder_opens_whole_as_the_chesapeakes(capsys):
     assert "note:" not in said
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    """Run a chapter that computes nothing, over the output of an earlier build."""
-
-    def execute(chapters, work, *_):
-        for chapter in chapters:
-            empty = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# Empty")])
-            nbformat.write(empty, work / f"{chapter}.ipynb")
-
-    monkeypatch.setattr(book, "execute", execute)
-    write(tmp_path / "built/html", index="1", dredge="2")
-    write(tmp_path / "built/results", abundance="3")
-    output.publish(tmp_path / "built", tmp_path / "out")
-    return lambda: cli.main(["run", "survival", "--out", str(tmp_path / "out")])
-
-
 def test_a_run_after_a_build_says_what_it_removed(run, capsys):
     assert run() == 0
-    assert "this one did not: html, results/abundance.csv." in capsys.readouterr().out
+    assert "this one did not: html and results/abundance.csv." in capsys.readouterr().out
     assert run() == 0
     assert "Removed" not in capsys.readouterr().out
 

@@ -2,20 +2,26 @@
 
 import shutil
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from bluecrab._analyses.changes import Comparison, Run, compare, fingerprints
 from bluecrab._publishing.contents import NOTEBOOKS
 from bluecrab._publishing.files import read_result, read_text_table, write_result
-from bluecrab.runner import output, results
+from bluecrab._publishing.prose import listing
+from bluecrab.runner import brief, manifest, output, results
 from bluecrab.runner.download import write_plain
-from bluecrab.runner.execute import RunFailed, execute
-from bluecrab.runner.executed import Executed
+from bluecrab.runner.execute import execute
+from bluecrab.runner.executed import Executed, RunFailed
 from bluecrab.runner.parameters import Value, defaults
 from bluecrab.runner.pdf import find_browser, write_pdf
 from bluecrab.runner.preflight import preflight
+from bluecrab.runner.render import rendering
 from bluecrab.tables import Data
 
 
@@ -58,19 +64,73 @@ def _keep_evidence(work: Path, chapters: Sequence[str]) -> Path:
 
 
 def _check(
-    chapters: Sequence[str], data_dir: Path | None, chosen: Mapping[str, Value]
-) -> tuple[pd.DataFrame, list[str]]:
-    """The inputs and the notes on them. The tables are let go, since kernels read their own."""
+    chapters: Sequence[str], data_dir: Path | None, chosen: Mapping[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
+    """The record of the inputs, and notes. The tables are let go, since kernels read their own."""
     data = Data(data_dir)
     preflight(data, chapters, chosen)
-    return data.inputs(), data.notes()
+    tables = fingerprints(data, chosen.get("total_area_km2"))
+    used = {name for chapter in chapters for name in defaults(chapter)}
+    unused = [
+        f"-p {name} is not used by the chapters being run" for name in chosen if name not in used
+    ]
+    return {"inputs": data.inputs().to_dict("records"), "tables": tables}, data.notes() + unused
 
 
-def _removal(gone: list[str]) -> str:
-    names = ", ".join(gone[:6]) + (f" and {len(gone) - 6} more" if gone[6:] else "")
-    return (
-        f"Removed what the last run wrote and this one did not: {names}. To keep both, vary --out."
-    )
+def _earlier(since: Path, chapters: Sequence[str]) -> tuple[Run, list[str]]:
+    """The run to compare with, and notes on where the comparison may mislead."""
+    run, notes = results.read_run(since), []
+    if missing := [chapter for chapter in chapters if chapter not in run.record["parameters"]]:
+        notes.append(
+            f"--since compares nothing of {listing(missing)}, which the earlier run lacked"
+        )
+    if altered := results.altered(since):
+        notes.append(
+            f"{listing(altered)} of the earlier run may have been edited or deleted since. "
+            "--since compares with what is there now"
+        )
+    return run, notes
+
+
+def _execute(
+    overrides: Mapping[str, Mapping[str, Value]],
+    work: Path,
+    data_dir: Path | None,
+    html: bool,
+    tell: Callable[[str], None],
+) -> dict[str, Executed]:
+    tell(f"Running {', '.join(overrides)}")
+    pages: dict[str, Mapping[str, Value]] = {page: {} for page in NOTEBOOKS if html}
+    try:
+        return execute(pages | dict(overrides), work, data_dir, tell)
+    except RunFailed as error:
+        kept = _keep_evidence(work, list(overrides))
+        raise RunFailed(f"{error}\nThe failed run's notebooks are in {kept}") from None
+
+
+def _write_tables(
+    tables: dict[str, pd.DataFrame], earlier: Run | None, new: Path
+) -> Comparison | None:
+    """Write the workbook, with what has changed if there is an earlier run to compare with."""
+    comparison = compare(earlier, results.read_run(new)) if earlier else None
+    if comparison:
+        tables = tables | {"changes": comparison.changes}
+        write_result(comparison.changes, new / "results" / "changes.csv")
+    if tables:
+        results.write_workbook(tables, new / "results" / "results.xlsx")
+    return comparison
+
+
+def _closing(out: Path, tables: Mapping[str, pd.DataFrame], html: bool) -> Iterator[str]:
+    if "ledger" in tables:
+        counts = tables["ledger"]["status"].value_counts().items()
+        yield "Ledger: " + ", ".join(f"{count} {status}" for status, count in counts)
+    book = out / "html" / "index.html" if html else out / "notebooks"
+    yield f"Wrote {book} and {out / 'results'}"
+    if html:
+        yield f"The manager's brief is {out / 'brief.html'}. Read warnings.html, beside it, first."
+    if tables:  # Excel takes a CSV file with no byte-order mark for a code page
+        yield "In Excel, open results.xlsx: it garbles letters such as ĉ in the CSV files."
 
 
 def run(
@@ -82,61 +142,63 @@ def run(
     html: bool,
     tell: Callable[[str], None],
     pdf: bool = False,
+    since: Path | None = None,
 ) -> None:
-    output.check_destination(out, data_dir)
-    browser = find_browser() if pdf else None
-    inputs, notes = _check(chapters, data_dir, chosen)
-    declared = {chapter: defaults(chapter) for chapter in chapters}
-    overrides = {c: {n: v for n, v in chosen.items() if n in declared[c]} for c in chapters}
-    unused = [name for name in chosen if not any(name in names for names in declared.values())]
-    notes += [f"-p {name} is not used by the chapters being run" for name in unused]
-    for note in notes:
-        tell(f"note: {note}")
+    """Run ``chapters`` on ``data_dir`` with the ``chosen`` parameters, and publish in ``out``.
 
-    with tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True) as name:
-        work, new = Path(name), Path(name, "new")
-        for folder in ("notebooks", "results"):
-            (new / folder).mkdir(parents=True)
-        tell(f"Running {', '.join(chapters)}")
-        try:
-            pages: dict[str, dict[str, Value]] = {page: {} for page in NOTEBOOKS if html}
-            executed = execute(pages | overrides, work, data_dir, tell)
-        except RunFailed as error:
-            kept = _keep_evidence(work, chapters)
-            raise RunFailed(f"{error}\nThe failed run's notebooks are in {kept}") from None
+    ``html`` also renders the book and the brief, and ``pdf`` prints the book. ``since`` is an
+    earlier run's output to compare with, and may be ``out`` itself. Progress goes to ``tell``.
+    """
+    certain = [manifest.RECORD, *(Path("notebooks", f"{chapter}.ipynb") for chapter in chapters)]
+    certain += [Path("brief.html"), Path("html", "index.html")] if html else []
+    overrides = {c: {n: v for n, v in chosen.items() if n in defaults(c)} for c in chapters}
+    with ExitStack() as stack:
+        stack.enter_context(output.claim(out, data_dir, certain, tell))
+        browser = find_browser() if pdf else None
+        folder = tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True)
+        work = Path(stack.enter_context(folder))
+        meanwhile = stack.enter_context(ThreadPoolExecutor(1))
+        finish = stack.enter_context(rendering(work)) if html else None
+
+        earlier, cautions = _earlier(since, chapters) if since else (None, [])
+        inputs, notes = _check(chapters, data_dir, chosen)
+        notes += cautions
+        for note in notes:
+            tell(f"note: {note}")
+        executed = _execute(overrides, work, data_dir, html, tell)
         tables, warnings, raised = _collect(work, executed, overrides)
         for warning in warnings:
             tell(f"warning: {warning}")
-        if html:
-            from bluecrab.runner import brief  # Matplotlib and Sphinx are slow to import
-            from bluecrab.runner.render import render
 
+        new, data = work / "new", Data(data_dir)
+        for name in ("notebooks", "results"):
+            (new / name).mkdir(parents=True)
+        if finish:  # Sphinx writes the site in its own process, while this one does the rest
             tell("Rendering the book")
-            render(work, new / "html")
-            raised = dict.fromkeys(notes, "yours") | raised
-            brief.write(brief.compose(Data(data_dir), tables, chosen, raised), new)
-            if browser:
-                tell("Printing the book")
-                write_pdf(browser, new / "html", new / "book.pdf")
+            facts = {"opening": brief.opening(data, tables, chosen)}
+            site = meanwhile.submit(finish, new / "html", facts)
         for chapter in chapters:
             write_plain(work / f"{chapter}.ipynb", new / "notebooks" / f"{chapter}.ipynb")
         _gather_files(work, chapters, new / "results")
-        if tables:
-            results.write_workbook(tables, new / "results" / "results.xlsx")
-        parameters = {chapter: declared[chapter] | overrides[chapter] for chapter in chapters}
-        results.write_record(new / "results" / "run.json", parameters, inputs, notes + warnings)
-        gone = output.publish(new, out)
-    if gone:
-        tell(_removal(gone))
-    if "ledger" in tables:
-        counts = tables["ledger"]["status"].value_counts().items()
-        tell("Ledger: " + ", ".join(f"{count} {status}" for status, count in counts))
-    tell(
-        f"Wrote {out / 'html' / 'index.html' if html else out / 'notebooks'} and {out / 'results'}"
-    )
-    if html:
-        tell(f"The year's brief is {out / 'brief.html'}")
+        parameters = {chapter: defaults(chapter) | overrides[chapter] for chapter in chapters}
+        results.write_record(new / manifest.RECORD, parameters, inputs, notes + warnings)
+        comparison = _write_tables(tables, earlier, new)
+        if finish:
+            raised = dict.fromkeys(notes, "yours") | raised
+            pages = brief.pages(brief.compose(data, tables, chosen, raised, comparison))
+            while not wait([site], timeout=0.1).done:  # Windows cannot interrupt a plain wait
+                pass
+            site.result()
+            brief.write(pages, new)
+        if browser:
+            tell("Printing the book")
+            write_pdf(browser, new / "html", new / "book.pdf")
+        for line in output.publish(new, out):
+            tell(line)
+    if comparison:
+        tell(f"What changed, as listed in {out / 'results' / 'changes.csv'}:")
+        tell("\n".join(f"  {sentence}" for sentence in brief.what_changed(comparison)))
+    for line in _closing(out, tables, html):
+        tell(line)
     if browser:
         tell(f"Wrote {out / 'book.pdf'}")
-    if tables:  # Excel takes a CSV file with no byte-order mark for a code page
-        tell("In Excel, open results.xlsx: it garbles letters such as ĉ in the CSV files.")

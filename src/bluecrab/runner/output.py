@@ -1,52 +1,190 @@
-"""Replace the last run's output with a new one, and touch nothing else.
+"""Replace the last run's output with a new one, and lose nothing of the user's.
 
-A list of the files that were written is kept beside them, so that the next run knows its own.
+The new files are copied to ``new/`` in a hidden folder, and the old ones are moved to ``old/``
+beside it. The new files are then moved into place, and their list last of all. So a list that is
+still in ``new/`` marks an exchange that was cut short, and says how to undo it.
 """
 
-import json
+import os
 import shutil
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import date
+from itertools import count
 from pathlib import Path
 from secrets import token_hex
 
 from bluecrab._publishing.handoff import SITE_MARK
+from bluecrab._publishing.prose import listing
 from bluecrab.errors import InputError
+from bluecrab.runner import manifest
+from bluecrab.runner.manifest import FOLDERS, MANIFEST
 
-FOLDERS = ("html", "notebooks", "results")
-FILES = ("book.pdf", "brief.html")
-MANIFEST = ".bluecrab-files.json"
-
-
-def _own_files(out: Path) -> set[Path]:
-    try:
-        names = json.loads((out / MANIFEST).read_text(encoding="utf-8"))["files"]
-        paths = [Path(name) for name in names]
-    except FileNotFoundError:
-        return set()
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{out / MANIFEST} is damaged. Choose another --out") from None
-    return {
-        path
-        for path in paths
-        if str(path) in FILES
-        or (len(path.parts) > 1 and path.parts[0] in FOLDERS and ".." not in path.parts)
-    }
+STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
+_SCRATCH = ".bluecrab-"
 
 
-def check_destination(out: Path, data_dir: Path | None) -> None:
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.replace(target)
+
+
+def _spare_name(file: Path) -> Path:
+    """A name that is free, for an edited file: ``results.edited-2027-04-30.xlsx``."""
+    labels = (f"{date.today()}-{k}" if k > 1 else date.today() for k in count(1))
+    names = (file.with_name(f"{file.stem}.edited-{label}{file.suffix}") for label in labels)
+    return next(name for name in names if not name.exists())
+
+
+def _scratch(out: Path) -> Path:
+    """A hidden folder that inherits the access rights of ``out``.
+
+    On Windows tempfile's folders are for their owner alone, and so are files renamed out of them.
+    """
+    folder = out / f"{_SCRATCH}{token_hex(4)}"
+    folder.mkdir(parents=True)
+    return folder
+
+
+def _leftovers(out: Path) -> list[Path]:
+    folders = [path for path in out.glob(f"{_SCRATCH}*") if path.is_dir()]
+    return [folder for folder in folders if set(os.listdir(folder)) <= {"new", "old"}]
+
+
+def _cut_short(scratch: Path) -> bool:
+    """Whether files were being exchanged through ``scratch``, and no run has published since."""
+    staged, current = scratch / "new" / MANIFEST, scratch.parent / MANIFEST
+    if not staged.exists() or not (scratch / "old").exists():
+        return False
+    return not current.exists() or current.stat().st_mtime <= staged.stat().st_mtime
+
+
+def half_written(out: Path) -> bool:
+    """Whether the folder ``out`` holds a mixture of two runs."""
+    return any(map(_cut_short, _leftovers(out)))
+
+
+def _undo(scratch: Path) -> list[str]:
+    """Take the new files out again and put the old ones back. Returns what had to be kept."""
+    out, staged, said = scratch.parent, scratch / "new", []
+
+    def keep(file: Path) -> None:
+        said.append(_kept(file, file.replace(_spare_name(file))))
+
+    for path, checksum in manifest.read(staged).items():
+        if (staged / path).exists():
+            continue
+        if checksum and (out / path).is_file() and checksum != manifest.checksum(out / path):
+            keep(out / path)
+        (out / path).unlink(missing_ok=True)
+        (staged / path).touch()  # so that this can be repeated, if it too is cut short
+    for path in _files_in(scratch / "old"):
+        if (out / path).exists():
+            keep(out / path)
+        _move(scratch / "old" / path, out / path)
+    (staged / MANIFEST).unlink()
+    return said
+
+
+def _clear(scratch: Path) -> list[str]:
+    said = _undo(scratch) if _cut_short(scratch) else []
+    shutil.rmtree(scratch, ignore_errors=True)
+    return said
+
+
+def _kept(file: Path, copy: Path) -> str:
+    return f"{file} was changed after bluecrab wrote it. That version is kept as {copy.name}."
+
+
+@contextmanager
+def _locked(out: Path) -> Iterator[None]:
+    """Hold ``out`` against other runs. The system lets go of it however this process ends."""
+    busy = InputError(
+        f"another bluecrab run is writing to {out}. Wait for it to end, or choose another --out"
+    )
+    with ExitStack() as held:
+        if sys.platform == "win32":
+            flags = os.O_CREAT | os.O_EXCL | os.O_TEMPORARY
+            try:
+                held.callback(os.close, os.open(out / f"{_SCRATCH}lock", flags))
+            except FileExistsError:
+                raise busy from None
+        else:
+            import fcntl
+
+            held.callback(os.close, folder := os.open(out, os.O_RDONLY))
+            try:
+                fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise busy from None
+            except OSError:
+                pass  # some network drives have no locks, which is no reason to refuse them
+        yield
+
+
+def _remove_if_empty(folders: Iterable[Path]) -> None:
+    for folder in sorted(folders, reverse=True):
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _refuse_others(out: Path, files: Iterable[Path]) -> set[Path]:
+    """The last run's files in ``out``. It is an error if ``files`` would overwrite any other."""
+    present = {path for path in files if (out / path).exists()}
+    own = {path for path in manifest.read(out) if (out / path).is_file()}
+    if (out / "html" / SITE_MARK).exists():  # jupyter-book built this same book here
+        own |= {path for path in present if path.parts[0] == "html" and (out / path).is_file()}
+    if theirs := sorted(present - own):
+        raise InputError(
+            f"bluecrab did not write {listing((out / path for path in theirs), 5)}, and will not "
+            "overwrite it. Move it, or choose another --out"
+        )
+    return own
+
+
+@contextmanager
+def claim(
+    out: Path, data_dir: Path | None, files: Iterable[Path], tell: Callable[[str], None]
+) -> Iterator[None]:
+    """Keep ``out`` for one run, once it is known that the run could publish there.
+
+    ``data_dir`` is the folder of inputs, and ``files`` are those that the run is sure to write.
+    What a killed run left is put right, and ``tell`` is given a line that says so.
+    """
     if data_dir and (data_dir == out or any(data_dir.is_relative_to(out / f) for f in FOLDERS)):
         raise InputError(f"--out {out} would write among the inputs. Choose another folder")
     for path in (*(out / folder for folder in FOLDERS), out, *out.parents):
         if path.exists() and not path.is_dir():
             raise InputError(f"--out needs {path} to be a folder, but it is a file")
-    _own_files(out)
+    created = [folder for folder in (out, *out.parents) if not folder.exists()]
+    with ExitStack() as held:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            held.enter_context(_locked(out))
+            held.callback(_remove_if_empty, created)
+            for folder in filter(Path.is_dir, (out, *(out / name for name in FOLDERS))):
+                _scratch(folder).rmdir()
+        except OSError as error:
+            raise InputError(
+                f"--out {out} cannot be written to ({error.strerror}). Choose another folder"
+            ) from None
+        if half_written(out):
+            tell(f"The last run was killed while writing to {out}. Restoring the one before it.")
+        for line in [line for scratch in _leftovers(out) for line in _clear(scratch)]:
+            tell(line)
+        _refuse_others(out, files)
+        yield
 
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    handlers = {s: signal.signal(s, signal.SIG_IGN) for s in (signal.SIGINT, signal.SIGTERM)}
+    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in STOP_SIGNALS}
     try:
         yield
     finally:
@@ -54,65 +192,53 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _move_all(moves: list[tuple[Path, Path]]) -> None:
-    """Make every move, or undo those made. A workbook left open in Excel refuses to move."""
-    for done, (source, target) in enumerate(moves):
+def _removal(old: Iterable[Path], files: Iterable[Path]) -> list[str]:
+    """Say what has no successor. The HTML counts as one thing, since its images change names."""
+    before, after = (
+        {"html" if path.parts[0] == "html" else path.as_posix() for path in paths}
+        for paths in (old, files)
+    )
+    names = listing(sorted(before - after), 7)
+    said = f"Removed what the last run wrote and this one did not: {names}."
+    return [f"{said} To keep both, vary --out."] if before - after else []
+
+
+def _exchange(out: Path, scratch: Path, old: Iterable[Path], files: Iterable[Path]) -> None:
+    (scratch / "old").mkdir()
+    moves = [(out / path, scratch / "old" / path) for path in old]
+    moves += [(scratch / "new" / path, out / path) for path in (*files, Path(MANIFEST))]
+    for source, target in moves:
         try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            source.replace(target)
-        except OSError as error:
-            for back, moved in reversed(moves[:done]):
-                moved.replace(back)
+            _move(source, target)
+        except OSError as error:  # a workbook left open in Excel refuses to move
             raise InputError(
                 f"{source.name} could not be replaced ({error.strerror}). Close it in any other "
                 "program, and run again. The earlier output is unchanged"
             ) from None
 
 
-@contextmanager
-def _staging(out: Path) -> Iterator[Path]:
-    """A scratch folder that inherits the access rights of ``out``.
-
-    On Windows tempfile's folders are for their owner alone, and so are files renamed out of them.
-    """
-    folder = out / f".bluecrab-{token_hex(4)}"
-    folder.mkdir(parents=True)
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
-def _gone(old: set[Path], files: list[Path]) -> list[str]:
-    """What has no successor. The HTML counts as one thing, since its images change names."""
-    before, after = (
-        {"html" if path.parts[0] == "html" else path.as_posix() for path in paths}
-        for paths in (old, files)
-    )
-    return sorted(before - after)
-
-
 def publish(new: Path, out: Path) -> list[str]:
-    """Put the files under ``new`` in place of the last run's in ``out``, and list what is gone."""
-    files = sorted(path.relative_to(new) for path in new.rglob("*") if path.is_file())
-    old = {path for path in _own_files(out) if (out / path).is_file()}
-    if (out / "html" / SITE_MARK).exists():  # jupyter-book built this same book here
-        old |= {path for path in files if path.parts[0] == "html" and (out / path).is_file()}
-    if theirs := [str(out / path) for path in files if path not in old and (out / path).exists()]:
-        raise InputError(
-            f"bluecrab did not write {', '.join(theirs[:5])}, and will not overwrite it. "
-            "Move it, or choose another --out"
-        )
-    # Copy to the destination's disk first, so that the exchange itself is only renaming.
-    with _staging(out) as scratch:
-        staged, aside = shutil.copytree(new, scratch / "new"), scratch / "old"
-        listing = {"format_version": 1, "files": [path.as_posix() for path in files]}
-        (staged / MANIFEST).write_text(json.dumps(listing, indent=0), encoding="utf-8")
-        moves = [(out / path, aside / path) for path in old]
-        moves += [(staged / path, out / path) for path in (*files, Path(MANIFEST))]
-        with _uninterrupted():
-            _move_all(moves)
-    for folder in sorted({parent for path in old for parent in path.parents[:-1]}, reverse=True):
-        with suppress(OSError):  # it still holds something
-            (out / folder).rmdir()
-    return _gone(old, files)
+    """Put the files under ``new`` in place of the last run's in ``out``.
+
+    Returns sentences on what was kept under another name, and on what was removed.
+    """
+    files = _files_in(new)
+    old = _refuse_others(out, files)
+    kept = {out / path: _spare_name(out / path) for path in manifest.edited(out)}
+    with _uninterrupted():
+        scratch = _scratch(out)
+        try:
+            # Copy to the destination's disk first, so that the exchange itself is only renaming.
+            staged = shutil.copytree(new, scratch / "new")
+            manifest.write(staged, files)
+            for file, copy in kept.items():
+                shutil.copy2(file, copy)
+            _exchange(out, scratch, old, files)
+        except (OSError, InputError):
+            for copy in kept.values():
+                copy.unlink(missing_ok=True)
+            raise
+        finally:
+            _clear(scratch)
+        _remove_if_empty({out / parent for path in old for parent in path.parents[:-1]})
+    return [_kept(file, copy) for file, copy in kept.items()] + _removal(old, files)

@@ -1,4 +1,4 @@
-"""Write the workbook of all results, and the record of the run."""
+"""Write the workbook of all results and the record of the run, and read a run back."""
 
 import json
 import platform
@@ -15,7 +15,14 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from bluecrab._analyses.changes import COMPARED, Run
+from bluecrab._publishing.files import read_result
+from bluecrab.errors import InputError
+from bluecrab.runner import manifest, output
+
 FORMAT_VERSION = 1
+# Columns of names, which stay text even where they look like numbers.
+_NAMES = ["study", "period", "season", "area", "cohort", "group", "vessel", "liner", "status"]
 _PACKAGES = ["bluecrab", "numpy", "scipy", "pandas", "matplotlib", "openpyxl", "papermill"]
 _PACKAGES += ["jupytext", "jupyter-book"]
 
@@ -33,6 +40,7 @@ def _cell(sheet: Any, value: Any) -> Any:
 
 
 def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """Save ``tables`` at ``path``, each as a sheet of its name."""
     book = Workbook(write_only=True)
     for name, table in tables.items():
         sheet = book.create_sheet(name)
@@ -48,6 +56,7 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 
 def package_version(name: str) -> str:
+    """The version of the installed package of this ``name``."""
     try:
         return version(name)
     except PackageNotFoundError:
@@ -55,8 +64,9 @@ def package_version(name: str) -> str:
 
 
 def write_record(
-    path: Path, parameters: Mapping[str, Any], inputs: pd.DataFrame, warnings: list[str]
+    path: Path, parameters: Mapping[str, Any], inputs: Mapping[str, Any], warnings: list[str]
 ) -> None:
+    """Save at ``path`` the chapters' ``parameters``, the entries on ``inputs`` and ``warnings``."""
     record = {
         "format_version": FORMAT_VERSION,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -64,7 +74,47 @@ def write_record(
         "packages": {name: package_version(name) for name in _PACKAGES},
         "parameters": parameters,
         "seeds": {chapter: p["seed"] for chapter, p in parameters.items() if "seed" in p},
-        "inputs": inputs.to_dict("records"),
+        **inputs,
         "warnings": warnings,
     }
     path.write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def _read_compared(path: Path) -> pd.DataFrame:
+    table = read_result(path, _NAMES)
+    if "source" not in table:
+        raise ValueError("it has no column source")
+    numbers = {"year", *(column for file, column in COMPARED if file == path.stem)} - {"status"}
+    return table.assign(**{name: pd.to_numeric(table[name]) for name in numbers if name in table})
+
+
+def read_run(out: Path) -> Run:
+    """The record and the results to compare, from the folder ``out`` that any release wrote."""
+    file = out / manifest.RECORD
+    if output.half_written(out):
+        raise InputError(
+            f"--since {out}: a run was killed while writing there, so it mixes two runs. "
+            "The next run with that folder as its --out will restore it"
+        )
+    if not file.is_file():
+        raise InputError(f"--since {out} has no {manifest.RECORD}. Give an earlier run's --out")
+    try:
+        record = json.loads(file.read_bytes())
+        datetime.fromisoformat(record["finished"])
+        record["parameters"], record["inputs"] = dict(record["parameters"]), list(record["inputs"])
+        tables = {}
+        for name in dict(COMPARED):
+            if (file := out / "results" / f"{name}.csv").exists():
+                tables[name] = _read_compared(file)
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"--since cannot read {file}, which is not as bluecrab wrote it ({error})"
+        ) from None
+    return Run(tables, record)
+
+
+def altered(out: Path) -> list[str]:
+    """The names of the results to compare that were edited or deleted in the folder ``out``."""
+    deleted = [path for path in manifest.read(out) if not (out / path).exists()]
+    compared = {Path("results", f"{name}.csv") for name in dict(COMPARED)}
+    return [path.name for path in (*manifest.edited(out), *deleted) if path in compared]

@@ -1,0 +1,115 @@
+"""Answer a manager's five questions about one stock, in words.
+
+The numbers are chosen in :mod:`bluecrab._analyses.standing`. Here they are only worded.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any
+
+from bluecrab._analyses.changes import Comparison
+from bluecrab._analyses.standing import Standing, Tables
+from bluecrab._publishing.contents import CHAPTERS
+from bluecrab._publishing.prose import listing
+from bluecrab.runner.brief import _fishing, _survey
+from bluecrab.runner.brief._changes import what_changed as what_changed
+from bluecrab.runner.brief._page import Answer, Brief, pages as pages, write as write
+from bluecrab.runner.brief._words import kind
+from bluecrab.runner.parameters import defaults
+from bluecrab.tables import Data
+
+
+def _standing(data: Data, tables: Tables, chosen: Mapping[str, Any]) -> Standing:
+    settings = {name: value for each in CHAPTERS for name, value in defaults(each).items()}
+    return Standing(data, tables, settings | dict(chosen))
+
+
+def _name(stock: Standing) -> str:
+    given = getattr(stock.data, "name", None) if stock.own_tables else None
+    return given or ("Chesapeake Bay blue crab" if stock.subject == "chesapeake" else "The stock")
+
+
+def _how_sure(stock: Standing) -> Answer:
+    first, *rest = _survey.sampling(stock) or [
+        "With no survey, we cannot say how the stock stands."
+    ]
+    return Answer("How sure are we?", first, [" ".join(rest), *_fishing.doubts(stock)])
+
+
+def _what_changed(stock: Standing, comparison: Comparison | None) -> Answer:
+    question = "What changed?"
+    if comparison:
+        first, *points = what_changed(comparison, stock.subject)
+        return Answer(question, first, points=points)
+    said = ["No earlier run was given to compare with, so we cannot tell what is new or revised."]
+    for survey in stock.surveys[:1]:
+        for before, now in pairwise(survey.status.tail(2).itertuples()):
+            same = f"The status is the same as in {before.year}."
+            changed = f"The status has changed: in {before.year} the stock was {before.status}."
+            said.insert(0, same if now.status == before.status else changed)
+    return Answer(question, said[0], said[1:])
+
+
+def _sources(stock: Standing) -> Iterator[str]:
+    data = stock.data
+    if own := [name for name in stock.own_tables if name not in stock.left_out]:
+        yield f"The analyst supplied the {listing(map(kind, own), 6)}."
+    if stock.subject == "chesapeake":
+        if bundled := [n for n in ("survey_series", "landings") if data.source(n) == "published"]:
+            yield (
+                f"The {listing(map(kind, bundled))} are those of Maryland's Department of Natural "
+                "Resources and the Virginia Institute of Marine Science, taken from second-hand "
+                "copies of their table."
+            )
+        if "survey_series" in bundled:
+            yield f"The survey of {data['survey_series']['year'].max()} has no second source."
+        if stock.study and data.source(f"recoveries_{stock.study}") == "published":
+            yield "The tag returns are from Lambert and others (2006)."
+        if len(stock.rivals) and data.source("exploitation") == "published":
+            yield "The study of the share of females caught is by Hewitt and others (2007)."
+    yield "Every other figure is this book's own calculation."
+    yield from _fishing.assumptions(stock)
+    if stock.left_out:
+        yield (
+            f"The {listing(map(kind, stock.left_out), 6)} are left out, because they are not known "
+            "to be of this stock."
+        )
+
+
+def opening(data: Data, tables: Tables, chosen: Mapping[str, Any]) -> tuple[str, list[str]]:
+    """The stock's name, and a few plain sentences on how it stands, as the brief has them.
+
+    ``data`` is the run's input, ``tables`` its results by name, and ``chosen`` the parameters
+    that were set. Only the dredge chapter's results are used.
+    """
+    stock = _standing(data, tables, chosen)
+    return _name(stock), _survey.in_short(stock)
+
+
+def compose(
+    data: Data,
+    tables: Tables,
+    chosen: Mapping[str, Any],
+    raised: Mapping[str, str],
+    comparison: Comparison | None = None,
+) -> Brief:
+    """The brief of a run, whose ``data``, ``tables`` and ``chosen`` are as for :func:`opening`.
+
+    ``raised`` has each warning, with the source of the data that it is about. ``comparison``
+    is with an earlier run, if there is one.
+    """
+    stock = _standing(data, tables, chosen)
+    years = [history.rows["year"].max() for survey in stock.surveys for history in survey.leading]
+    relevant = {"yours", "published"} if stock.subject == "chesapeake" else {"yours"}
+    return Brief(
+        title=f"{_name(stock)}: a brief" + (f" for {max(years)}" if years else ""),
+        answers=[
+            _survey.how_many(stock),
+            _survey.which_way(stock),
+            _fishing.how_hard(stock),
+            _how_sure(stock),
+            _what_changed(stock, comparison),
+        ],
+        sources=" ".join(_sources(stock)),
+        warnings=[text for text, source in raised.items() if source in relevant],
+    )

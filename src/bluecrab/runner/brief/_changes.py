@@ -1,0 +1,154 @@
+"""Say in words what differs from an earlier run. ``changes.csv`` has every row."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+
+import pandas as pd
+
+from bluecrab._analyses.changes import GROUPS, Comparison
+from bluecrab._analyses.standing import FEMALES, each_row, mortality_share
+from bluecrab._publishing.prose import counted, listing, year_span
+from bluecrab.runner.brief._words import amount, kind, percent
+
+_MOST_REVISIONS = 4
+Writer = Callable[[float], str]
+# The estimates that the brief reports: each one's file, measure, name and way of being written.
+_ESTIMATES: list[tuple[str, str, str, Writer]] = [
+    ("abundance", "abundance", "the count from the tows", amount),
+    ("survey_index", "index", "the catch per tow", amount),
+    ("fishing_mortality_series", "u", "the share caught, by the survey's count", percent),
+    ("fishing_mortality", "u", "the share caught, by the tows' count", percent),
+    ("stock_estimates", "u", "the share caught, by the model", percent),
+    ("annual_survival", "estimate", "yearly survival, by the tags", percent),
+    ("joint_mortality", "M", "natural deaths in a year", lambda M: percent(mortality_share(M))),
+    ("recreational_harvest", "harvest", "the recreational catch", amount),
+]
+
+
+def _status(rows: pd.DataFrame) -> str:
+    """The series' latest status against the earlier run's, or else that of the tows."""
+    for latest in rows[rows["measure"] == "latest status"].dropna(subset="now").itertuples():
+        if latest.change == "same":
+            return f"The status has not changed: the stock is still {latest.now}."
+        if latest.change == "moved":
+            return (
+                f"The status has changed: the stock was {latest.before}, and is now {latest.now}."
+            )
+    return ""
+
+
+def _years(years: pd.Series) -> str:
+    known = sorted(set(years.dropna()))
+    unbroken = len(known) > 2 and known[-1] - known[0] == len(known) - 1
+    return f" for {year_span(known) if unbroken else listing(known, 5)}" if known else ""
+
+
+def _inputs(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that tell of inputs. Without digests of the tables, the results must show them."""
+    if len(records := rows[rows["file"] == "run.json"].dropna(subset="table")):
+        return records
+    shown_by = {"series.csv": "survey_series", "abundance.csv": "tows"}
+    table = rows["file"].map(shown_by).mask(rows["measure"] == "crabs", "landings")
+    return rows.assign(table=table).dropna(subset="table")
+
+
+def _tables(inputs: pd.DataFrame) -> str:
+    parts = inputs.groupby("table", sort=False)["year"]
+    return listing((f"the {kind(str(table))}{_years(years)}" for table, years in parts), 6)
+
+
+def _whole_years(inputs: pd.DataFrame, change: str) -> pd.DataFrame:
+    """The inputs whose every figure of a year has this ``change``."""
+    years = inputs.assign(is_so=inputs["change"] == change).groupby(["table", "year"], dropna=False)
+    return inputs[years["is_so"].transform("all").astype(bool)]
+
+
+def _from_to(before: float, now: float, write: Writer) -> str:
+    if write(before) == write(now):
+        return f"slightly, and is still about {write(now)}"
+    return f"from {write(before)} to {write(now)}"
+
+
+def _revisions(rows: pd.DataFrame, inputs: pd.DataFrame, series_scale: float) -> Iterator[str]:
+    revised = rows[rows["change"] == "revised"]
+    # Adults are the sum of the sexes, and would say the same thing again.
+    sums = (revised["group"] == "age1plus") & (FEMALES in set(rows["group"]))
+    records = inputs[(inputs["change"] == "revised") & (inputs["file"] == "run.json")]
+    counts = revised[(revised["file"] == "series.csv") & ~sums].assign(table="survey_series")
+    landed = revised[(revised["measure"] == "crabs") & (revised["group"] == "total")]
+    figures = pd.concat([counts, landed.assign(table="landings")])
+    figures = figures.assign(leads=figures["group"] == FEMALES)
+    figures = figures.sort_values(["leads", "year"], ascending=False, kind="stable")
+    for row in each_row(figures.head(_MOST_REVISIONS)):
+        if row.table == "landings":
+            what, scale = f"The number landed in {row.year}", 1.0
+        else:
+            group = "the whole stock" if row.group == "total" else GROUPS[row.group]
+            what, scale = f"The {row.year} survey's figure for {group}", series_scale
+        yield f"{what} was revised {_from_to(row.before / scale, row.now / scale, amount)}."
+    if more := len(figures.iloc[_MOST_REVISIONS:]):
+        yield f"So were {counted(more, 'more figure')} of the survey or the landings."
+    told = set(zip(figures["table"], figures["year"], strict=True))
+    untold = records.loc[[(row.table, row.year) not in told for row in records.itertuples()]]
+    if len(untold):
+        yield f"There are changes to {_tables(untold)}."
+    if figures.empty and records.empty:
+        yield "No past figure of the survey or the landings was revised."
+
+
+def _movements(rows: pd.DataFrame) -> Iterator[str]:
+    """For each estimate of the brief, the latest year in which it reads differently."""
+    moved = rows[rows["change"] == "moved"]
+    has_counts = (rows["file"] == "abundance.csv").any()
+    for file, measure, name, write in _ESTIMATES:
+        group = FEMALES if measure == "abundance" and (rows["group"] == FEMALES).any() else "total"
+        its = moved[(moved["file"] == f"{file}.csv") & (moved["measure"] == measure)]
+        its = its[its["group"].isin([group, ""])].sort_values("year", kind="stable")
+        visible = [row for row in each_row(its) if write(row.before) != write(row.now)]
+        if not visible or (measure == "index" and has_counts):
+            continue
+        last = visible[-1]
+        where = " (adult females)" * (group == FEMALES) + (
+            "" if pd.isna(last.year) else f", for {last.year},"
+        )
+        others = len({row.year for row in visible}) - 1
+        also = f" It also moved in {counted(others, 'earlier year')}." if others else ""
+        yield f"The estimate of {name}{where} moved {_from_to(last.before, last.now, write)}.{also}"
+
+
+def what_changed(comparison: Comparison, subject: str | None = None) -> list[str]:
+    """Sentences on a ``comparison``, with the most important first.
+
+    ``subject`` is the stock to tell of. By default it is the user's own, if they have one.
+    """
+    before, now, every = comparison.before.record, comparison.now.record, comparison.rows
+    subject = subject or ("own" if (every["stock"] == "own").any() else "chesapeake")
+    rows = every[every["stock"] == subject]
+    finished = datetime.fromisoformat(before["finished"])
+    earlier = f"the run of {finished.day} {finished:%B %Y}"
+    if rows["before"].isna().all():
+        return [f"We cannot tell, because {earlier} has no results for this stock to compare with."]
+    if comparison.changes.empty:
+        return [f"Nothing has changed since {earlier}.", *filter(None, [_status(rows)])]
+
+    inputs = _inputs(rows)
+    new, removed = (_whole_years(inputs, change) for change in ("new", "removed"))
+    said = [_status(rows)]
+    said += [
+        f"New since {earlier}: {_tables(new)}." if len(new) else f"No data are new since {earlier}."
+    ]
+    said += [f"No longer in the data: {_tables(removed)}."] * bool(len(removed))
+    is_index = now["parameters"].get("stock", {}).get("catchability_ratio") is not None
+    said += _revisions(rows, inputs, 1e6 if is_index else 1)
+    said += list(_movements(rows)) or ["No earlier estimate moved by enough to show in this brief."]
+    if len(settings := every[every["change"] == "set"]):
+        names = settings["what"].str.removeprefix("parameter ").str.replace("_", " ")
+        said.append(
+            f"The two runs differ in {counted(len(names), 'setting')}: {listing(names, 4)}."
+        )
+    if "tables" not in before:
+        said.append(
+            "The earlier run used an older release of the book. Some estimates may have moved "
+            "with its methods, and it kept too little to show every revision."
+        )
+    return list(filter(None, said))

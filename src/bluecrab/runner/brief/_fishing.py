@@ -1,0 +1,135 @@
+"""Word what is known of deaths. Where methods disagree, give their range and say so."""
+
+from collections.abc import Iterator
+
+from bluecrab._analyses.standing import Standing, mortality_share
+from bluecrab._publishing.prose import listing, year_span
+from bluecrab.runner.brief._page import Answer
+from bluecrab.runner.brief._words import amount, between, label, likely, percent, probably
+from bluecrab.runner.parameters import defaults
+
+_METHODS = {
+    "survey": "divides the commercial landings by the survey's count",
+    "model": "comes from a model that adds the recreational catch, and allows for the juveniles "
+    "that the survey misses",
+    "given": "was supplied ready made",
+}
+
+
+def _share_caught(stock: Standing) -> list[str]:
+    latest = stock.latest_fishing
+    if latest.empty:
+        counts = any(survey.unit == "animals" for survey in stock.surveys)
+        needs = "the landings" if counts else "a count of the stock and the landings"
+        return [f"These data cannot tell. That needs {needs}, for the year of a survey."]
+    year = latest["year"].iloc[0]
+    if latest["u"].min() >= 1:
+        return [
+            f"These data cannot tell. In {year} more were landed than the survey counted, so "
+            "either the count is too low or the landings are too high."
+        ]
+    shares = [percent(rate) if rate < 1 else "all" for rate in latest["u"]]
+    methods = ", depending on the method" if len(set(shares)) > 1 else ""
+    said = [f"In {year} the fishery took {between(shares)} of the stock{methods}."]
+    if stock.surveys and (age := stock.surveys[0].leading[0].now.year - year) > 1:
+        said.append(f"That is {age} years before the latest survey. These data have nothing later.")
+    ranks = ["The lower figure", "The higher"] if methods else ["This figure", "A like figure"]
+    said += [f"{rank} {_METHODS[how]}." for rank, how in zip(ranks, latest["method"], strict=False)]
+    return [
+        *said,
+        "Official limits on fishing are worked out in their own way, so this brief cannot say "
+        "whether there is overfishing.",
+    ]
+
+
+def _tagged(stock: Standing) -> str:
+    published = stock.data.source(f"recoveries_{stock.study}") == "published"
+    return "adult females" if published else "the tagged animals"
+
+
+def _other_deaths(stock: Standing) -> Iterator[str]:
+    if harvest := stock.recreational:
+        taken = amount(harvest.harvest) + probably(harvest.lower, harvest.upper)
+        yield f"In {harvest.year} recreational fishers took {taken}."
+    if stock.study and (survival := stock.survival):
+        years = list(filter(None, stock.data.studies[stock.study].years))
+        when = f" from {year_span(years)}" if len(set(years)) > 1 else ""
+        when = when if survival.period == "all" else f" in {label(survival.period)}"
+        yield (
+            f"Tagging{when} found that {percent(survival.estimate)} of {_tagged(stock)} survived "
+            f"a year{probably(survival.lower, survival.upper, share=True)}."
+        )
+    if readings := stock.natural_mortality:
+        shares = between(percent(mortality_share(max(M, 0))) for M in readings)
+        method = "depending on the method" if "between" in shares else "by the one method available"
+        yield f"Even with no fishing, natural causes would kill {shares} in a year, {method}."
+
+
+def how_hard(stock: Standing) -> Answer:
+    """The share of the ``stock`` that is caught, beside the other causes of death."""
+    from bluecrab.figures import brief as charts  # only a build needs Matplotlib
+
+    first, *rest = _share_caught(stock)
+    chart = charts.fishing(stock.fishing) if stock.fishing["year"].nunique() > 1 else None
+    paragraphs = [" ".join(rest), " ".join(_other_deaths(stock))]
+    return Answer("How hard is it fished?", first, paragraphs, chart=chart)
+
+
+def _disagreement(stock: Standing) -> Iterator[str]:
+    rivals = stock.rivals.to_dict("index")
+    model = rivals["stock_model"]
+    years = year_span([model["first_year"], model["last_year"]])
+    if model["agree"]:
+        yield "The model and the tags agree, as far as either can tell."
+    else:
+        yield "Neither the share that is caught nor the share that dies naturally is settled."
+        yield (
+            f"The model and the tags disagree: for {years} the model needs {percent(model['S'])} "
+            "of adults to survive a year, which is not what the tags found."
+        )
+    if "tags_with_given_u" in rivals:
+        published = stock.data.source("exploitation") == "published"
+        yield (
+            f"For {years if model['agree'] else 'those years'} the model has the fishery taking "
+            f"{percent(model['u'])} of the stock a year, where "
+            f"{'a published study of females has' if published else 'other figures have'} "
+            f"{percent(rivals['tags_with_given_u']['u'])}."
+        )
+
+
+def doubts(stock: Standing) -> Iterator[str]:
+    """A paragraph for each reason to be unsure of the figures on deaths in the ``stock``."""
+    latest = stock.latest_fishing
+    # Limits that allow only for chance would lend a false precision where the methods disagree.
+    if latest["lower"].notna().any() and latest["u"].min() < 1 and stock.rivals["agree"].all():
+        ends = latest[["u", "lower", "upper"]].clip(upper=1).melt()["value"]
+        yield (
+            f"Allowing for chance, the share caught in {latest['year'].iloc[0]} was probably "
+            f"{likely(ends.min(), ends.max(), share=True)}, if the assumptions below are right."
+        )
+    if "stock_model" in stock.rivals.index:
+        yield " ".join(_disagreement(stock))
+    if stock.tags_may_not_mix:
+        yield (
+            "There are signs that newly tagged animals were not caught as readily as the rest, or "
+            "were caught more readily. If so, the figures from the tags are off."
+        )
+
+
+def assumptions(stock: Standing) -> Iterator[str]:
+    """Sentences on what the figures for fishing take as known about the ``stock``."""
+    methods, settings, book = set(stock.fishing["method"]), stock.settings, defaults("stock")
+    weighed = "crabs" not in stock.data["landings"] or stock.data["landings"]["crabs"].isna().any()
+    assumed = {}
+    if methods & {"survey", "model"} and weighed:
+        assumed["mean_weight_g"] = f"a landed animal weighs {amount(settings['mean_weight_g'])} g"
+    if "model" in methods:
+        share, dying = settings["recreational_share"], mortality_share(settings["stock_mortality"])
+        assumed["recreational_share"] = f"recreational fishing adds {percent(share)} to the catch"
+        assumed["stock_mortality"] = f"natural causes alone would kill {percent(dying)} in a year"
+    if assumed:
+        yield f"The figures for fishing assume that {listing(assumed.values())}."
+    borrowed = [name for name in assumed if settings[name] == book[name]]
+    if borrowed and stock.subject == "own":
+        some = "Some of these" if len(borrowed) < len(assumed) else "These"
+        yield f"{some} assumptions are borrowed from the Chesapeake Bay blue crab."

@@ -1,0 +1,193 @@
+"""--since says what is new, what was revised, what moved and whether the status changed.
+
+``earlier/`` holds some of the results that each release wrote from the bundled data.
+"""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import PUBLISHED, bluecrab, result, write
+
+from bluecrab import InputError, survey
+from bluecrab._analyses.changes import Run, compare, fingerprints
+from bluecrab._estimators.source import chief
+from bluecrab.runner import results
+from bluecrab.runner.brief import what_changed
+from bluecrab.tables import Data
+
+EARLIER = Path(__file__).parent / "earlier"
+BAY = (PUBLISHED / "survey_series.csv").read_text(encoding="utf-8")
+REVISED = BAY.replace("2026,349,228,81,37", "2026,349,228,88,37") + "2027,200,110,60,30"
+SERIES = "year,total_millions,juvenile_millions,adult_female_millions,adult_male_millions"
+TOWS = "year,stratum,station,vessel,area_m2,catch / 2030,a,1,V,100,1 / 2030,a,2,V,100,3"
+GEAR = {
+    "strata": "stratum,area_km2 / a,100",
+    "catchability": "vessel,first_year,last_year,q / V,2030,2040,0.5",
+}
+
+pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
+
+
+def ran(folder=None, **parameters):
+    """The dredge chapter's main results and record, without running its notebook."""
+    data = Data(folder)
+    data.check(["tag returns"])
+    series = survey.series(data)
+    tables = {"series": series, "stock_status": survey.status(data, series)}
+    tables["fishing_mortality_series"] = survey.fishing(data, series)
+    tables["abundance"] = survey.from_tows(data).assign(source=data.source("tows"))
+    for table in tables.values():
+        table["source"] = table["source"].map(chief)
+    record = {"finished": "2030-05-03T10:00:00+00:00", "parameters": {"dredge": parameters}}
+    record |= {"inputs": data.inputs().to_dict("records"), "tables": fingerprints(data, None)}
+    return Run(tables, record)
+
+
+def listed(comparison, change):
+    rows = comparison.changes[comparison.changes["change"] == change]
+    return rows[["what", "year", "before", "now"]].to_numpy().tolist()
+
+
+def words(comparison):
+    return " ".join(what_changed(comparison))
+
+
+@pytest.fixture(scope="module")
+def bay():
+    return ran()
+
+
+@pytest.fixture(params=["479c292", "this release"])
+def earlier(request, bay):
+    return bay if " " in request.param else results.read_run(EARLIER / request.param)
+
+
+def test_the_same_data_give_no_changes(earlier, bay):
+    comparison = compare(earlier, bay)
+    assert list(comparison.changes)[:4] == ["what", "year", "before", "now"]
+    assert comparison.changes.empty
+    assert words(comparison).startswith("Nothing has changed since the run of")
+
+
+def test_a_revision_a_new_year_and_a_fall_below_the_threshold(earlier, tmp_path):
+    comparison = compare(earlier, ran(write(tmp_path, survey_series=REVISED)))
+    assert ["survey series: adult females", 2026, 81e6, 88e6] in listed(comparison, "revised")
+    assert ["survey series: adult females", 2027, None, 60e6] in listed(comparison, "new")
+    verdicts = ["between the threshold and the target", "below the threshold"]
+    assert listed(comparison, "moved") == [["latest status", 2027, *verdicts]]
+    assert set(comparison.changes["year"].dropna()) == {2026, 2027}
+    said = words(comparison)
+    assert said.startswith(
+        "The status has changed: the stock was {}, and is now {}.".format(*verdicts)
+    )
+    assert ": the yearly survey figures for 2027." in said
+    assert (
+        "2026 survey's figure for adult females was revised from 81 million to 88 million" in said
+    )
+    assert said.count("revised") == 1
+    assert ("older release" in said) == ("tables" not in earlier.record)
+
+
+def test_against_the_first_release(bay):
+    """It wrote no series.csv. Its series ended in 2025, and had 68.5 million females in 2014."""
+    comparison = compare(results.read_run(EARLIER / "6759d52"), bay)
+    assert listed(comparison, "new") == [
+        ["survey series: adult females", 2026, None, 81e6],
+        ["status", 2026, None, "between the threshold and the target"],
+    ]
+    assert listed(comparison, "revised") == [["survey series: adult females", 2014, 68.5e6, 69e6]]
+    said = words(comparison)
+    assert re.match("The status has not changed.* the yearly survey figures for 2026", said)
+    assert "older release" in said
+
+
+def test_revised_landings_move_the_share_caught(earlier, tmp_path):
+    """2019's 61 million pounds are 184 million crabs, of 594 million. Doubled, they are 62%."""
+    landings = pd.read_csv(PUBLISHED / "landings.csv")
+    landings.loc[landings["year"] == 2019, "pounds"] *= 2
+    landings.query("year > 1990").to_csv(tmp_path / "landings.csv", index=False)
+    said = words(compare(earlier, ran(tmp_path)))
+    assert "The status has not changed" in said
+    assert "No longer in the data: the landings for 1990." in said
+    assert "landed in 2019 was revised from 184 million to 369 million" in said
+    assert "for 2019, moved from 31% to 62%" in said
+
+
+def test_tows_are_compared_year_by_year_whatever_their_order(tmp_path):
+    before = ran(write(tmp_path, tows=TOWS, **GEAR))
+    header, *old = TOWS.split(" / ")
+    added = " / ".join([header, "2031,a,1,V,100.5,2", "2031,a,2,V,100,2", *old[::-1]])
+    said = words(compare(before, ran(write(tmp_path, tows=added))))
+    assert "New since the run of 3 May 2030: the tows for 2031." in said
+    assert "No past figure" in said
+    said = words(compare(before, ran(write(tmp_path, tows=TOWS.replace("100,3", "100,5")))))
+    assert "There are changes to the tows for 2030." in said
+    assert "moved from 4 million to 6 million" in said  # 2, then 3, in 100 m², at q = 0.5
+    assert "status" not in said  # which would be the Chesapeake's
+
+
+def test_a_year_of_tags_is_new_and_not_a_revision(tmp_path):
+    tags = "cohort,released,2030,2031 / 2030,100,9,4 / 2031,120,,11"
+    before = ran(write(tmp_path, recoveries_lake=tags))
+    tags = "cohort,released,2030,2031,2032 / 2030,100,9,4,1 / 2031,120,,11,5 / 2032,90,,,8"
+    comparison = compare(before, ran(write(tmp_path, recoveries_lake=tags)))
+    assert [row[:2] for row in listed(comparison, "new")] == [["records in recoveries_lake", 2032]]
+    assert len(comparison.changes) == 1
+
+
+def test_another_stock_is_not_taken_for_a_revision(earlier, tmp_path):
+    write(tmp_path, survey_series=f"{SERIES} / 2025,5,3,1,1 / 2026,6,3,2,1")
+    comparison = compare(earlier, ran(tmp_path))
+    assert set(comparison.changes["change"]) == {"new"}
+    assert "has no results for this stock" in words(comparison)
+
+
+def test_a_changed_setting_is_named():
+    comparison = compare(ran(mean_weight_g=150), ran(mean_weight_g=170))
+    assert comparison.changes[["what", "before", "now"]].to_numpy().tolist() == [
+        ["parameter mean_weight_g", 150, 170]
+    ]
+    assert "The two runs differ in 1 setting: mean weight g." in words(comparison)
+
+
+@pytest.mark.parametrize(
+    ("file", "content"),
+    [
+        ("run.json", "{"),
+        ("run.json", "[]"),
+        ("series.csv", ""),
+        ("series.csv", "year;abundance;source\n2026;81;yours"),
+        ("series.csv", "year,abundance,source\n2026,check this,yours"),
+    ],
+)
+def test_a_damaged_earlier_run_is_refused_by_name(tmp_path, file, content):
+    out = shutil.copytree(EARLIER / "479c292", tmp_path / "old")
+    (out / "results" / file).write_text(content, encoding="utf-8")
+    with pytest.raises(InputError, match=f"cannot read .*{file}"):
+        results.read_run(out)
+
+
+def test_a_run_may_be_compared_with_the_one_that_it_replaces(run, tmp_path, capsys):
+    out = tmp_path / "out"
+    assert run() == 0
+    record = json.loads((out / "results/run.json").read_text(encoding="utf-8"))
+    assert record["tables"]["recoveries_winter"]["stock"] == "chesapeake"
+    assert run("--since", str(out)) == 0
+    assert "Nothing has changed" in capsys.readouterr().out
+    assert result(out, "changes").empty
+
+
+@pytest.mark.slow
+def test_through_the_command(tmp_path):
+    data, out = write(tmp_path / "data", survey_series=REVISED), tmp_path / "out"
+    options = ["--data", data, "--out", out, "-p", "simulated_surveys", 20]
+    said = bluecrab("run", "dredge", *options, "--since", EARLIER / "479c292").stdout
+    assert "revised from 81 million to 88 million" in said
+    changes = result(out, "changes")
+    females = changes.query("what == 'survey series: adult females' and year == 2026")
+    assert females[["before", "now"]].astype(float).to_numpy().tolist() == [[81e6, 88e6]]
+    assert len(pd.read_excel(out / "results/results.xlsx", "changes")) == len(changes)
