@@ -38,7 +38,7 @@ def ran(folder=None, **parameters):
     data.check(["tag returns"])
     series = survey.series(data)
     tables = {"series": series, "stock_status": survey.status(data, series)}
-    tables["fishing_mortality_series"] = survey.fishing(data, series)
+    tables["fishing_mortality_series"] = survey.fishing(data, series, **parameters)
     tables["abundance"] = survey.from_tows(data).assign(source=data.source("tows"))
     for table in tables.values():
         table["source"] = table["source"].map(chief)
@@ -114,7 +114,7 @@ def test_revised_landings_move_the_share_caught(earlier, tmp_path):
     assert "The status has not changed" in said
     assert "No longer in the data: the landings for 1990." in said
     assert "landed in 2019 was revised from 184 million to 369 million" in said
-    assert "for 2019, moved from 31% to 62%" in said
+    assert "(2019) moved from 31% to 62%" in said
 
 
 def test_tows_are_compared_year_by_year_whatever_their_order(tmp_path):
@@ -146,11 +146,27 @@ def test_another_stock_is_not_taken_for_a_revision(earlier, tmp_path):
     assert "has no results for this stock" in words(comparison)
 
 
+def test_a_move_is_named_by_its_season_or_period(bay):
+    def with_results(spring, overall):
+        index = {"season": ["spring", "autumn"], "index": [spring, 1.0], "year": 2030}
+        survival = {"period": ["all", "2003"], "estimate": [overall, overall / 2]}
+        tables = {
+            "survey_index": pd.DataFrame(index).assign(group="total", source="yours"),
+            "annual_survival": pd.DataFrame(survival).assign(study="winter", source="yours"),
+        }
+        known = bay.record["tables"] | {"tows": bay.record["tables"]["landings"] | {"years": {}}}
+        chapters = {"dredge": {}, "survival": {}}
+        return Run(tables, bay.record | {"parameters": chapters, "tables": known})
+
+    said = words(compare(with_results(2.0, 0.1), with_results(3.0, 0.2)))
+    assert "catch per tow (spring, 2030) moved from 2 to 3." in said
+    assert "survival from the tags moved from 10% to 20%." in said
+
+
 def test_a_changed_setting_is_named():
     comparison = compare(ran(mean_weight_g=150), ran(mean_weight_g=170))
-    assert comparison.changes[["what", "before", "now"]].to_numpy().tolist() == [
-        ["parameter mean_weight_g", 150, 170]
-    ]
+    assert comparison.changes.iloc[-1].tolist()[:5:2] == ["parameter mean_weight_g", 150, "set"]
+    assert not listed(comparison, "revised")  # though fewer crabs make up the same landings
     assert "The two runs differ in 1 setting: mean weight g." in words(comparison)
 
 

@@ -87,8 +87,8 @@ class Comparison:
     """Two runs, and a row for each figure that either has.
 
     ``rows`` has :data:`COLUMNS`, the input ``table`` that a figure rests on and that table's
-    ``stock``, and the figure's ``measure`` and ``group``. ``change`` is new, removed, revised
-    (an input), moved (an estimate), set (a parameter) or same.
+    ``stock``, and the figure's ``measure``, ``group``, ``part`` (a season, method or study) and
+    ``period``. ``change`` is new, removed, revised (an input), moved (an estimate), set (a parameter) or same.
     """
 
     before: Run
@@ -186,11 +186,13 @@ def _estimates(run: Run, compared: _Compared) -> Iterator[Row]:
             "what": " ".join(compared.what.format_map(named).split()),
             "year": fields["year"] or None,
             "value": fields[compared.column],
-            "is_input": in_series or compared.column == "crabs",
+            "is_input": in_series,
             "file": f"{compared.file}.csv",
             "table": compared.table.format_map(fields),
             "measure": fields["quantity"] or compared.column,
-            "group": fields["group"],
+            "group": fields["group"] or fields["area"],
+            "part": next(filter(None, (fields[n] for n in ("season", "method", "study"))), ""),
+            "period": fields["period"],
             "source": fields["source"],
         }
 
@@ -202,7 +204,6 @@ def _inputs(run: Run, groups: set[str]) -> Iterator[Row]:
                 "what": f"records in {name}",
                 "year": int(year) if year else None,
                 "value": digest,
-                "is_input": True,
                 "file": "run.json",
                 "table": name,
                 "source": table["source"],
@@ -268,18 +269,21 @@ def compare(before: Run, now: Run) -> Comparison:
     old, new = (_figures(run, chapters, inputs(run, read[0] & read[1])) for run in (before, now))
     old = {key: row for key, row in old.items() if _same_stock(row, before, now)}
     stocks = before.record.get("tables", {}) | now.record["tables"]
+    old_settings, settings = _settings(before, chapters), _settings(now, chapters)
+    # Landings are weighed, so a new mean weight moves their number with no revision at all.
+    reweighed = old_settings.get("mean_weight_g") != settings.get("mean_weight_g")
     rows = []
     for key, row in (new | {key: row for key, row in old.items() if key not in new}).items():
         values = {"before": old.get(key, {}).get("value"), "now": new.get(key, {}).get("value")}
-        change = _change(values["before"], values["now"], row.get("is_input", True))
+        is_input = not reweighed if row.get("measure") == "crabs" else row.get("is_input", True)
+        change = _change(values["before"], values["now"], is_input)
         stock = stocks.get(row.get("table"), {}).get("stock")
         if key in old or not (row["file"] == "series.csv" and _lacks_series(before, row)):
             rows.append(row | values | {"change": change, "stock": stock})
-    old_settings = _settings(before, chapters)
-    for name, value in _settings(now, chapters).items():
+    for name, value in settings.items():
         if (earlier := old_settings.get(name, value)) != value:
             setting = {"what": f"parameter {name}", "before": earlier, "now": value}
             rows.append(setting | {"change": "set", "file": "run.json", "source": "yours"})
-    columns = [*COLUMNS, "table", "stock", "measure", "group"]
+    columns = [*COLUMNS, "table", "stock", "measure", "group", "part", "period"]
     table = pd.DataFrame(rows, columns=columns, dtype=object).astype({"year": "Int64"})
     return Comparison(before, now, table)

@@ -8,7 +8,7 @@ import pandas as pd
 from bluecrab._analyses.changes import GROUPS, Comparison
 from bluecrab._analyses.standing import FEMALES, each_row, mortality_share
 from bluecrab._publishing.prose import counted, listing, year_span
-from bluecrab.runner.brief._words import amount, kind, percent
+from bluecrab.runner.brief._words import amount, kind, label, percent
 
 _MOST_REVISIONS = 4
 Writer = Callable[[float], str]
@@ -16,10 +16,10 @@ Writer = Callable[[float], str]
 _ESTIMATES: list[tuple[str, str, str, Writer]] = [
     ("abundance", "abundance", "the count from the tows", amount),
     ("survey_index", "index", "the catch per tow", amount),
-    ("fishing_mortality_series", "u", "the share caught, by the survey's count", percent),
-    ("fishing_mortality", "u", "the share caught, by the tows' count", percent),
-    ("stock_estimates", "u", "the share caught, by the model", percent),
-    ("annual_survival", "estimate", "yearly survival, by the tags", percent),
+    ("fishing_mortality_series", "u", "landings as a share of the survey's count", percent),
+    ("fishing_mortality", "u", "landings as a share of the tows' count", percent),
+    ("stock_estimates", "u", "the fishery's share in the model", percent),
+    ("annual_survival", "estimate", "yearly survival from the tags", percent),
     ("joint_mortality", "M", "natural deaths in a year", lambda M: percent(mortality_share(M))),
     ("recreational_harvest", "harvest", "the recreational catch", amount),
 ]
@@ -98,22 +98,25 @@ def _revisions(rows: pd.DataFrame, inputs: pd.DataFrame, series_scale: float) ->
 
 def _movements(rows: pd.DataFrame) -> Iterator[str]:
     """For each estimate of the brief, the latest year in which it reads differently."""
-    moved = rows[rows["change"] == "moved"]
     has_counts = (rows["file"] == "abundance.csv").any()
     for file, measure, name, write in _ESTIMATES:
-        group = FEMALES if measure == "abundance" and (rows["group"] == FEMALES).any() else "total"
-        its = moved[(moved["file"] == f"{file}.csv") & (moved["measure"] == measure)]
-        its = its[its["group"].isin([group, ""])].sort_values("year", kind="stable")
-        visible = [row for row in each_row(its) if write(row.before) != write(row.now)]
+        its = rows[(rows["file"] == f"{file}.csv") & (rows["measure"] == measure)]
+        group = FEMALES if FEMALES in set(its["group"]) and measure != "u" else "total"
+        its = its[its["group"].isin([group, ""])]
+        moved = its.assign(overall=its["period"] == "all").query("change == 'moved'")
+        moved = moved.sort_values(["overall", "year"], kind="stable")
+        visible = [row for row in each_row(moved) if write(row.before) != write(row.now)]
         if not visible or (measure == "index" and has_counts):
             continue
         last = visible[-1]
-        where = " (adult females)" * (group == FEMALES) + (
-            "" if pd.isna(last.year) else f", for {last.year},"
-        )
-        others = len({row.year for row in visible}) - 1
+        which = [GROUPS[group]] if group == FEMALES else []
+        which += [label(last.part)] if its["part"].nunique() > 1 else []
+        which += [label(last.period)] if last.period not in ("", "all") else []
+        which += [] if pd.isna(last.year) else [str(last.year)]
+        named = f"{name} ({', '.join(which)})" if which else name
+        others = len({row.year for row in visible if pd.notna(row.year)} - {last.year})
         also = f" It also moved in {counted(others, 'earlier year')}." if others else ""
-        yield f"The estimate of {name}{where} moved {_from_to(last.before, last.now, write)}.{also}"
+        yield f"The estimate of {named} moved {_from_to(last.before, last.now, write)}.{also}"
 
 
 def what_changed(comparison: Comparison, subject: str | None = None) -> list[str]:
@@ -138,7 +141,7 @@ def what_changed(comparison: Comparison, subject: str | None = None) -> list[str
         f"New since {earlier}: {_tables(new)}." if len(new) else f"No data are new since {earlier}."
     ]
     said += [f"No longer in the data: {_tables(removed)}."] * bool(len(removed))
-    is_index = now["parameters"].get("stock", {}).get("catchability_ratio") is not None
+    is_index = any(chapter.get("catchability_ratio") for chapter in now["parameters"].values())
     said += _revisions(rows, inputs, 1e6 if is_index else 1)
     said += list(_movements(rows)) or ["No earlier estimate moved by enough to show in this brief."]
     if len(settings := every[every["change"] == "set"]):
