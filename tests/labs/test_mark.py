@@ -4,7 +4,6 @@ import json
 import os
 import re
 import sys
-from threading import Event
 
 import nbformat
 import pandas as pd
@@ -14,10 +13,10 @@ from bs4 import BeautifulSoup
 from support import ROOT, bluecrab, snapshot
 
 from bluecrab import InputError
-from bluecrab.labs import _kernel, mark_labs
-from bluecrab.labs._handed_in import Step, read
+from bluecrab.labs import Step, read
 from bluecrab.labs._key import key
 from bluecrab.labs._write import notebook
+from bluecrab.runner.mark import _kernel, mark_labs
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("mark")]
 
@@ -182,10 +181,10 @@ child = subprocess.Popen([{sys.executable!r}, "-c", "import time; time.sleep(60)
 open({str(tmp_path / "pid")!r}, "w").write(str(child.pid))
 hoard = np.ones(60_000_000)
 time.sleep(60)"""
-    work = read(worked(tmp_path / "lab.ipynb", WORTH | {"millions = ...": greedy}))
-    outcome = _kernel.run_lab(work, 60, Event())
-    assert "GB of memory" in outcome.faults[1]
-    assert outcome.readings[3] == [{"worth": [125]}]
+    worked(tmp_path / "in/lab.ipynb", WORTH | {"millions = ...": greedy})
+    said = []
+    mark_labs(tmp_path / "in", tmp_path, 60, said.append)
+    assert re.search("1 of 7 right. In exercise 1, a cell used over .* of memory", said[0])
     pid = int((tmp_path / "pid").read_text())
     assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
 
@@ -194,7 +193,8 @@ def test_earlier_marks_are_kept_and_are_not_taken_for_labs(tmp_path):
     (tmp_path / "essay.txt").write_text("words")
     (tmp_path / "marks.csv").write_text("with my own notes")
     for _ in range(2):
-        assert list(mark_labs(tmp_path, tmp_path)["file"]) == ["essay.txt"]
+        mark_labs(tmp_path, tmp_path, 60, print)
+        assert list(pd.read_csv(tmp_path / "marks.csv")["file"]) == ["essay.txt"]
     names = {"essay.txt", "marks.csv", "marks-earlier-1.csv", "answers.html"}
     assert {path.name for path in tmp_path.iterdir()} == names
     assert (tmp_path / "marks-earlier-1.csv").read_text() == "with my own notes"
@@ -202,11 +202,11 @@ def test_earlier_marks_are_kept_and_are_not_taken_for_labs(tmp_path):
 
 def test_bad_options_are_named(tmp_path):
     with pytest.raises(InputError, match="no files"):
-        mark_labs(tmp_path, tmp_path / "out")
+        mark_labs(tmp_path, tmp_path / "out", 60, print)
     (file := tmp_path / "file").touch()
     with pytest.raises(InputError, match="is not a folder"):
-        mark_labs(file, tmp_path / "out")
+        mark_labs(file, tmp_path / "out", 60, print)
     with pytest.raises(InputError, match="is a file"):
-        mark_labs(tmp_path, file)
+        mark_labs(tmp_path, file, 60, print)
     with pytest.raises(InputError, match="timeout"):
-        mark_labs(tmp_path, tmp_path / "out", timeout=0)
+        mark_labs(tmp_path, tmp_path / "out", 0, print)

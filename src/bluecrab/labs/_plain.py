@@ -20,7 +20,7 @@ _CITATION = re.compile(r"\{cite:([tp])\}`(.*?)`")
 _BOX = re.compile(r"^(:::+|```+)\{([\w-]+)\} *(.*?)\n(?::\w+:.*?\n)*(.*?)^\1$", re.M | re.S)
 _DEFINITION = re.compile(r"^(\S.*)\n: (.*(?:\n  .*)*)", re.M)
 # Code and mathematics come first, so that x[i](y) in them is not taken for a link.
-_LINK = re.compile(r"`[^`]*`|\$[^$]+\$|\[([^\[\]]*)\]\((?!\w+:)([\w./#-]+)\)")
+_LINK = re.compile(r"`[^`]*`|\$\$[^$]+\$\$|\$[^$]+\$|\[([^\[\]]*)\]\((?!\w+:)([\w./#-]+)\)")
 _ROLE = re.compile(r"\{(term|ref|doc)\}`(?:([^`<]*?)\s*<)?([^`>]*)>?`")
 _LABEL = re.compile(r"^\(([\w-]+)\)=\s*\n(?=#+ (.*)|)", re.M)
 _EQUATION = re.compile(r"\$\$(.*?)\$\$(?: *\(([\w-]+)\))?", re.S)

@@ -6,10 +6,8 @@ from html import escape
 
 from nbformat import NotebookNode
 
-from bluecrab.labs._handed_in import HandedIn
-from bluecrab.labs._kernel import Outcome
-from bluecrab.labs._key import Task
-from bluecrab.labs._plain import page_title, plain
+from bluecrab.labs import HandedIn, Task, page_title, plain
+from bluecrab.runner.mark._kernel import Outcome
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>The students' answers</title>

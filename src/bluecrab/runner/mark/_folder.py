@@ -5,19 +5,21 @@ import os
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import closing
 from itertools import count
 from pathlib import Path
 from threading import Event
 from typing import Any
 
 import pandas as pd
+import psutil
 
 from bluecrab._publishing.files import write_result
 from bluecrab.errors import InputError
-from bluecrab.labs._answers import is_right
-from bluecrab.labs._answers_page import Marked, answers_page
-from bluecrab.labs._handed_in import HandedIn, read
-from bluecrab.labs._kernel import Failed, Outcome, run_lab
+from bluecrab.labs import HandedIn, is_right, read
+from bluecrab.runner.kernels import Kernels
+from bluecrab.runner.mark._kernel import Failed, Outcome, run_lab
+from bluecrab.runner.mark._page import Marked, answers_page
 
 _MARKS, _PAGE = "marks.csv", "answers.html"
 _COLUMNS = ["file", "seed", "right", "exercises", "note", "chapter", "edition"]
@@ -71,7 +73,7 @@ def _finished(name: str, work: HandedIn, job: Future[Outcome]) -> Marked:
     try:
         outcome = job.result()
         results = {number: _result(work, outcome, number) for number in work.lab.tasks}
-    except (Failed, RuntimeError, ArithmeticError, ValueError) as error:
+    except (Failed, RuntimeError, psutil.Error, ArithmeticError, ValueError) as error:
         raise InputError(f"Its checks could not be run, so mark it again: {error}") from None
     return Marked(name, work, outcome, results)
 
@@ -87,7 +89,7 @@ def _save(new: Path, out: Path, tell: Callable[[str], None]) -> None:
 
 
 def _mark_all(
-    files: dict[str, Path], timeout: float, tell: Callable[[str], None]
+    files: dict[str, Path], kernels: Kernels, timeout: float, tell: Callable[[str], None]
 ) -> tuple[list[dict[str, Any]], list[Marked]]:
     """A row for each file, and the labs among them. Threads run the labs, and this one judges."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -98,7 +100,7 @@ def _mark_all(
         for name, path in files.items():
             try:
                 work = read(path)
-                jobs[name] = work, pool.submit(run_lab, work, timeout, stop)
+                jobs[name] = work, pool.submit(run_lab, work, kernels, timeout, stop)
             except InputError as error:
                 rows[name]["note"] = str(error)
         for done, (name, row) in enumerate(rows.items(), 1):
@@ -118,36 +120,14 @@ def _mark_all(
     return list(rows.values()), labs
 
 
-def mark_labs(
-    folder: str | os.PathLike[str],
-    out: str | os.PathLike[str],
-    *,
-    timeout: float = 60,
-    tell: Callable[[str], None] = print,
-) -> pd.DataFrame:
-    """Run each handed-in lab afresh, and write ``marks.csv`` and ``answers.html``.
+def mark_labs(folder: Path, out: Path, timeout: float, tell: Callable[[str], None]) -> None:
+    """Run each lab under ``folder``, and write ``marks.csv`` and ``answers.html`` in ``out``.
 
-    This runs the students' code with your own rights: it can read and change whatever you can.
-
-    Parameters
-    ----------
-    folder
-        The handed-in labs. Its subfolders are searched too.
-    out
-        Where to write. Earlier marks there are kept, under another name.
-    timeout
-        The seconds that a cell may take.
-    tell
-        Is given a line about each file, as it is marked.
-
-    Returns
-    -------
-    pandas.DataFrame
-        The table in ``marks.csv``, with a row for each file.
+    ``timeout`` is the seconds that a cell may take, and ``tell`` is given a line about each file.
+    This runs the students' code with the user's own rights.
     """
-    folder, out = Path(folder).resolve(), Path(out).resolve()
     if not (0 < timeout < math.inf):
-        raise InputError(f"timeout must be a number of seconds above 0, not {timeout!r}")
+        raise InputError(f"--timeout must be a number of seconds above 0, not {timeout:g}")
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Name the folder that holds the labs")
     if not (paths := _files(folder, out)):
@@ -160,16 +140,18 @@ def mark_labs(
         "".join(c if c.isprintable() else ascii(c)[1:-1] for c in p.relative_to(folder).as_posix())
         for p in paths
     ]
-    # Made now, so that a folder that cannot be written to is found before the labs are run.
-    with tempfile.TemporaryDirectory(prefix=".bluecrab-", dir=out) as scratch:
-        rows, labs = _mark_all(dict(zip(names, paths, strict=True)), timeout, tell)
+    tempfile.TemporaryFile(dir=out).close()  # find now, not after the labs, that it is read-only
+    with (
+        tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True) as scratch,
+        closing(Kernels(Path(scratch))) as kernels,
+    ):
+        rows, labs = _mark_all(dict(zip(names, paths, strict=True)), kernels, timeout, tell)
         most = max((len(marked.results) for marked in labs), default=0)
         columns = [*_COLUMNS, *(f"exercise_{number + 1}" for number in range(most))]
-        marks = pd.DataFrame(rows, columns=columns, dtype=object)
-        marks = marks.astype(dict.fromkeys(["seed", "right", "exercises", "edition"], "Int64"))
+        whole = dict.fromkeys(["seed", "right", "exercises", "edition"], "Int64")
+        marks = pd.DataFrame(rows, columns=columns, dtype=object).astype(whole)
         write_result(marks, Path(scratch, _MARKS))
         Path(scratch, _PAGE).write_text(answers_page(labs), "utf-8", errors="backslashreplace")
         for name in (_MARKS, _PAGE):
             _save(Path(scratch, name), out, tell)
     tell(f"Wrote {out / _MARKS}, and the written answers and plots in {out / _PAGE}")
-    return marks

@@ -3,28 +3,27 @@
 import ast
 import json
 import os
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from queue import Empty
-from subprocess import DEVNULL
 from threading import Event
 from typing import Any
 
 import psutil
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
-from jupyter_client.manager import KernelManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop, run_sync
 
-from bluecrab.labs._handed_in import HandedIn, Step
+from bluecrab.labs import HandedIn, Step
+from bluecrab.runner.kernels import Kernels
 
 _START_S = 300  # for the kernel to start and load the package
 _GRACE_S = 5  # for a cell to stop once it is interrupted
 _MOST_BYTES = 2e9  # an endless loop that appends to a list would soon fill the machine
 _MOST_PLOTS = 6  # of an exercise
-_ANSWERS = "__import__('importlib').import_module('bluecrab.labs._answers')"
+_LABS = "__import__('bluecrab.labs').labs"  # which binds no name among the student's
 
 
 class Failed(Exception):
@@ -33,14 +32,6 @@ class Failed(Exception):
 
 class Lost(Failed):
     """A step took its kernel with it."""
-
-
-class ThisPython(KernelSpecManager):
-    """Always this interpreter, whatever stale kernels the user has registered."""
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=command, language="python", display_name="Python 3")
 
 
 @dataclass
@@ -54,14 +45,14 @@ class Outcome:
 
 @dataclass
 class _Kernel:
-    manager: KernelManager
+    manager: AsyncKernelManager
     client: Any
     stop: Event
 
     def _watch(self) -> None:
         if self.stop.is_set():
             raise KeyboardInterrupt
-        if not self.manager.is_alive():
+        if not run_sync(self.manager.is_alive)():
             raise Lost("killed the kernel")
         with suppress(psutil.Error):
             process = psutil.Process(getattr(self.manager.provisioner, "pid", None))
@@ -92,7 +83,7 @@ class _Kernel:
             code, user_expressions=expressions, allow_stdin=False, stop_on_error=False
         )
         if not self._until_idle(request, seconds, plots):
-            self.manager.interrupt_kernel()
+            run_sync(self.manager.interrupt_kernel)()
             stopped = self._until_idle(request, _GRACE_S, plots)
             raise (Failed if stopped else Lost)(f"timed out after {seconds:g} s")
         try:
@@ -111,32 +102,26 @@ class _Kernel:
 
 
 @contextmanager
-def _new_kernel(stop: Event) -> Iterator[_Kernel]:
+def _new_kernel(kernels: Kernels, stop: Event) -> Iterator[_Kernel]:
     """A kernel in an empty scratch folder. Neither outlives the block."""
     with tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True) as folder:
-        paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
-        environment = os.environ | {
-            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, paths)),
-            "IPYTHONDIR": os.path.join(folder, ".ipython"),
-            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-            **{f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")},
-        }
-        manager = KernelManager(kernel_spec_manager=ThisPython(), kernel_name="python3")
-        manager.start_kernel(cwd=folder, env=environment, stdout=DEVNULL, stderr=DEVNULL)
-        client = manager.client()
+        manager = kernels.manager()
+        run_sync(manager.start_kernel)()
+        client = manager.blocking_client()
+        client.parent = manager  # so that it asks the manager whether the kernel lives
         try:
             client.start_channels(stdin=False, hb=False, control=False)
             client.wait_for_ready(_START_S)
-            yield _Kernel(manager, client, stop)
+            kernel = _Kernel(manager, client, stop)
+            kernel.run(f"__import__('os').chdir({folder!r})", _START_S, [])
+            yield kernel
         finally:
             client.stop_channels()
-            manager.shutdown_kernel(now=True)
+            run_sync(manager.shutdown_kernel)(now=True)
 
 
 def _answers(kernel: _Kernel, which: str, exercise: int, seconds: float) -> dict[str, list[Any]]:
-    found = kernel.run(
-        "", seconds, [], answers=f"{_ANSWERS}.report({which}, {exercise}, globals())"
-    )
+    found = kernel.run("", seconds, [], answers=f"{_LABS}.report({which}, {exercise}, globals())")
     try:
         answers = json.loads(ast.literal_eval(found["answers"]["data"]["text/plain"]))
         return {name: list(results) for name, results in answers.items()}
@@ -144,35 +129,38 @@ def _answers(kernel: _Kernel, which: str, exercise: int, seconds: float) -> dict
         raise Failed("gave answers that could not be read") from None
 
 
-def _one_kernel(
-    work: HandedIn, steps: dict[int, Step], outcome: Outcome, seconds: float, stop: Event
+def _survives(
+    kernel: _Kernel, work: HandedIn, steps: dict[int, Step], outcome: Outcome, seconds: float
 ) -> bool:
-    """Whether the kernel lasted. Steps that another kernel must not repeat leave ``steps``."""
+    """Take the steps. Those that another kernel must not repeat are removed from ``steps``."""
     which = f"{work.lab.chapter!r}, {work.lab.edition}, {work.seed}"
+    kernel.run(f"{_LABS}.prepare({which});", _START_S, [])
     outcome.plots.clear()
-    with _new_kernel(stop) as kernel:
-        kernel.run(f"{_ANSWERS}.prepare({which});", _START_S, [])
-        for position, step in list(steps.items()):
-            number = step.exercise
-            try:
-                if step.code is None:
-                    del steps[position]
-                    reading = _answers(kernel, which, number, seconds)
-                    outcome.readings.setdefault(number, []).append(reading)
-                else:
-                    kernel.run(step.code, seconds, outcome.plots.setdefault(number, []))
-            except Failed as fault:
-                what = "an answer" if step.code is None else "a cell"
-                outcome.faults.setdefault(number, f"{what} {fault}")
-                if isinstance(fault, Lost):
-                    steps.pop(position, None)
-                    return False
+    for position, step in list(steps.items()):
+        number = step.exercise
+        try:
+            if step.code is None:
+                del steps[position]
+                reading = _answers(kernel, which, number, seconds)
+                outcome.readings.setdefault(number, []).append(reading)
+            else:
+                kernel.run(step.code, seconds, outcome.plots.setdefault(number, []))
+        except Failed as fault:
+            what = "an answer" if step.code is None else "a cell"
+            outcome.faults.setdefault(number, f"{what} {fault}")
+            if isinstance(fault, Lost):
+                steps.pop(position, None)
+                return False
     return True
 
 
-def run_lab(work: HandedIn, seconds: float, stop: Event) -> Outcome:
+def run_lab(work: HandedIn, kernels: Kernels, seconds: float, stop: Event) -> Outcome:
     """Run a lab from the top. If a cell kills the kernel, begin again without that cell."""
     steps, outcome = dict(enumerate(work.steps())), Outcome()
-    while not _one_kernel(work, steps, outcome, seconds, stop):
-        pass
-    return outcome
+    try:
+        while True:
+            with _new_kernel(kernels, stop) as kernel:
+                if _survives(kernel, work, steps, outcome, seconds):
+                    return outcome
+    finally:
+        ensure_event_loop().close()  # left open, this thread's loop can print an error at exit
