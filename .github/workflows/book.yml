@@ -15,16 +15,16 @@ jobs:
       matrix:
         python: ["3.11", "3.14"]  # the oldest and the newest that the pins allow
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0  # the package check installs from this clone
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: bash .ci/run
-      - run: make book
-      - uses: actions/upload-pages-artifact@v3
+      - run: .venv/bin/bluecrab build --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+      - uses: actions/upload-pages-artifact@v5
         if: matrix.python == '3.11'
         with:
           path: _build/html
@@ -42,4 +42,4 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
