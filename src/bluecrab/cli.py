@@ -28,7 +28,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(dest="command", required=True)
     build = commands.add_parser("build", help="run every chapter and render the book")
-    build.add_argument("--pdf", action="store_true", help="also print it, with Chromium or Chrome")
+    build.add_argument("--pdf", action="store_true", help="also print it, with Chrome or Edge")
+    build.add_argument("--repository", metavar="URL", help="the git repository to install from")
     build.set_defaults(chapters=CHAPTERS)
     run = commands.add_parser("run", help="run chapters without rendering")
     run.add_argument(
@@ -126,9 +127,9 @@ def _labs(options: argparse.Namespace) -> int:
 
 
 def _mark(options: argparse.Namespace) -> int:
-    from bluecrab.labs import mark_labs
+    from bluecrab.runner.mark import mark_labs
 
-    mark_labs(options.folder, options.out, timeout=options.timeout, tell=_tell)
+    mark_labs(options.folder, options.out, options.timeout, _tell)
     return 0
 
 
@@ -136,7 +137,9 @@ def _run(options: argparse.Namespace) -> int:
     from bluecrab.runner.book import run
     from bluecrab.runner.executed import RunFailed
     from bluecrab.runner.parameters import settings
+    from bluecrab.runner.repository import parse
 
+    address = getattr(options, "repository", None)
     try:
         run(
             [chapter for chapter in CHAPTERS if chapter in options.chapters],
@@ -146,6 +149,7 @@ def _run(options: argparse.Namespace) -> int:
             html=options.command == "build",
             pdf=options.command == "build" and options.pdf,
             since=options.since,
+            repository=None if address is None else parse(address),
             tell=_tell,
         )
     except RunFailed as error:

@@ -3,16 +3,22 @@
 import os
 import re
 import shutil
+import sys
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
-from support import CHAPTERS
+from support import CHAPTERS, QUICK, bluecrab
 
 from bluecrab import InputError
 from bluecrab.cli import main
-from bluecrab.runner.pdf import find_browser, write_pdf
+from bluecrab.labs._key import key
+from bluecrab.runner.browser import find_browsers
+from bluecrab.runner.pdf import write_pdf
+
+pytestmark = pytest.mark.slow
 
 IN_VIEW = """() => [...document.querySelectorAll("[id^=bc-frame-]")]
   .filter(part => getComputedStyle(part).display != "none").map(part => part.id.split("-")[2])"""
@@ -21,7 +27,7 @@ IN_VIEW = """() => [...document.querySelectorAll("[id^=bc-frame-]")]
 @pytest.fixture(scope="module")
 def chromium():
     try:
-        return find_browser()
+        return find_browsers()[0]
     except InputError as error:
         (pytest.fail if os.environ.get("BLUECRAB_REQUIRE_BROWSER") else pytest.skip)(str(error))
 
@@ -73,7 +79,8 @@ def test_paper_and_a_browser_with_no_scripts_get_the_still(book, browser, media,
 
 def test_only_the_chapters_load_the_slider(book):
     pages = book.glob("html/**/*.html")
-    assert {page.stem for page in pages if "/slider.js" in page.read_text("utf-8")} == {*CHAPTERS}
+    loading = [page.stem for page in pages if "/slider.js" in page.read_text("utf-8")]
+    assert {name.removesuffix("-further") for name in loading} == {*CHAPTERS}
 
 
 @pytest.mark.parametrize("folder", ["html/_sources/book", "notebooks"])
@@ -92,6 +99,20 @@ def test_a_download_is_plain_and_numbers_its_exercises_as_the_page_does(book, fo
     assert re.search(r"^- \w.* \(\d{4}\)\. \*", before.split("## References")[1], re.M)
 
 
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_chapters_equations_are_numbered_from_one_across_its_two_pages(book, chapter):
+    pages = [book / f"html/book/{chapter}{end}.html" for end in ("", "-further")]
+    text = "".join(page.read_text("utf-8") for page in pages if page.exists())
+    numbers = sorted(map(int, re.findall(r'class="eqno">\((\d+)\)', text)))
+    assert numbers == list(range(1, len(numbers) + 1))
+    assert len(numbers) == (book / f"notebooks/{chapter}.ipynb").read_text("utf-8").count("\\tag{")
+
+
+def test_a_site_with_no_repository_invents_no_address(book):
+    page = (book / "html/book/dredge.html").read_text("utf-8")
+    assert not re.search("mybinder|The book's source", page)
+
+
 def lines_of(page):
     """From the top down, which is not the order in which they are stored."""
     lines = page.extract_text(extraction_mode="layout").splitlines()
@@ -101,7 +122,7 @@ def lines_of(page):
 @pytest.fixture(scope="module")
 def pdf(book, chromium, tmp_path_factory):
     path = tmp_path_factory.mktemp("pdf") / "book.pdf"
-    write_pdf(chromium, book / "html", path)
+    write_pdf(book / "html", path)
     return PdfReader(path)
 
 
@@ -110,19 +131,98 @@ def printed(pdf):
     return [lines_of(page) for page in pdf.pages]
 
 
-def test_the_pdf_numbers_its_pages_and_its_contents_find_them(book, printed):
+def flattened(outline):
+    for item in outline:
+        yield from flattened(item) if isinstance(item, list) else [item]
+
+
+@pytest.fixture(scope="module")
+def chapters(pdf):
+    """The page on which each begins, by its bookmark."""
+    tops = [item for item in pdf.outline if not isinstance(item, list)]
+    return {item.title: pdf.get_destination_page_number(item) + 1 for item in tops}
+
+
+def title_of(book, name):
+    page = BeautifulSoup((book / f"html/book/{name}.html").read_text("utf-8"), "html.parser")
+    return page.select_one("article h1").get_text().removesuffix("#")
+
+
+def squeezed(*lines):
+    return re.sub(r"\s", "", "".join(lines))
+
+
+def test_the_contents_find_the_numbered_chapters_and_pages(book, pdf, printed, chapters):
     assert all(page[-1] == str(number) for number, page in enumerate(printed, 1))
-    contents = " ".join(line for page in printed[:4] for line in page)
-    for title in ("The winter dredge survey", "Natural mortality", "For instructors", "Limits"):
-        (number, *_) = re.findall(rf"{title} ?(\d+)", contents)
-        assert printed[int(number) - 1][0] == title
+    numbered = dict(re.findall(r"^(\d+)\. (.*)", "\n".join(chapters), re.M))
+    assert list(numbered) == [str(number + 1) for number in range(len(numbered))]
+    assert {title_of(book, name) for name in CHAPTERS} <= set(numbered.values())
+    contents = squeezed(*(page.extract_text() for page in pdf.pages[:3]))
+    for number, title in numbered.items():
+        first = chapters[f"{number}. {title}"]
+        assert squeezed(f"{number}. {title} {first}") in contents
+        assert squeezed(*printed[first - 1][1:]).startswith(squeezed(f"Chapter {number} {title}"))
 
 
-def test_no_caption_is_stranded_in_the_pdf(book, pdf, printed):
-    captions = [len(re.findall(r"^Figure \d+\. ", "\n".join(page), re.M)) for page in printed]
-    assert sum(captions) > 40
-    assert all(len(page.images) >= count for page, count in zip(pdf.pages, captions, strict=True))
-    assert not [page[-2] for page in printed if re.match(r"Table \d+\. ", page[-2])]
+def test_every_page_of_a_chapter_has_its_running_head(printed, chapters):
+    ends = [*list(chapters.values())[1:], len(printed) + 1]
+    for (title, first), end in zip(chapters.items(), ends, strict=True):
+        assert all(page[0].startswith(title) for page in printed[first - 1 : end - 1]), title
+
+
+def test_no_bookmark_is_doubled(pdf):
+    titles = [item.title for item in flattened(pdf.outline)]
+    assert len(titles) > 100
+    assert not [title for title in titles if re.search(r"(.{5,})\1$", title)]
+
+
+def test_each_figure_has_its_own_number_and_no_caption_is_stranded(pdf, printed):
+    captions = [re.findall(r"^Figure (\w+\.\d+)\. ", "\n".join(page), re.M) for page in printed]
+    numbers = [number for page in captions for number in page]
+    assert len(set(numbers)) == len(numbers) > 40
+    assert all(len(page.images) >= len(on) for page, on in zip(pdf.pages, captions, strict=True))
+    assert not [page[-2] for page in printed if re.match(r"Table \w+\.\d+\. ", page[-2])]
+
+
+def test_the_solutions_are_at_the_back_where_each_exercise_says(printed, chapters):
+    assert list(chapters)[-1] == "S. Solutions"
+    start = chapters["S. Solutions"] - 1
+    before = "\n".join(line for page in printed[:start] for line in page)
+    assert "Solution to" not in before
+    sent = re.findall(r"^Exercise (\d+\.\d+) ?\((?s:.{0,200}?)Solution on page (\d+)", before, re.M)
+    assert len(sent) == sum(len(key(name).tasks) for name in CHAPTERS)
+    for number, page in sent:
+        assert squeezed(f"Solution to Exercise {number} (") in squeezed(*printed[int(page) - 1])
+
+
+def test_the_pdf_leaves_out_the_guide_to_the_software(book, chapters):
+    assert not [title for title in chapters if title.endswith(title_of(book, "guide/api"))]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, browsers are found off the path")
+def test_a_build_links_its_repository_and_outlives_a_pdf_that_fails(tmp_path):
+    """One build serves both, since builds are slow. Nothing is fetched from the address."""
+    (broken := tmp_path / "chromium").write_text("#!/bin/sh\necho 'No usable sandbox!' >&2\n")
+    broken.chmod(0o755)
+    address, out = "https://github.com/owner/name", tmp_path / "out"
+    options = ["--pdf", "--repository", address, "--out", out, *QUICK]
+    alone = os.environ | {"PATH": str(tmp_path), "HOME": str(tmp_path)}
+    assert "No usable sandbox" in bluecrab("build", *options, status=1, env=alone).stderr
+    assert (out / "results/ledger.csv").exists()
+    assert not (out / "book.pdf").exists()
+    for name, binder in {"intro": 0, "dredge": 1, "dredge-further": 1}.items():
+        page = BeautifulSoup((out / f"html/book/{name}.html").read_text("utf-8"), "html.parser")
+        assert page.select(f'footer a[href="{address}"]')
+        assert len(page.select('a[href*="mybinder.org"][href$="dredge.ipynb"]')) == binder
+    downloads = [*out.glob("notebooks/*.ipynb"), *out.glob("html/_sources/book/*.ipynb")]
+    assert len(downloads) > 2 * len(CHAPTERS)
+    assert all(f"git+{address}" in nbformat.read(path, 4).cells[0].source for path in downloads)
+
+
+def test_a_bad_repository_is_refused_before_the_build(tmp_path, capsys):
+    assert main(["build", "--repository", "nowhere", "--out", str(tmp_path / "out")]) == 2
+    assert "--repository needs" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
 
 
 def test_pdf_without_a_browser_is_refused_before_the_build(tmp_path, monkeypatch, capsys):

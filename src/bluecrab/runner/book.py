@@ -15,13 +15,15 @@ from bluecrab._publishing.contents import NOTEBOOKS
 from bluecrab._publishing.files import read_result, read_text_table, write_result
 from bluecrab._publishing.prose import listing
 from bluecrab.runner import brief, manifest, output, results
+from bluecrab.runner.browser import find_browsers
 from bluecrab.runner.download import write_plain
 from bluecrab.runner.execute import execute
 from bluecrab.runner.executed import Executed, RunFailed
 from bluecrab.runner.parameters import Value, defaults
-from bluecrab.runner.pdf import find_browser, write_pdf
+from bluecrab.runner.pdf import write_pdf
 from bluecrab.runner.preflight import preflight
 from bluecrab.runner.render import rendering
+from bluecrab.runner.repository import Repository
 from bluecrab.tables import Data
 
 
@@ -133,6 +135,17 @@ def _closing(out: Path, tables: Mapping[str, pd.DataFrame], html: bool) -> Itera
         yield "In Excel, open results.xlsx: it garbles letters such as ĉ in the CSV files."
 
 
+def _print(new: Path, tell: Callable[[str], None]) -> Exception | None:
+    """A failure is returned and not raised, since it must not cost the finished book."""
+    tell("Printing the book")
+    try:
+        write_pdf(new / "html", new / "book.pdf")
+    except Exception as error:
+        (new / "book.pdf").unlink(missing_ok=True)
+        return error
+    return None
+
+
 def run(
     chapters: Sequence[str],
     *,
@@ -143,22 +156,25 @@ def run(
     tell: Callable[[str], None],
     pdf: bool = False,
     since: Path | None = None,
+    repository: Repository | None = None,
 ) -> None:
     """Run ``chapters`` on ``data_dir`` with the ``chosen`` parameters, and publish in ``out``.
 
     ``html`` also renders the book and the brief, and ``pdf`` prints the book. ``since`` is an
-    earlier run's output to compare with, and may be ``out`` itself. Progress goes to ``tell``.
+    earlier run's output to compare with, and may be ``out`` itself. ``repository`` is where
+    the package can be installed from. Progress goes to ``tell``.
     """
     certain = [manifest.RECORD, *(Path("notebooks", f"{chapter}.ipynb") for chapter in chapters)]
     certain += [Path("brief.html"), Path("html", "index.html")] if html else []
     overrides = {c: {n: v for n, v in chosen.items() if n in defaults(c)} for c in chapters}
     with ExitStack() as stack:
         stack.enter_context(output.claim(out, data_dir, certain, tell))
-        browser = find_browser() if pdf else None
+        if pdf:
+            find_browsers()  # to refuse now, and not after the build
         folder = tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True)
         work = Path(stack.enter_context(folder))
         meanwhile = stack.enter_context(ThreadPoolExecutor(1))
-        finish = stack.enter_context(rendering(work)) if html else None
+        finish = stack.enter_context(rendering(work, str(repository or ""))) if html else None
 
         earlier, cautions = _earlier(since, chapters) if since else (None, [])
         inputs, notes = _check(chapters, data_dir, chosen)
@@ -178,7 +194,8 @@ def run(
             facts = {"opening": brief.opening(data, tables, chosen)}
             site = meanwhile.submit(finish, new / "html", facts)
         for chapter in chapters:
-            write_plain(work / f"{chapter}.ipynb", new / "notebooks" / f"{chapter}.ipynb")
+            name = f"{chapter}.ipynb"
+            write_plain(work / name, new / "notebooks" / name, repository)
         _gather_files(work, chapters, new / "results")
         parameters = {chapter: defaults(chapter) | overrides[chapter] for chapter in chapters}
         results.write_record(new / manifest.RECORD, parameters, inputs, notes + warnings)
@@ -190,9 +207,7 @@ def run(
                 pass
             site.result()
             brief.write(pages, new)
-        if browser:
-            tell("Printing the book")
-            write_pdf(browser, new / "html", new / "book.pdf")
+        not_printed = _print(new, tell) if pdf else None
         for line in output.publish(new, out):
             tell(line)
     if comparison:
@@ -200,5 +215,7 @@ def run(
         tell("\n".join(f"  {sentence}" for sentence in brief.what_changed(comparison)))
     for line in _closing(out, tables, html):
         tell(line)
-    if browser:
+    if not_printed:
+        raise RunFailed(f"everything but the PDF was written: {not_printed}")
+    if pdf:
         tell(f"Wrote {out / 'book.pdf'}")

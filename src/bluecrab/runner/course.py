@@ -1,19 +1,30 @@
-"""The Sphinx extension for the course edition: exercises, sliders, print and downloads."""
+"""The Sphinx extension for the course edition: exercises, sliders, print, source and downloads."""
 
+from collections import Counter
+from html import escape
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
+from bluecrab._publishing.contents import CHAPTERS, FURTHER
 from bluecrab.runner.download import write_plain
+from bluecrab.runner.repository import Repository, parse
+
+
+def _repository(app: Sphinx) -> Repository | None:
+    return parse(app.config.bluecrab_repository) if app.config.bluecrab_repository else None
 
 
 def _number_by_chapter(app: Sphinx, env: BuildEnvironment) -> list[str]:
-    """Sphinx counts exercises through the book, but a lab or a download stands alone."""
-    for numbers in env.toc_fignumbers.values():
-        exercises = numbers.get("exercise", {})
-        exercises.update({label: (number,) for number, label in enumerate(exercises, 1)})
+    """Sphinx counts exercises and equations through the book, but a download stands alone."""
+    counts: Counter[tuple[str, str]] = Counter()
+    for page, kinds in sorted(env.toc_fignumbers.items()):  # a lesson, and then its second page
+        for kind in kinds.keys() & {"exercise", "displaymath"}:
+            for label in kinds[kind]:
+                counts[page.removesuffix(FURTHER), kind] += 1
+                kinds[kind][label] = (counts[page.removesuffix(FURTHER), kind],)
     return []
 
 
@@ -23,15 +34,35 @@ def _load_slider(app: Sphinx, name: str, template: str, context: dict[str, Any],
         app.add_js_file("slider.js", loading_method="defer")
 
 
+def _button(url: str, tooltip: str, icon: str) -> dict[str, str]:
+    return {"type": "link", "url": escape(url), "tooltip": tooltip, "icon": f"fas fa-{icon}"}
+
+
+def _link_source(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
+    if (repository := _repository(app)) is None:
+        return
+    address = escape(repository.link or repository.url)
+    if repository.link:
+        address = f'<a href="{address}">{address}</a>'
+        context["header_buttons"].insert(0, _button(repository.link, "The book's source", "code"))
+    context["theme_extra_footer"] = f"<p>The book's source is at {address}</p>"
+    chapter = name.removeprefix("book/").removesuffix(FURTHER)
+    if repository.github and chapter in CHAPTERS:
+        binder = _button(repository.binder(chapter), "Run on Binder (untried)", "rocket")
+        context["header_buttons"].insert(0, binder)
+
+
 def _plain_downloads(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         for path in Path(app.outdir, "_sources").rglob("*.ipynb"):
-            write_plain(path, path)
+            write_plain(path, path, _repository(app))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_config_value("bluecrab_repository", "", "html")
     app.add_css_file("print.css", media="print", priority=900)
     app.connect("env-get-updated", _number_by_chapter, priority=900)  # after Sphinx's own count
     app.connect("html-page-context", _load_slider)
+    app.connect("html-page-context", _link_source, priority=900)  # after the theme's own buttons
     app.connect("build-finished", _plain_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -7,16 +7,18 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from bluecrab._publishing.handoff import SHARED_MARK
 from bluecrab._publishing.outputs import numbered
-from bluecrab.labs import INSTALL, Exercise, plain, references, split
+from bluecrab.labs import INSTALL, Exercise, equations, plain, references, split
+from bluecrab.runner.repository import Repository
+
+_FIRST = "install"  # the id of the cell that is put first
 
 
 def _in_order(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
     items = split(cells)
-    yield new_markdown_cell(INSTALL)
     for item in items:
         if isinstance(item, Exercise):
             yield from (new_markdown_cell(f"### {item.heading}"), *item.statement)
@@ -38,23 +40,44 @@ def _for_the_renderer(output: NotebookNode) -> bool:
     return str(output.get("data", {}).get("text/html", "")).startswith(SHARED_MARK)
 
 
-def write_plain(source: Path, target: Path) -> None:
-    """Copy a chapter's notebook, in a form that reads properly in JupyterLab and VS Code."""
-    notebook = nbformat.read(source, 4)
-    if notebook.cells[0].source != INSTALL:  # Sphinx may leave the last build's copy in place
-        notebook.cells = list(_in_order(notebook.cells))
-    notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the first whose cells have ids
-    notebook.metadata.pop("jupytext", None)  # or its extension would pair the file with a MyST one
+def _fold(cell: NotebookNode) -> None:
+    """JupyterLab ignores the book's tags. The parameters stay open, since they are to be edited."""
+    tags = set(cell.metadata.get("tags", []))
+    if tags & {"hide-input", "remove-input"} and not tags & {"parameters", "injected-parameters"}:
+        cell.metadata["jupyter"] = {"source_hidden": True}
+
+
+def _make_plain(cells: list[NotebookNode]) -> None:
+    labels = equations("\n".join(cell.source for cell in cells if cell.cell_type == "markdown"))
     counts: dict[str, Counter[str]] = {"text/html": Counter(), "text/plain": Counter()}
-    for number, cell in enumerate(notebook.cells):
-        cell.id = f"cell-{number}"
+    for cell in cells:
         if cell.cell_type == "markdown":
-            cell.source = plain(cell.source)
+            cell.source = plain(cell.source, labels)
         elif cell.cell_type == "code":
+            _fold(cell)
             cell.outputs = [output for output in cell.outputs if not _for_the_renderer(output)]
+            caption = cell.metadata.get("caption", "")
             for data in (output.get("data", {}) for output in cell.outputs):
                 for kind in counts.keys() & data.keys():
-                    data[kind] = numbered(
-                        data[kind], counts[kind], cell.metadata.get("caption", "")
-                    )
+                    data[kind] = numbered(data[kind], counts[kind], caption)
+
+
+def write_plain(source: Path, target: Path, repository: Repository | None = None) -> None:
+    """Copy a chapter's notebook, in a form that reads properly in JupyterLab and VS Code.
+
+    With a ``repository``, its first cell installs the package from there.
+    """
+    notebook = nbformat.read(source, 4)
+    if notebook.cells[0].get("id") == _FIRST:  # Sphinx may leave the last build's copy in place
+        del notebook.cells[0]
+    else:
+        notebook.cells = list(_in_order(notebook.cells))
+        _make_plain(notebook.cells)
+    for number, cell in enumerate(notebook.cells, 1):
+        cell.id = f"cell-{number}"
+    first = new_code_cell(repository.install_cell) if repository else new_markdown_cell(INSTALL)
+    first.id = _FIRST
+    notebook.cells.insert(0, first)
+    notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the first whose cells have ids
+    notebook.metadata.pop("jupytext", None)  # or its extension would pair the file with a MyST one
     nbformat.write(notebook, target)

@@ -1,41 +1,26 @@
-"""Print the built book as one PDF, with Chromium.
+"""Print the built book as one PDF, with contents, running heads and bookmarks.
 
-The pages are joined into one document, so that links between them work and the pages are numbered
-throughout. It is printed twice: the first printing tells on which page each heading falls.
+It is printed twice: the first printing tells on which page each heading and solution falls.
 """
 
-import os
-import shutil
-import subprocess
-import tempfile
-from collections.abc import Mapping
+import json
+from collections.abc import Iterator, Mapping
 from html import escape
 from pathlib import Path
-from urllib.parse import unquote, urldefrag, urljoin
+from typing import NamedTuple
+from urllib.parse import unquote
 
-from bs4 import BeautifulSoup, Tag
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
+from pypdf.generic import Destination, Fit, IndirectObject
 
-from bluecrab.errors import InputError
-from bluecrab.runner.execute import RunFailed
+from bluecrab.runner.browser import UNFINISHED, Printer
+from bluecrab.runner.paper import Chapter, arrange
 
-_BROWSERS = [
-    *("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"),
-    # The installers of macOS and Windows leave Chrome off the path.
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-]
-_FLAGS = [
-    *("--headless", "--disable-gpu", "--no-first-run", "--disable-quic", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-    *("--no-pdf-header-footer", "--generate-pdf-document-outline"),
-    "--virtual-time-budget=60000",  # wait for the mathematics; idle time is skipped
-]
-_PATIENCE_S = 600
 _DOCUMENT = """<!DOCTYPE html>
 <html lang="en" data-theme="light" data-mode="light" class="bc-book">
-<head><meta charset="utf-8"><title>unfinished</title>{styles}
-<script src="{static}/pdf.js"></script><script defer src="{static}/mathjax/tex-chtml.js"></script>
+<head><meta charset="utf-8"><title>{unfinished}</title>{styles}
+<style>@page {{ size: letter; }} {heads}</style>
+<script src="_static/pdf.js"></script><script defer src="_static/mathjax/tex-chtml.js"></script>
 </head>
 <body data-title="{title}"><main class="bd-content"><div class="bd-article">
 <nav class="bc-contents"><p class="bc-title">{title}</p><h1>Contents</h1><div>{contents}</div></nav>
@@ -43,106 +28,95 @@ _DOCUMENT = """<!DOCTYPE html>
 </div></main></body></html>"""
 
 
-def find_browser() -> str:
-    """The path of Chromium or Chrome."""
-    program = next(filter(None, map(shutil.which, _BROWSERS)), None)
-    if program is None:
-        raise InputError(
-            "--pdf needs Chromium or Chrome, and neither is on the path. Install one, or leave "
-            "out --pdf"
+class _Entry(NamedTuple):
+    """A line of the contents, and a bookmark. ``level`` is 0 for a chapter."""
+
+    level: int
+    anchor: str
+    text: str
+    html: str
+    part: str
+
+
+def _entries(chapters: list[Chapter]) -> Iterator[_Entry]:
+    for chapter in chapters:
+        for depth, article in enumerate(chapter.articles):  # 1 for "Going further"
+            for heading in article.select("h1, h2"):
+                owner = article if heading.name == "h1" else heading.parent or article
+                level, number = depth + (heading.name == "h2"), ""
+                if level == 0 and chapter.number:
+                    number = f"{chapter.number}. "
+                text, html = heading.get_text(), heading.decode_contents()
+                text = text.replace(r"\(", "").replace(r"\)", "")
+                yield _Entry(level, str(owner["id"]), number + text, number + html, chapter.part)
+
+
+def _contents(entries: list[_Entry], pages: Mapping[str, int]) -> str:
+    lines, part = [], ""
+    for entry in entries:
+        if entry.part != part:
+            part = entry.part
+            lines.append(f'<p class="bc-part">{escape(part)}</p>')
+        lines.append(
+            f'<a class="bc-level-{entry.level}" href="#{escape(entry.anchor)}">'
+            f"<span>{entry.html}</span><span>{pages.get(entry.anchor, 100)}</span></a>"
         )
-    return program
-
-
-def _pages(html: Path) -> dict[str, BeautifulSoup]:
-    """Each page by its address, in reading order."""
-    pages, path = {}, html / "book" / "intro.html"
-    while True:
-        page = pages[path.as_uri()] = BeautifulSoup(path.read_text("utf-8"), "html.parser")
-        if (following := page.select_one("link[rel=next]")) is None:
-            return pages
-        path = (path.parent / str(following["href"])).resolve()
-
-
-def _article(address: str, page: BeautifulSoup, prefixes: Mapping[str, str]) -> Tag:
-    """A page's text, with ids and links that hold in the joined document."""
-    (article,) = page.select("article.bd-article")
-    article.attrs = {"class": "bc-page"}
-    for unwanted in article.select("a.headerlink, script, fieldset, .toctree-wrapper, .bc-slider"):
-        unwanted.decompose()
-    for element in article.select("[id]"):
-        element["id"] = f"{prefixes[address]}-{element['id']}"
-    article["id"] = prefixes[address]
-    for image in article.select("img"):
-        image["src"] = urljoin(address, str(image["src"]))
-    for link in article.select("a[href]"):
-        target, anchor = urldefrag(urljoin(address, str(link["href"])))
-        if target in prefixes:
-            link["href"] = "#" + "-".join(filter(None, [prefixes[target], unquote(anchor)]))
-        elif target.startswith("file:"):  # it would point into the builder's temporary folder
-            link.unwrap()
-    for fold in article.select(".bc-ledger > details"):  # the ledger's own page lists these, once
-        fold.decompose()
-    for fold in article.select("details"):
-        fold["open"] = ""
-    return article
-
-
-def _contents(articles: list[Tag], numbers: Mapping[str, int]) -> str:
-    lines = []
-    for article in articles:
-        for heading in article.select("h1, h2"):
-            owner = article if heading.name == "h1" else heading.parent or article
-            anchor = str(owner["id"])
-            lines.append(
-                f'<a class="bc-{heading.name}" href="#{escape(anchor)}">'
-                f"<span>{heading.decode_contents()}</span><span>{numbers.get(anchor, 0)}</span></a>"
-            )
     return "".join(lines)
 
 
-def _print(browser: str, document: str, title: str, pdf: Path) -> dict[str, int]:
-    """Print the document, and return the number of the page that each anchor is on."""
-    pdf.unlink(missing_ok=True)
-    with tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True) as folder:
-        source = Path(folder, "book.html")
-        source.write_text(document, encoding="utf-8")
-        command = [browser, *_FLAGS, f"--user-data-dir={folder}/profile", f"--print-to-pdf={pdf}"]
-        if hasattr(os, "geteuid") and os.geteuid() == 0:  # its sandbox will not start for root
-            command.append("--no-sandbox")
-        try:
-            done = subprocess.run(
-                [*command, source.as_uri()], capture_output=True, timeout=_PATIENCE_S, check=False
+def _running_heads(chapters: list[Chapter]) -> Iterator[str]:
+    """Browsers cannot copy a heading to the margin, so each article has a kind of page."""
+    for chapter in chapters:
+        left = f"{chapter.number}. {chapter.heading.get_text()}".removeprefix(". ")
+        for depth, article in enumerate(chapter.articles):
+            texts = {"left": left, "right": "Going further" if depth else chapter.part}
+            boxes = "".join(
+                f"@top-{side} {{ content: {json.dumps(text, ensure_ascii=False)}; }}"
+                for side, text in texts.items()
             )
-        except subprocess.TimeoutExpired:
-            raise RunFailed(f"{browser} did not print the book in {_PATIENCE_S} s") from None
-    if not pdf.exists():
-        said = done.stderr.decode(errors="replace").strip()[-500:]
-        raise RunFailed(f"{browser} did not print the book. {said}")
-    reader = PdfReader(pdf)
-    if reader.metadata is None or reader.metadata.title != title:  # pdf.js sets it last
-        raise RunFailed(f"{browser} printed the book before its mathematics was typeset")
+            name = article["id"]
+            yield f"#{name} {{ page: {name}; }} @page {name} {{ {boxes} }}"
+
+
+def _places(printed: PdfReader) -> dict[str, tuple[int, Destination]]:
+    """The number of the page that each anchor is on, and its place there."""
     return {
-        unquote(name.lstrip("/")): (reader.get_destination_page_number(place) or 0) + 1
-        for name, place in reader.named_destinations.items()
+        unquote(name.lstrip("/")): ((printed.get_destination_page_number(place) or 0) + 1, place)
+        for name, place in printed.named_destinations.items()
     }
 
 
-def write_pdf(browser: str, html: Path, pdf: Path) -> None:
+def _with_bookmarks(printed: PdfReader, entries: list[_Entry]) -> PdfWriter:
+    """Chromium's own bookmarks repeat the words of a heading that was moved to a new page."""
+    writer, places = PdfWriter(printed, incremental=True), _places(printed)
+    parents: dict[int, IndirectObject] = {}
+    for entry in entries:
+        page, place = places[entry.anchor]
+        parents[entry.level] = writer.add_outline_item(
+            entry.text, page - 1, parent=parents.get(entry.level - 1), fit=Fit.xyz(top=place.top)
+        )
+    return writer
+
+
+def write_pdf(html: Path, pdf: Path) -> None:
     """Print the book that was rendered into the folder ``html``."""
-    html = html.resolve()
-    pages = _pages(html)
-    address, front = next(iter(pages.items()))
-    styles = "".join(
-        f'<link rel="stylesheet" href="{escape(urljoin(address, str(link["href"])))}">'
-        for link in front.select("link[rel=stylesheet]")  # the print styles too, with no media
-    )
-    prefixes = {address: f"p{number}" for number, address in enumerate(pages)}
-    articles = [_article(address, page, prefixes) for address, page in pages.items()]
-    title = articles[0].select("h1")[0].get_text()
-    parts = {"styles": styles, "static": (html / "_static").as_uri(), "title": escape(title)}
-    parts["pages"] = "".join(map(str, articles))
-    numbers: dict[str, int] = {}
+    printer, (chapters, styles) = Printer(html), arrange(html)
+    entries = list(_entries(chapters))
+    parts = {
+        "unfinished": UNFINISHED,
+        "title": escape(chapters[0].heading.get_text()),
+        "styles": "".join(f'<link rel="stylesheet" href="{escape(path)}">' for path in styles),
+        "heads": "\n".join(_running_heads(chapters)),
+    }
+    for chapter in chapters[1:-1]:
+        kind = "Chapter" if chapter.number.isdigit() else "Appendix"
+        chapter.heading["data-number"] = f"{kind} {chapter.number}"
+    pages: dict[str, int] = {}
     for _ in range(2):
-        document = _DOCUMENT.format(contents=_contents(articles, numbers), **parts)
-        numbers = _print(browser, document, title, pdf)
+        for link in (link for chapter in chapters for link in chapter.select("a.bc-see")):
+            link.select("span")[0].string = str(pages.get(str(link["href"])[1:], 100))
+        text = "".join(str(article) for chapter in chapters for article in chapter.articles)
+        document = _DOCUMENT.format(contents=_contents(entries, pages), pages=text, **parts)
+        printed = printer.print(document)
+        pages = {anchor: page for anchor, (page, _) in _places(printed).items()}
+    _with_bookmarks(printed, entries).write(pdf)
