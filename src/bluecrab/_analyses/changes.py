@@ -86,9 +86,10 @@ class Run:
 class Comparison:
     """Two runs, and a row for each figure that either has.
 
-    ``rows`` has :data:`COLUMNS`, the input ``table`` that a figure rests on and that table's
+    ``rows`` has :data:`COLUMNS`, the input ``table`` that a figure rests on, that table's
     ``stock``, and the figure's ``measure``, ``group``, ``part`` (a season, method or study) and
-    ``period``. ``change`` is new, removed, revised (an input), moved (an estimate), set (a parameter) or same.
+    ``period``. ``change`` is new, removed, revised (an input), moved (an estimate), set (a
+    parameter) or same.
     """
 
     before: Run
@@ -270,8 +271,9 @@ def compare(before: Run, now: Run) -> Comparison:
     old = {key: row for key, row in old.items() if _same_stock(row, before, now)}
     stocks = before.record.get("tables", {}) | now.record["tables"]
     old_settings, settings = _settings(before, chapters), _settings(now, chapters)
+    reset = [name for name, value in settings.items() if old_settings.get(name, value) != value]
     # Landings are weighed, so a new mean weight moves their number with no revision at all.
-    reweighed = old_settings.get("mean_weight_g") != settings.get("mean_weight_g")
+    reweighed = "mean_weight_g" in reset
     rows = []
     for key, row in (new | {key: row for key, row in old.items() if key not in new}).items():
         values = {"before": old.get(key, {}).get("value"), "now": new.get(key, {}).get("value")}
@@ -280,10 +282,9 @@ def compare(before: Run, now: Run) -> Comparison:
         stock = stocks.get(row.get("table"), {}).get("stock")
         if key in old or not (row["file"] == "series.csv" and _lacks_series(before, row)):
             rows.append(row | values | {"change": change, "stock": stock})
-    for name, value in settings.items():
-        if (earlier := old_settings.get(name, value)) != value:
-            setting = {"what": f"parameter {name}", "before": earlier, "now": value}
-            rows.append(setting | {"change": "set", "file": "run.json", "source": "yours"})
+    for name in reset:
+        setting = {"what": f"parameter {name}", "before": old_settings[name], "now": settings[name]}
+        rows.append(setting | {"change": "set", "file": "run.json", "source": "yours"})
     columns = [*COLUMNS, "table", "stock", "measure", "group", "part", "period"]
     table = pd.DataFrame(rows, columns=columns, dtype=object).astype({"year": "Int64"})
     return Comparison(before, now, table)
