@@ -4,7 +4,6 @@ Each function returns one table, whose column ``setting`` holds the value that w
 the real value depends on the data, the column ``in_use`` holds it.
 """
 
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -14,7 +13,7 @@ import pandas as pd
 from bluecrab import baranov, mortality, recreational, stock, survival
 from bluecrab._estimators.numeric import Seed
 from bluecrab._estimators.source import simulated, sourced
-from bluecrab.errors import DataWarning, InputError
+from bluecrab.errors import InputError
 
 __all__ = [
     "catchability",
@@ -30,7 +29,7 @@ __all__ = [
 
 def _frames(settings: Iterable[float], frame: Callable[[float], pd.DataFrame]) -> pd.DataFrame:
     # What would be wrong with data that nobody has is no warning about the user's.
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
+    with survival.quietly():
         return pd.concat([frame(one).assign(setting=one) for one in settings], ignore_index=True)
 
 
@@ -52,7 +51,7 @@ def late_recaptures(study: survival.Study) -> pd.DataFrame:
     def frame(count: float) -> pd.DataFrame:
         recoveries = study.recoveries.copy()
         recoveries[0, -1] = count
-        comparison = survival.compare(survival.Study(study.released, recoveries))
+        comparison = survival.compare(survival.Study(study.released, recoveries), method="paper")
         rates = comparison.fits["S(.)f(.)"].estimates(c_hat=comparison.c_hat)
         S = rates.query("parameter == 'S'")[["estimate", "lower", "upper"]]
         return S.assign(c_hat=comparison.c_hat)
@@ -111,7 +110,7 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
         # The methods weight the areas' tags differently, so find the rate that gives this one's
         # own harvest, which is close to a straight line in 1 / rate.
         totals = frames.groupby("setting")["harvest"].sum().sort_values()
-        with warnings.catch_warnings(action="ignore"):
+        with survival.quietly():
             own = frame(None)["harvest"].sum()
         in_use = 1 / np.interp(own, totals, 1 / totals.index, left=np.nan, right=np.nan)
     return frames.assign(in_use=in_use)
@@ -120,7 +119,8 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
 @sourced
 def joint(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
     """A ``study``'s profile of the joint M, if q, and so each ``u``, is 0.7 to 1.2 times as big."""
-    c_hat = survival.compare(study).c_hat
+    with survival.quietly():
+        c_hat = survival.compare(study).c_hat
 
     def frame(factor: float) -> pd.DataFrame:
         fit = mortality.joint(study, u.assign(u=factor * u["u"]), c_hat=c_hat)

@@ -82,8 +82,8 @@ def in_2010(table, column, value):
     [
         (lambda t: t[:7], "needs 8 years.*have 7"),
         (lambda t: t[:0], "have 0"),
-        (lambda t: t.query("year != 2010"), "gap at 2010"),
-        (lambda t: in_2010(t, "catch", np.nan), "gap at 2010"),
+        (lambda t: t[2:14].query("year != 2010"), "no gap in the landings.*have 7"),
+        (lambda t: in_2010(t[2:14], "catch", np.nan), "no gap in the landings.*have 7"),
         (lambda t: in_2010(t, "juveniles", 0), "is 0 in 2010"),
         (lambda t: in_2010(t, "catch", -1), "catch must be zero or more"),
         (lambda t: in_2010(t, "year", 2011), "repeats 2011"),
@@ -110,8 +110,8 @@ def test_a_catchability_above_one_is_questioned():
 
 
 def test_assess_gives_a_reason_and_no_fit():
-    with pytest.warns(DataWarning, match="gives no estimate.*gap at 2010"):
-        assert stock.assess(known().query("year != 2010")) is None
+    with pytest.warns(DataWarning, match="gives no estimate.*needs 8 years"):
+        assert stock.assess(known(years=7)) is None
     with pytest.raises(InputError, match="M must be"):
         stock.assess(known(), M=-1)
 

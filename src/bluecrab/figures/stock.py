@@ -12,7 +12,16 @@ from bluecrab.figures._charts import curves
 from bluecrab.figures._style import COLOURS, GREY, PALE, dots, line, marks, whole_ticks
 from bluecrab.stock import Fit
 
-__all__ = ["counts", "estimates", "exploitation", "hindcast", "profile", "retrospective"]
+__all__ = [
+    "counts",
+    "crabs_by_year",
+    "estimates",
+    "exploitation",
+    "hindcast",
+    "one_year",
+    "profile",
+    "retrospective",
+]
 
 # Each quantity's axis label and unit.
 _AXES = {
@@ -23,11 +32,20 @@ _AXES = {
     "F": ("F (per year)", 1),
 }
 _RATES = {
-    "sharov": "As Sharov et al.: landings over the count",
+    "sharov": "Landings over the count",
     "with_recreation": "+ the recreational catch",
-    "with_all_juveniles": "+ the juveniles that the survey misses",
-    "model": "This model: + the fitted stock",
-    "reported": "The agency's figure, for females",
+    "with_all_juveniles": "+ the missed juveniles",
+    "model": "The fitted model",
+    "reported": "The agency's, for females",
+}
+_CRABS = {
+    "juveniles": "Juveniles counted",
+    "adults": "Adults counted",
+    "catch": "Catch",
+    "needed": "Recruits needed",
+    "observed": "Adults counted",
+    "stock_model": "The model's forecast",
+    "naive": "Last year's count",
 }
 
 
@@ -38,18 +56,56 @@ def _by_year(ax: Axes, label: str, most: int = 8) -> None:
 
 
 @drawing
+def one_year(ax: Axes | None = None) -> Figure:
+    """The model's year, for a made-up stock of 600 million with an M of 0.9, on ``ax`` if given."""
+    alt = "The stock falls for half a year, drops by the catch, and falls for another half."
+    (ax,) = canvas(alt, ax, 2.9)
+    half = np.linspace(0, 0.5, 20)
+    spring = 600 * np.exp(-0.9 * half)
+    autumn = (spring[-1] - 160) * np.exp(-0.9 * half)
+    ax.bar([-0.04, -0.04, 1.04], [150, 450, autumn[-1]], 0.08, [0, 150, 0], color=COLOURS[:2])
+    ax.plot([*half, *(half + 0.5)], [*spring, *autumn], color=GREY)
+    ax.vlines(0.5, autumn[0], spring[-1], color=COLOURS[2], linewidth=4, zorder=3)
+    labels = {
+        "150 adults": (0.02, 65),
+        "450 recruits": (0.02, 300),
+        "Natural deaths": (0.22, 520),
+        "A catch of 160": (0.53, 305),
+        "More natural deaths": (0.6, 220),
+        f"{autumn[-1]:.0f} adults": (0.78, 65),
+    }
+    for text, place in labels.items():
+        ax.text(*place, text)
+    ax.set_xticks([0, 0.5, 1], ["This winter", "Mid-year", "Next winter"])
+    ax.set_ylabel("Crabs (millions)")
+    return finish(ax)
+
+
+@drawing
+def crabs_by_year(table: pd.DataFrame, columns: Sequence[str], ax: Axes | None = None) -> Figure:
+    """A line in millions for each of a ``table``'s ``columns`` of crabs, on ``ax`` if given."""
+    years = pd.RangeIndex(table["year"].min(), table["year"].max() + 1, name="year")  # shows gaps
+    millions = table.set_index("year")[list(columns)].reindex(years).rename(columns=_CRABS) / 1e6
+    long = millions.reset_index().melt("year")
+    figure = curves(long, "year", "value", ("Survey year", "Millions"), by="variable", ax=ax)
+    (ax or figure.axes[0]).set_ylim(bottom=min(1.1 * long["value"].min(), 0))
+    return figure
+
+
+@drawing
 def counts(fit: Fit, ax: Axes | None = None) -> Figure:
     """A ``fit``'s counts and fitted counts, over its residuals, in the place of ``ax`` if given."""
     alt = "Counts of adults and of juveniles by year, with fitted lines, and their residuals below."
-    axes = canvas(alt, ax, 4.6, 2, 2, sharex=True)
+    axes = canvas(alt, ax, 4.2, 2, 2, sharex=True)
     groups = fit.residuals.groupby("group")
+    unit = "millions" if fit.catchability_ratio is None else "index"
     reach = 1.1 * max(fit.residuals["residual"].abs().max(), 0.01)
     for top, bottom, (group, part) in zip(axes[:2], axes[2:], groups, strict=True):
         line(top, part["year"], part["fitted"] / 1e6, 0, "Fitted", marker="")
         dots(top, part["year"], part["observed"] / 1e6, series=1, label="Counted")
-        _by_year(top, f"{str(group).capitalize()} (millions)", 5)
+        _by_year(top, f"{str(group).capitalize()} ({unit})", 3)
         bottom.bar(part["year"], part["residual"], color=GREY)
-        bottom.set(xlabel="Survey year", ylabel="ln(counted / fitted)", ylim=(-reach, reach))
+        bottom.set(xlabel="Survey year", ylabel="Residual", ylim=(-reach, reach))
     return finish(*axes)
 
 
@@ -59,11 +115,14 @@ def estimates(
     quantities: Sequence[str] = ("abundance", "recruits", "u", "F"),
     ax: Axes | None = None,
 ) -> Figure:
-    """A panel for each of a fit's ``estimates``. A band with no upper limit runs off the top."""
+    """A panel for each of the ``quantities`` in a fit's ``table`` of estimates.
+
+    They take the place of ``ax``, if it is given. A band with no upper limit runs off the top.
+    """
     labels = ", ".join(_AXES[name][0] for name in quantities)
-    columns = 2 - len(quantities) % 2
+    columns = 2 if len(quantities) == 4 else 1
     rows = len(quantities) // columns
-    axes = canvas(f"Lines with 95% bands, by year: {labels}.", ax, 1 + 1.9 * rows, rows, columns)
+    axes = canvas(f"Lines with 95% bands, by year: {labels}.", ax, 1 + 1.6 * rows, rows, columns)
     for each, name in zip(axes, quantities, strict=True):
         (label, unit), part = _AXES[name], table[table["quantity"] == name]
         values = part[["estimate", "lower", "upper"]].to_numpy(float).T / unit
@@ -71,7 +130,7 @@ def estimates(
         band = values[1], np.minimum(values[2], top)
         each.fill_between(part["year"], *band, color=PALE, label="95% limits")
         line(each, part["year"], values[0], 0, "Estimate")
-        _by_year(each, label, 4)
+        _by_year(each, label, 8 // columns)
         each.set_ylim(top=top)
     for each in axes[-columns:]:
         each.set_xlabel("Year")
@@ -80,7 +139,7 @@ def estimates(
 
 @drawing
 def retrospective(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Abundance from the whole series, and from the series cut short."""
+    """A retrospective's ``table``: abundance from the whole series and cut short, on ``ax``."""
     alt = "Abundance by year from the whole series, and from fits that end in each earlier year."
     (ax,) = canvas(alt, ax)
     for last, part in table[table["year"] > table["year"].max() - 15].groupby("last_year"):
@@ -99,7 +158,7 @@ def retrospective(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 def profile(
     table: pd.DataFrame, lines: Mapping[str, float] | None = None, ax: Axes | None = None
 ) -> Figure:
-    """How the fit and its answers change with M. ``lines`` marks values of M."""
+    """A profile's ``table``, in the place of ``ax`` if given. ``lines`` marks values of M."""
     alt = "Two panels against M: the misfit, and the juveniles' catchability with the mean u."
     left, right = canvas(alt, ax, 3.5, 1, 2, sharex=True)
     line(left, table["M"], table["rise"], marker="", color=GREY)
@@ -117,24 +176,23 @@ def profile(
 
 @drawing
 def hindcast(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Each winter's count of adults, and what the model and the last count foretold."""
-    names = {"observed": "Counted", "stock_model": "The model", "naive": "Last year's count"}
-    millions = table.set_index("year")[list(names)].rename(columns=names) / 1e6
-    long = millions.reset_index().melt("year")
-    return curves(long, "year", "value", ("Survey year", _AXES["adults"][0]), by="variable", ax=ax)
+    """A hindcast's ``table``: each count of adults and its two forecasts, on ``ax`` if given."""
+    return crabs_by_year(table, ["observed", "stock_model", "naive"], ax)
 
 
 @drawing
 def exploitation(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Each definition of u, from the table of ``stock.exploitation_rates``."""
+    """Each definition of u in the ``rates`` of ``stock.exploitation_rates``, on ``ax`` if given."""
     alt = "Exploitation by year, in steps from the u of Sharov et al. to the model's."
-    (ax,) = canvas(alt, ax, 4.2)
+    (ax,) = canvas(alt, ax, 3.8)
     for k, (name, label) in enumerate(_RATES.items()):
+        if rates[name].isna().all():
+            continue
         if name.startswith("with"):  # a step on the way
             line(ax, rates["year"], rates[name], k, label, marker="", linewidth=1)
         elif name != "reported":
             line(ax, rates["year"], rates[name], k, label, marker="", linestyle="-", linewidth=2.2)
-        elif rates[name].notna().any():
+        else:
             ax.plot(rates["year"], rates[name], "x", color=COLOURS[-1], label=label)
     _by_year(ax, _AXES["u"][0])
     ax.set_xlabel("Year")

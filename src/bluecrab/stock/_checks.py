@@ -1,4 +1,4 @@
-"""What a fit is worth: how it moves with M and with each new year, and how well it forecasts."""
+"""What a fit is worth: its errors, how it moves with M and with each year, and its forecasts."""
 
 from __future__ import annotations
 
@@ -8,53 +8,124 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtr
+from scipy.special import ndtr, stdtr
 
-from bluecrab._estimators.numeric import positive, ratio, t95
+from bluecrab._estimators.numeric import Floats, floats, positive, ratio, t95
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
-from bluecrab.stock._fit import FEWEST_YEARS, Fit, solve
+from bluecrab.stock._fit import Fit
+from bluecrab.stock._model import Model
+from bluecrab.stock._screen import FEWEST_YEARS
 
 _FORECASTS = ["stock_model", "model_given_catch", "mean_so_far"]
 
 
-def _refits(fit: Fit, lengths: range) -> Iterator[Fit]:
-    """The fits to the first years of the series, where those can be fitted."""
-    for length in lengths:
+def _refit(fit: Fit, years: int | None = None, M: float | None = None) -> Model:
+    M = fit.M if M is None else M
+    return Model(fit.series[:years], M, fit.catchability_ratio, fit.juvenile_weight)
+
+
+def _shortened(fit: Fit, peels: int) -> Iterator[Model]:
+    """The fits that end at each of the ``peels`` surveys before the last, newest first."""
+    ends = np.flatnonzero(fit.series["adults"].notna())[FEWEST_YEARS - 1 : -1]
+    for end in ends[::-1][: max(peels, 0)]:
         with suppress(InputError):
-            yield solve(fit.series[:length], fit.M, fit.catchability_ratio, fit.juvenile_weight)
+            yield _refit(fit, years=end + 1)
+
+
+def _surprises(fit: Fit) -> Floats:
+    """Each year's imbalance of the counts, scaled to be independent if the counts' errors are.
+
+    The residuals will not do, since a count of adults enters two years' balances.
+    """
+    model, years = _refit(fit), len(fit.series)
+    paired = np.flatnonzero(model.surveyed[:-1] & model.surveyed[1:])
+    slopes = model.jacobian(model.theta).toarray()[years + paired, :years]
+    adults, juveniles = floats(fit.residuals["residual"].fillna(0)).reshape(2, years)
+    covariance = slopes @ slopes.T + np.eye(len(paired)) / fit.juvenile_weight
+    surprises = np.full(years, np.nan)
+    imbalance = juveniles[paired] - slopes @ adults
+    surprises[paired] = np.linalg.solve(np.linalg.cholesky(covariance), imbalance)
+    return surprises
+
+
+@sourced
+def correlation(fit: Fit) -> pd.DataFrame:
+    """Test whether the errors of a ``fit`` run together from one year to the next.
+
+    The one row has their ``correlation``, and the one-sided ``p_value`` that it is above zero.
+    It also has the ``juvenile_catchability``, with ``lower`` and ``upper`` limits that are
+    widened for a positive correlation.
+    """
+    errors = _surprises(fit)
+    n, squares = np.isfinite(errors).sum(), np.nansum(errors**2)
+    raw = np.nansum(errors[1:] * errors[:-1]) / squares if squares > 1e-9 else 0.0  # if not exact
+    rho = np.clip(raw + (1 + 4 * raw) / n, -0.9, 0.9)  # the raw value's bias is -(1 + 4 rho) / n
+    q, _, upper = fit.parameters.iloc[0, 1:]
+    # Correlation multiplies the variance of a mean of AR(1) errors by (1 + rho) / (1 - rho).
+    factor = (upper / q) ** np.sqrt(max((1 + rho) / (1 - rho), 1))
+    row = {"correlation": rho, "p_value": ndtr(-(raw + 1 / n) * np.sqrt(n + 2))}
+    return pd.DataFrame([row]).assign(juvenile_catchability=q, lower=q / factor, upper=q * factor)
 
 
 @sourced
 def profile(fit: Fit, M: ArrayLike | None = None) -> pd.DataFrame:
-    """Refit at each M, by default from 0 to 2. An M that cannot be fitted has no row.
+    """Fit again at each of several values of natural mortality.
 
-    ``rise`` is the sum of squares above its least, in units of the residual variance, and
-    ``rejected`` is whether that passes the 5% point of F with 1 and T - 3 degrees of freedom.
+    Parameters
+    ----------
+    fit
+        The fit whose series and other settings are used.
+    M
+        The values to try, per year. By default they are 0 to 2, in steps of 0.1.
+
+    Returns
+    -------
+    DataFrame
+        ``M, juvenile_catchability, mean_u, sum_of_squares, rise, rejected``. ``rise`` is the sum
+        of squares above its least, in units of the residual variance, and ``rejected`` is whether
+        that passes the 5% point of an F test. An M that cannot be fitted has no row.
+
+    Examples
+    --------
+    A steady stock with no fishing needs e^M - 1 recruits for each adult.
+
+    >>> from bluecrab.stock import fit
+    >>> steady = pd.DataFrame({"year": range(2001, 2011), "juveniles": 40, "adults": 100})
+    >>> table = profile(fit(steady.assign(catch=0)), np.log([2, 3]))
+    >>> table["juvenile_catchability"].round(2).tolist()
+    [0.4, 0.2]
     """
     rows = []
     for value in np.atleast_1d(positive("M", np.arange(21) / 10 if M is None else M, or_zero=True)):
         with suppress(InputError):
-            at = solve(fit.series, value, fit.catchability_ratio, fit.juvenile_weight)
-            mean_u = at.of("u")["estimate"].mean()
-            rows.append((value, at.juvenile_catchability, mean_u, at.sum_of_squares))
+            at = _refit(fit, M=value)
+            mean_u = np.nanmean(at.catch / at.abundance())
+            rows.append((value, at.catchability(at.theta)[1, 0], mean_u, at.sum_of_squares))
     table = pd.DataFrame(rows, columns=["M", "juvenile_catchability", "mean_u", "sum_of_squares"])
-    least, df = min([fit.sum_of_squares, *table["sum_of_squares"]]), len(fit.series) - 3
-    rise = ratio(table["sum_of_squares"] - least, least / df)
+    least, df = min([fit.sum_of_squares, *table["sum_of_squares"]]), _refit(fit).df - 1
+    rise = ratio(table["sum_of_squares"] - least, ratio(least, df))
     return table.assign(rise=rise, rejected=rise > t95(df) ** 2)
 
 
 @sourced
 def retrospective(fit: Fit, *, peels: int = 5) -> pd.DataFrame:
-    """Abundance by ``year``, from the whole series and with up to ``peels`` last years removed."""
-    years = len(fit.series)
-    shorter = _refits(fit, range(years - 1, max(years - peels, FEWEST_YEARS) - 1, -1))
-    parts = {int(f.series["year"].max()): f.of("abundance")["estimate"] for f in (fit, *shorter)}
+    """Abundance by ``year`` from the whole ``fit``, and without each of its ``peels`` last surveys.
+
+    ``last_year`` says where each fit ended.
+    """
+    years, parts = fit.series["year"], {}
+    for model in (_refit(fit), *_shortened(fit, peels)):
+        crabs = pd.Series(model.abundance(), index=years[: len(model.catch)])
+        parts[int(crabs.index[-1])] = crabs
     return pd.DataFrame({"abundance": pd.concat(parts, names=["last_year"])}).reset_index()
 
 
 def mohns_rho(retrospective: pd.DataFrame) -> float:
-    """The mean relative error of each shortened fit's last year, against the whole fit."""
+    """The mean relative error of each shortened fit's last year, against the whole fit.
+
+    ``retrospective`` is the table from :func:`retrospective`.
+    """
     wide = retrospective.pivot(index="year", columns="last_year", values="abundance")
     first_seen = retrospective.query("year == last_year").set_index("year")["abundance"]
     error = first_seen / wide[wide.columns.max()] - 1
@@ -63,29 +134,30 @@ def mohns_rho(retrospective: pd.DataFrame) -> float:
 
 @sourced
 def hindcast(fit: Fit) -> pd.DataFrame:
-    """Forecast each winter's count of adults from a fit to the years before it.
+    """Forecast each winter's count of adults in a ``fit``, from a fit to the years before it.
 
     ``stock_model`` is what could be said at the spring's survey: it supposes that last year's u
     repeats. ``model_given_catch`` is told the catch. ``naive`` repeats the last count, and
-    ``mean_so_far`` is the mean of the earlier counts.
+    ``mean_so_far`` is the mean of the earlier counts. A missed survey and the next have no row.
     """
-    rows, counts = [], fit.series.set_index("year")["adults"]
-    for past in _refits(fit, range(FEWEST_YEARS, len(fit.series))):
-        year, crabs = past.series["year"].iloc[-1], past.of("abundance")["estimate"].iloc[-1]
+    rows, years, counts = [], fit.series["year"].to_numpy(), floats(fit.series["adults"])
+    for past in _shortened(fit, len(years)):
+        t, crabs = len(past.catch), past.abundance()
         # The last catch bears on no count in the fit, so `stock_model` has not seen it.
-        u = past.of("u")["estimate"].to_numpy()[-2:]
-        left = np.maximum(crabs * (np.exp(-fit.M) - u * np.exp(-fit.M / 2)), 0)
-        expected = past.adult_catchability * left
-        rows.append((year + 1, counts[year + 1], counts[year], *expected, counts.loc[:year].mean()))
-    return pd.DataFrame(rows, columns=["year", "observed", "naive", *_FORECASTS])
+        u = (past.catch / crabs)[-2:]
+        left = np.maximum(crabs[-1] * (np.exp(-fit.M) - u * np.exp(-fit.M / 2)), 0)
+        expected = past.catchability(past.theta)[0] * left
+        rows.append((years[t], counts[t], counts[t - 1], *expected, np.nanmean(counts[:t])))
+    table = pd.DataFrame(rows[::-1], columns=["year", "observed", "naive", *_FORECASTS])
+    return table.dropna(ignore_index=True)
 
 
 @sourced
 def skill(hindcast: pd.DataFrame) -> pd.DataFrame:
     """Each forecast's mean absolute error over the naive forecast's in the same years (MASE).
 
-    ``p_value`` is of a one-sided paired t test that its errors are the smaller, and
-    ``beats_naive`` is whether that is below 0.05.
+    ``hindcast`` is the table from :func:`hindcast`. ``p_value`` is of a one-sided paired t test
+    that a forecast's errors are the smaller, and ``beats_naive`` is whether that is below 0.05.
     """
     errors = hindcast[["naive", *_FORECASTS]].sub(hindcast["observed"], axis=0).abs().astype(float)
     excess = errors[_FORECASTS].sub(errors["naive"], axis=0)

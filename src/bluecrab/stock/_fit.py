@@ -5,24 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Floats, floats, positive, t95
+from bluecrab._estimators.numeric import Floats, floats, positive
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import warn
 from bluecrab.stock._model import Model
+from bluecrab.stock._screen import check_catches, check_scale, usable
 
-FEWEST_YEARS = 8
 BAY_M = 0.9  # the middle of the range that Hewitt et al. (2007) advise
+_LIMITS = ["estimate", "lower", "upper"]
+_EITHER_SIDE = floats([0, -1, 1])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
     """A fitted stock, as :func:`fit` returns it.
 
-    ``parameters`` has ``parameter, estimate, lower, upper``; a fixed value has no limits.
-    ``estimates`` has ``year, quantity, estimate, lower, upper``, for the ``adults``, the
-    ``recruits``, their sum the ``abundance``, ``u`` and ``F``. ``residuals`` has ``year, group,
-    observed, fitted, residual``, the last being ln(observed / fitted).
+    ``series`` holds the years that were fitted. ``parameters`` has ``parameter, estimate, lower,
+    upper``; a fixed value has no limits. ``estimates`` has ``year, quantity, estimate, lower,
+    upper``, for the ``adults``, the ``recruits``, their sum the ``abundance``, ``u`` and ``F``.
+    A value that the data cannot give is NaN. ``residuals`` has ``year, group, observed, fitted,
+    residual``, the last being ln(observed / fitted).
     """
 
     series: pd.DataFrame
@@ -43,7 +46,7 @@ class Fit(Result):
 
     @sourced
     def of(self, quantity: str) -> pd.DataFrame:
-        """One quantity's ``estimate``, ``lower`` and ``upper``, indexed by year."""
+        """The ``estimate``, ``lower`` and ``upper`` of one ``quantity``, indexed by year."""
         return self.estimates.set_index(["quantity", "year"]).loc[[quantity]].droplevel(0)
 
     @sourced
@@ -56,116 +59,75 @@ class Fit(Result):
         return pd.concat(parts, axis=1).reset_index()
 
 
-def _listed(years: object) -> str:
-    return ", ".join(map(str, np.asarray(years)))
+def _crabs(model: Model) -> Floats:
+    """The adults, the recruits and their sum: each year's estimate and limits."""
+    jacobian, numbers = model.jacobian(model.theta).toarray(), model.numbers(model.theta)
+    covariance = np.linalg.inv(jacobian.T * model.weights @ jacobian)[:-1, :-1]
+    slopes = jacobian[:, :-1].reshape(*numbers.shape, -1) * numbers[..., None]
+    slopes = floats([*slopes, slopes.sum(axis=0)])
+
+    adults, abundance = np.where(model.unknown, np.nan, numbers[0]), model.abundance()
+    recruits = np.where(abundance > adults, numbers[1], np.nan)  # a missed year's may be negative
+    crabs = floats([adults, recruits, abundance])
+    # The delta method, for ln N.
+    reach = np.sqrt(model.spread * (slopes @ covariance * slopes).sum(axis=-1)) / crabs
+    with np.errstate(over="ignore"):
+        return floats(crabs[..., None] * np.exp(reach[..., None] * _EITHER_SIDE))
 
 
-def _checked(series: pd.DataFrame) -> pd.DataFrame:
-    columns = ["year", "juveniles", "adults", "catch"]
-    if absent := [name for name in columns if name not in series]:
-        raise InputError(f"series has no column {', '.join(absent)}")
-    table = series[columns].dropna().sort_values("year", ignore_index=True)
-    year = table["year"].astype(int)
-    if year.duplicated().any():
-        raise InputError(f"the series repeats {_listed(year[year.duplicated()])}")
-    if len(table) < FEWEST_YEARS:
-        raise InputError(
-            f"the model needs {FEWEST_YEARS} years that have juveniles, adults and landings, "
-            f"and these data have {len(table)}"
-        )
-    if gaps := sorted(set(range(year.min(), year.max())) - set(year)):
-        raise InputError(
-            "the model carries crabs from each year to the next, and the survey or the landings "
-            f"have a gap at {_listed(gaps)}"
-        )
-    counts = positive("a count", table[["juveniles", "adults"]], or_zero=True)
-    if (empty := (counts == 0).any(axis=1)).any():
-        raise InputError(
-            f"the model takes the logarithm of each count, and one is 0 in {_listed(year[empty])}"
-        )
-    positive("catch", table["catch"], or_zero=True)
-    return table.assign(year=year)
-
-
-def _require_one_scale(table: pd.DataFrame) -> None:
-    """A tiny catchability can supply any catch, so the fit alone would hide a slip of units."""
-    times = table["catch"].sum() / (table["juveniles"] + table["adults"]).sum()
-    if times > 1:
-        raise InputError(
-            f"the catch is {times:,.1f} times all the crabs that the survey counted. Check that "
-            "both are for the same waters, and check their units"
-        )
-
-
-def _require_enough_crabs(fit: Fit) -> None:
-    year, juveniles, adults, catch = (fit.series[name] for name in fit.series)
-    corrected = juveniles / fit.juvenile_catchability + adults / fit.adult_catchability
-    none_left = ~np.isfinite(fit.of("F")["estimate"].to_numpy())
-    if (excess := (catch >= corrected) | none_left).any():
-        raise InputError(
-            f"the catch of {_listed(year[excess])} is larger than the stock could supply, even "
-            "with the crabs that the survey misses"
-        )
-
-
-def _estimates(model: Model, theta: Floats, spread: Floats, catch: Floats, M: float) -> Floats:
-    """Estimates and limits, by quantity and year. ``spread`` is the covariance times t²."""
-    adults, recruits = np.split(np.column_stack([model.numbers(theta), model.slopes(theta)]), 2)
-    parts = np.array([adults, recruits, adults + recruits])
-    crabs, slopes = parts[..., 0], parts[..., 1:]
-    reach = np.sqrt((slopes @ spread * slopes).sum(-1)) / crabs  # the delta method, for ln N
-    ranges = crabs[..., None] * np.exp(reach[..., None] * [0, -1, 1])
-    u = catch[:, None] / ranges[2][:, [0, 2, 1]]
+def _estimates(model: Model, years: pd.Series) -> pd.DataFrame:
+    adults, recruits, abundance = _crabs(model)
+    u = model.catch[:, None] / abundance[:, [0, 2, 1]]
+    u[:, 2] = np.where(u[:, 0] < 1, np.minimum(u[:, 2], 1), u[:, 2])  # a share stops at 1
     # The fishery takes u e^(M/2) of the crabs alive at mid-year, which is 1 - e^-F.
     with np.errstate(divide="ignore"):
-        F = -np.log1p(-np.minimum(u * np.exp(M / 2), 1))
-    return np.vstack([*ranges, u, F])
+        F = -np.log1p(-np.minimum(u * np.exp(model.M / 2), 1))
+    F[np.isinf(F[:, 0])] = np.nan
+    names = np.repeat(["adults", "recruits", "abundance", "u", "F"], len(years))
+    limits = zip(_LIMITS, np.vstack([adults, recruits, abundance, u, F]).T, strict=True)
+    return pd.DataFrame({"year": np.tile(years, 5), "quantity": names, **dict(limits)})
 
 
-def solve(table: pd.DataFrame, M: float, ratio: float | None, weight: float) -> Fit:
-    """The fit to a table that has been checked, with no judgement of the result."""
-    counts, catch = floats([*table["adults"], *table["juveniles"]]), floats(table["catch"])
-    model, years = Model(counts, catch, M, ratio, weight), table["year"].to_numpy()
-    theta, covariance, squares = model.solve()
-    df = len(counts) - len(theta)
-    spread = covariance * squares / df * t95(df) ** 2
-    if spread[-1, -1] > np.log(100) ** 2:
-        raise InputError("the counts and the catch leave the catchability uncertain a hundredfold")
-    q, factors = model.catchability(theta), np.exp(np.sqrt(spread[-1, -1]) * floats([0, -1, 1]))
-    fixed, limits = floats([1, np.nan, np.nan]), ["estimate", "lower", "upper"]
-    parameters = {
-        "juvenile_catchability": q[-1] * factors,
-        "adult_catchability": fixed if ratio is None else q[0] * factors,
-        "natural_mortality": M * fixed,
-        "residual_sd": np.sqrt(squares / df) * fixed,
-    }
-    estimates = {
-        "year": np.tile(years, 5),
-        "quantity": np.repeat(["adults", "recruits", "abundance", "u", "F"], len(years)),
-        **dict(zip(limits, _estimates(model, theta, spread, catch, M).T, strict=True)),
-    }
-    fitted = q * model.numbers(theta)
-    residuals = {
-        "year": np.tile(years, 2),
-        "group": np.repeat(["adults", "juveniles"], len(years)),
-        "observed": counts,
-        "fitted": fitted,
-        "residual": np.log(counts / fitted),
-    }
-    return Fit(
-        series=table,
-        M=M,
-        catchability_ratio=ratio,
-        juvenile_weight=weight,
-        juvenile_catchability=float(q[-1]),
-        adult_catchability=float(q[0]),
-        sum_of_squares=squares,
-        parameters=pd.DataFrame(
-            [(name, *values) for name, values in parameters.items()], columns=["parameter", *limits]
-        ),
-        estimates=pd.DataFrame(estimates),
-        residuals=pd.DataFrame(residuals),
+def _parameters(model: Model) -> pd.DataFrame:
+    (adult, juvenile), free = model.catchability(model.theta), np.exp(model.reach * _EITHER_SIDE)
+    fixed = floats([1, np.nan, np.nan])
+    rows = [
+        ("juvenile_catchability", *(juvenile * free)),
+        ("adult_catchability", *(adult * (free if model.free.all() else fixed))),
+        ("natural_mortality", *(model.M * fixed)),
+        ("residual_sd", *(np.sqrt(model.sum_of_squares / model.df) * fixed)),
+    ]
+    return pd.DataFrame(rows, columns=["parameter", *_LIMITS])
+
+
+def _residuals(model: Model, estimates: pd.DataFrame) -> pd.DataFrame:
+    crabs = estimates[: model.counts.size]  # the adults, and then the recruits
+    fitted = model.catchability(model.theta) * floats(crabs["estimate"]).reshape(2, -1)
+    return pd.DataFrame(
+        {
+            "year": crabs["year"],
+            "group": np.repeat(["adults", "juveniles"], len(model.catch)),
+            "observed": model.counts.ravel(),
+            "fitted": fitted.ravel(),
+            "residual": np.log(model.counts / fitted).ravel(),
+        }
     )
+
+
+def _question(fit: Fit) -> None:
+    if fit.catchability_ratio is None and fit.parameters["lower"].iloc[0] > 1:
+        warn(
+            f"The stock model puts the juveniles' catchability at "
+            f"{fit.juvenile_catchability:.2f}, so the survey would count more than there are. "
+            f"Either M is more than {fit.M:g}, or some catch or some adults are not counted. "
+            "If the counts are an index, set catchability_ratio."
+        )
+    if np.isnan(fit.estimates["estimate"].iloc[-1]):
+        warn(
+            f"The stock model leaves F blank for {fit.series['year'].max()}: that year's catch is "
+            "more than the crabs it estimates at mid-year, so its u is too high. The last year "
+            "rests on one count of juveniles, and next winter's survey will correct it."
+        )
 
 
 @sourced
@@ -178,20 +140,39 @@ def fit(
 ) -> Fit:
     """Fit N[t+1] = (N[t] + R[t]) e^-M - C[t] e^-M/2 to counts of the adults N and recruits R.
 
-    All error is taken to be in the counts, and lognormal. The 95% limits take M and the catch as
-    known. Data that cannot be fitted raise an ``InputError`` that gives the reason.
+    All error is taken to be in the counts, lognormal, and independent from year to year. The 95%
+    limits take M and the catch C as known.
 
     Parameters
     ----------
     series
         Columns ``year``, ``juveniles``, ``adults`` and ``catch``, as :func:`series` gives them.
+        The catch is in crabs, and so are the counts unless ``catchability_ratio`` is given. A year
+        with a catch and no counts is bridged. If a year has no catch, the latest run of years with
+        eight surveys is fitted. Both are warned of.
     M
         Natural mortality per year, of juveniles and adults alike.
     catchability_ratio
         None takes the adults' count as absolute, and estimates the juveniles' catchability.
-        A number fixes the juveniles' catchability over the adults', and the adults' is estimated.
+        A number says that the counts are an index. It is the juveniles' catchability over the
+        adults', and the adults' is then estimated.
     juvenile_weight
         The variance of the adults' log counts over that of the juveniles'.
+
+    Returns
+    -------
+    Fit
+        The catchabilities, and each year's stock, recruits, exploitation rate and fishing
+        mortality, with limits.
+
+    Raises
+    ------
+    InputError
+        If these data cannot be fitted. The message gives the reason.
+
+    References
+    ----------
+    Collie and Sissenwine (1983), in the form of ``catchsurvey`` in the R package fishmethods.
 
     Examples
     --------
@@ -203,37 +184,26 @@ def fit(
     """
     positive("M", M, or_zero=True)
     positive("juvenile_weight", juvenile_weight)
-    table = _checked(series)
+    table = usable(series)
     if catchability_ratio is None:
-        _require_one_scale(table)
+        check_scale(table)
     else:
         positive("catchability_ratio", catchability_ratio)
-    result = solve(table, M, catchability_ratio, juvenile_weight)
-    _require_enough_crabs(result)
-    if catchability_ratio is None and result.parameters["lower"].iloc[0] > 1:
-        warn(
-            f"The stock model puts the juveniles' catchability at "
-            f"{result.juvenile_catchability:.2f}, so the survey would count more than there are. "
-            f"Either M is more than {M:g}, or some of the catch or of the adults is not counted."
-        )
-    return result
-
-
-@sourced
-def assess(series: pd.DataFrame, *, M: float = BAY_M, own_stock: bool = False) -> Fit | None:
-    """:func:`fit`, or None and a warning that says why these data cannot be fitted.
-
-    ``own_stock`` says that the series is not the Chesapeake's, whose M is then questioned.
-    """
-    positive("M", M, or_zero=True)
-    try:
-        result = fit(series, M=M)
-    except InputError as reason:
-        warn(f"The stock model gives no estimate: {reason}.")
-        return None
-    if own_stock and M == BAY_M:
-        warn(
-            f"The stock model uses the Chesapeake's M of {BAY_M} on another stock. Check "
-            "stock_mortality, recreational_share and mean_weight_g, whose defaults are the bay's."
-        )
+    model = Model(table, M, catchability_ratio, juvenile_weight)
+    catchability = model.catchability(model.theta).ravel()
+    check_catches(table, catchability)
+    estimates = _estimates(model, table["year"])
+    result = Fit(
+        series=table,
+        M=M,
+        catchability_ratio=catchability_ratio,
+        juvenile_weight=juvenile_weight,
+        juvenile_catchability=float(catchability[1]),
+        adult_catchability=float(catchability[0]),
+        sum_of_squares=model.sum_of_squares,
+        parameters=_parameters(model),
+        estimates=estimates,
+        residuals=_residuals(model, estimates),
+    )
+    _question(result)
     return result

@@ -1,5 +1,6 @@
 """The model's input, from the survey and the landings, and its u beside the survey's."""
 
+import numpy as np
 import pandas as pd
 
 from bluecrab._estimators.numeric import positive
@@ -10,29 +11,54 @@ from bluecrab.stock._fit import Fit
 def series(
     abundance: pd.DataFrame, landed: pd.DataFrame, *, recreational_share: float = 0.08
 ) -> pd.DataFrame:
-    """``year, juveniles, adults, catch`` in crabs, for the years that have all three.
+    """Put each winter's counts beside the catch of the season that follows.
 
-    ``abundance`` and ``landed`` are as :func:`bluecrab.dredge.series_abundance` and
-    :func:`bluecrab.dredge.crabs_landed` give them. The catch is the commercial landings, and
-    ``recreational_share`` of them again.
+    Parameters
+    ----------
+    abundance
+        ``year, group, abundance`` in crabs, as :func:`bluecrab.dredge.series_abundance` gives it.
+        The groups ``age0`` and ``age1plus`` are used.
+    landed
+        ``year, group, crabs``, as :func:`bluecrab.dredge.crabs_landed` gives it.
+    recreational_share
+        The recreational catch over the commercial.
+
+    Returns
+    -------
+    DataFrame
+        ``year, juveniles, adults, catch``, from the first year that has all three to the last.
+        The catch is the commercial and the recreational together. A year with no landings has no
+        row, and a missed survey has blank counts.
+
+    Examples
+    --------
+    >>> counts = pd.DataFrame({"year": 2001, "group": ["age0", "age1plus"], "abundance": [60, 40]})
+    >>> landed = pd.DataFrame({"year": [2001], "group": "total", "crabs": 20})
+    >>> series(counts, landed, recreational_share=0.25)["catch"].tolist()
+    [25.0]
     """
     share = float(positive("recreational_share", recreational_share, or_zero=True))
+    commercial = landed[landed["group"] == "total"].set_index("year")["crabs"].dropna().sort_index()
     counts = abundance.pivot(index="year", columns="group", values="abundance")
-    counts = counts.reindex(columns=["age0", "age1plus"]).set_axis(["juveniles", "adults"], axis=1)
-    commercial = landed[landed["group"] == "total"].set_index("year")["crabs"]
-    table = counts.assign(catch=commercial * (1 + share)).dropna().reset_index()
+    counts = counts.reindex(index=commercial.index, columns=["age0", "age1plus"])
+    table = counts.set_axis(["juveniles", "adults"], axis=1).assign(catch=commercial * (1 + share))
+    whole = table.notna().all(axis=1)
+    table = table[whole.cummax() & whole[::-1].cummax()].reset_index()
     return mark(table, source_of(abundance[abundance["year"].isin(table["year"])], landed))
 
 
 def exploitation_rates(fit: Fit, survey_u: pd.DataFrame, landings: pd.DataFrame) -> pd.DataFrame:
-    """u by year, going one step at a time from that of Sharov et al. to the model's.
+    """u by year, going one step at a time from that of Sharov et al. to that of the ``fit``.
 
-    ``survey_u`` is from :func:`bluecrab.dredge.exploitation`. ``with_recreation`` adds the
-    recreational catch, ``with_all_juveniles`` also adds the juveniles that the survey misses, and
-    ``model`` uses the fitted stock. ``reported`` is the agency's, where ``landings`` has it.
+    ``survey_u`` is from :func:`bluecrab.dredge.exploitation`, and gives the column ``sharov``.
+    ``with_recreation`` adds the recreational catch, ``with_all_juveniles`` also adds the juveniles
+    that the survey misses, and ``model`` uses the fitted stock. ``reported`` is the agency's, where
+    ``landings`` has it. The first two are blank for an index, which is no count of crabs.
     """
     table = fit.series.set_index("year")
-    total = survey_u[survey_u["group"] == "total"].set_index("year")
+    total = survey_u[survey_u["group"] == "total"].set_index("year")[["u", "abundance"]]
+    if fit.catchability_ratio is not None:
+        total = total * np.nan
     crabs = (
         table["juveniles"] / fit.juvenile_catchability + table["adults"] / fit.adult_catchability
     )

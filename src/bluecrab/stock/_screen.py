@@ -1,0 +1,100 @@
+"""Which years of a series the model can use, and whether its catch is in scale with its counts."""
+
+import numpy as np
+import pandas as pd
+
+from bluecrab._estimators.numeric import Floats, positive
+from bluecrab.errors import InputError, warn
+
+FEWEST_YEARS = 8
+_COUNTS = ["juveniles", "adults"]
+# A small catchability can supply any catch, so the fit alone would hide a slip of units. Heavy
+# fishing can take the catch past the count, but seldom to this many times the count.
+_BEYOND_BELIEF = 3
+
+
+def listed(years: object) -> str:
+    """The ``years``, separated by commas."""
+    return ", ".join(map(str, np.asarray(years)))
+
+
+def _latest_run(table: pd.DataFrame) -> pd.DataFrame:
+    """The last years with unbroken landings that are enough to fit, from a survey to a survey."""
+    landed = table.dropna(subset="catch")
+    run = (landed["year"].diff() != 1).cumsum()
+    surveys = landed.dropna().groupby(run)["year"].agg(["min", "max", "size"])
+    if (enough := surveys[surveys["size"] >= FEWEST_YEARS]).empty:
+        raise InputError(
+            f"the model needs {FEWEST_YEARS} years that have juveniles, adults and landings, with "
+            f"no gap in the landings, and these data have {max(surveys['size'], default=0)}"
+        )
+    first, last, _ = enough.iloc[-1]
+    if len(surveys) > 1:
+        gaps = sorted(set(range(surveys["min"].min(), surveys["max"].max())) - set(landed["year"]))
+        warn(
+            f"The landings have a gap at {listed(gaps)}, and the stock model needs every year's "
+            f"catch. It is fitted to {first} to {last}, the latest run of years that is long "
+            "enough. Add the missing landings to use the other years."
+        )
+    return landed[landed["year"].between(first, last)].reset_index(drop=True)
+
+
+def usable(series: pd.DataFrame) -> pd.DataFrame:
+    """The years of ``series`` to fit, in order. A missed survey has a row, with blank counts."""
+    columns = ["year", *_COUNTS, "catch"]
+    if absent := [name for name in columns if name not in series]:
+        raise InputError(f"series has no column {', '.join(absent)}")
+    table = series[columns].dropna(subset="year").astype({"year": int}).sort_values("year")
+    if (repeated := table["year"].duplicated()).any():
+        raise InputError(f"the series repeats {listed(table['year'][repeated])}")
+    table = _latest_run(table)
+    year, missed = table["year"], table[_COUNTS].isna().any(axis=1)
+    positive("catch", table["catch"], or_zero=True)
+    positive("a count", table.loc[~missed, _COUNTS], or_zero=True)
+    if (empty := (table[_COUNTS] == 0).any(axis=1)).any():
+        raise InputError(
+            f"the model takes the logarithm of each count, and one is 0 in {listed(year[empty])}. "
+            "If there was no survey, leave that year's counts blank"
+        )
+    if missed.any():
+        table.loc[missed, _COUNTS] = np.nan
+        warn(
+            f"The survey lacks the juveniles or the adults in {listed(year[missed])}. The stock "
+            "model uses no count from those years, and bridges them with the catch and the surveys "
+            "on either side. Where two in a row are missed, some estimates are blank."
+        )
+    return table
+
+
+def check_scale(table: pd.DataFrame) -> None:
+    """Question a ``table`` whose whole catch is more than its counts, if those are of crabs."""
+    totals = table.dropna().sum()
+    times = totals["catch"] / totals[_COUNTS].sum()
+    doubt = (
+        f"the catch is {times:,.1f} times all the crabs that the survey counted. Check that both "
+        "are for the same waters, and check their units. If the counts are an index, and not "
+        "numbers of crabs, set catchability_ratio"
+    )
+    if times > _BEYOND_BELIEF:
+        raise InputError(doubt)
+    if times > 1:
+        warn(f"The stock is heavily fished, if the data are right: {doubt}.")
+
+
+def check_catches(table: pd.DataFrame, catchability: Floats) -> None:
+    """Question each catch of ``table`` that is more than its year's counts over ``catchability``.
+
+    ``catchability`` holds the adults' and then the juveniles'.
+    """
+    crabs = (table[["adults", "juveniles"]] / catchability).sum(axis=1, skipna=False)
+    times = table["catch"] / crabs
+    worst = _BEYOND_BELIEF if times.max() > _BEYOND_BELIEF else 1
+    doubt = (
+        f"the catch of {listed(table['year'][times > worst])} is larger than the stock that the "
+        "survey found, even with the crabs that it misses. Check those landings and counts, and "
+        "set catchability_ratio if the counts are an index"
+    )
+    if times.max() > _BEYOND_BELIEF:
+        raise InputError(doubt)
+    if times.max() > 1:
+        warn(f"The stock model can fit these data only if a count was too low: {doubt}.")

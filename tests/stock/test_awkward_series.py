@@ -1,0 +1,161 @@
+"""Heavy fishing, missed surveys, gaps, unsexed adults, an index, and errors that last."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+from support import ROOT
+from worlds.stock import simulate
+
+from bluecrab import DataWarning, InputError, dredge, stock, what_if
+from bluecrab.tables import Data
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def known(seed=1, **design):
+    return simulate(np.random.default_rng(seed), **design)
+
+
+def case(name, share=0.08):
+    data = Data(ROOT / "tests" / "cases" / name)
+    counts, landed = dredge.series_abundance(data["survey_series"]), data["landings"]
+    return stock.series(counts, dredge.crabs_landed(landed), recreational_share=share)
+
+
+def by_curve_fit(series):
+    """The catchability with its limits, and each u, with the recruits as the unknowns."""
+    juveniles, adults, catch = series[["juveniles", "adults", "catch"]].to_numpy(float).T
+    counts = np.log(np.append(adults, juveniles))
+    seen = np.isfinite(counts)
+
+    def winters(first, recruits):
+        N = [first]
+        for R, C in zip(recruits[:-1], catch[:-1], strict=True):
+            N.append((N[-1] + R) * np.exp(-0.9) - C * np.exp(-0.45))
+        return np.maximum(N, 1)
+
+    def log_counts(_, *logs):
+        q, first, *recruits = np.exp(logs)
+        return np.log(np.append(winters(first, recruits), q * np.array(recruits)))[seen]
+
+    start = np.log([0.4, adults[0], *(1.6 * catch + 1.5 * np.nanmean(adults))])
+    best, covariance = optimize.curve_fit(log_counts, None, counts[seen], start, ftol=1e-13)
+    reach = stats.t.ppf(0.975, seen.sum() - len(best)) * np.sqrt(covariance[0, 0])
+    _, first, *recruits = np.exp(best)
+    return np.exp(best[0] + reach * np.array([0, -1, 1])), catch / (
+        winters(first, recruits) + recruits
+    )
+
+
+def agrees_with_curve_fit(fit):
+    q, u = by_curve_fit(fit.series)
+    np.testing.assert_allclose(fit.parameters.iloc[0, 1:].astype(float), q, rtol=1e-3)
+    np.testing.assert_allclose(fit.of("u")["estimate"], u, rtol=1e-3)
+
+
+def test_heavy_fishing_blanks_only_the_last_F():
+    with pytest.warns(DataWarning, match="F blank for 2059"):
+        fit = stock.assess(case("heavy-fishing", share=0))
+    assert fit.parameters.iloc[0, 1:].tolist() == pytest.approx([0.43, 0.38, 0.48], abs=0.005)
+    blank = fit.estimates[fit.estimates["estimate"].isna()]
+    assert blank[["year", "quantity"]].to_numpy().tolist() == [[2059, "F"]]
+    assert fit.of("u")["upper"].max() <= 1
+    agrees_with_curve_fit(fit)
+
+
+def test_a_catch_beyond_the_count_is_fitted_and_questioned():
+    true = known(lightest=0.8, heaviest=0.95, adult_cv=0, juvenile_cv=0)
+    with pytest.warns(DataWarning, match=r"catch is 1\.\d times all the crabs"):
+        assert stock.fit(true).juvenile_catchability == pytest.approx(0.4)
+
+
+def test_one_catch_beyond_its_stock_is_named():
+    true = known()
+    true.loc[9, "catch"] = 2 * true.loc[9, "abundance"]
+    with pytest.warns(DataWarning, match="catch of 2010 is larger"):
+        stock.fit(true)
+
+
+@pytest.mark.parametrize(
+    ("name", "warning", "first", "last", "q", "u"),
+    [
+        ("missed-survey", "adults in 2021", 2008, 2025, 0.542, 0.261),
+        ("landings-gap", "gap at 2042, 2043, 2044.*2030 to 2041", 2030, 2041, 0.467, 0.326),
+    ],
+)
+def test_a_series_with_a_hole(name, warning, first, last, q, u):
+    with pytest.warns(DataWarning, match=warning):
+        fit = stock.assess(case(name))
+    assert fit.series["year"].tolist() == list(range(first, last + 1))
+    assert fit.juvenile_catchability == pytest.approx(q, abs=5e-4)
+    assert fit.of("u")["estimate"][last] == pytest.approx(u, abs=5e-4)
+    agrees_with_curve_fit(fit)
+
+
+@pytest.mark.parametrize(("gap", "years"), [(2010, (2011, 2030)), (2025, (2001, 2024))])
+def test_the_latest_run_that_is_long_enough_is_fitted(gap, years):
+    true = known()
+    with pytest.warns(DataWarning, match=f"gap at {gap}.*{years[0]} to {years[1]}"):
+        fit = stock.fit(true.assign(catch=true["catch"].mask(true["year"] == gap)))
+    assert tuple(fit.series["year"].iloc[[0, -1]]) == years
+
+
+@pytest.mark.parametrize("ratio", [None, 0.4])
+def test_missed_surveys_are_bridged_where_a_count_bears_on_them(ratio):
+    true = known(missed=[3, 10, 11, 28], adult_cv=0, juvenile_cv=0).set_index("year")
+    with pytest.warns(DataWarning, match="2004, 2011, 2012, 2029"):
+        fit = stock.fit(true.reset_index(), catchability_ratio=ratio)
+    found = fit.of("abundance")["estimate"]
+    # 2012's stock became 2013's adults, but nothing says how large 2011's was.
+    np.testing.assert_allclose(found, true["abundance"].mask(true.index == 2011), rtol=1e-6)
+    assert fit.of("recruits")["estimate"].isna().loc[lambda s: s].index.tolist() == [2011, 2012]
+
+    past = stock.hindcast(fit).set_index("year")
+    assert set(range(2010, 2031)) - set(past.index) == {2011, 2012, 2013, 2029, 2030}
+    np.testing.assert_allclose(past["model_given_catch"], true["adults"][past.index], rtol=1e-5)
+    assert set(stock.retrospective(fit, peels=2)["last_year"]) == {2027, 2028, 2030}
+    mean_u = (true["catch"] / true["abundance"]).drop(2011).mean()
+    assert stock.profile(fit, 0.9)["mean_u"].item() == pytest.approx(mean_u)
+
+
+def test_a_survey_every_other_year_cannot_be_fitted():
+    with pytest.warns(DataWarning), pytest.raises(InputError, match="consecutive years"):
+        stock.fit(known(missed=range(1, 30, 2)))
+
+
+def test_adults_that_are_not_sexed():
+    fit = stock.assess(case("series-without-sexes"))
+    assert fit.juvenile_catchability == pytest.approx(0.470, abs=5e-4)
+    assert fit.of("u")["estimate"][2045] == pytest.approx(0.292, abs=5e-4)
+    agrees_with_curve_fit(fit)
+
+
+@pytest.mark.filterwarnings("ignore:.*wrong unit")
+def test_an_index_needs_its_ratio_and_is_not_set_against_the_landings():
+    series = case("relative-index")
+    with pytest.raises(InputError, match="set catchability_ratio"):
+        stock.fit(series)
+    fit = stock.assess(series, catchability_ratio=0.47)
+    assert fit.adult_catchability == pytest.approx(0.01, rel=0.01)
+    assert fit.of("u")["estimate"][2045] == pytest.approx(0.292, abs=1e-3)
+    frames = what_if.natural_mortality(fit).query("setting == 0.9")
+    np.testing.assert_allclose(frames["estimate"], fit.of("u")["estimate"])
+    naive = pd.DataFrame({"year": series["year"], "group": "total", "u": 50.0, "abundance": 1e6})
+    rates = stock.exploitation_rates(fit, naive, pd.DataFrame())
+    assert rates[["sharov", "with_recreation"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("memory", [0, 0.6])
+def test_a_long_series_gives_back_the_correlation_of_its_errors(memory):
+    fit = stock.fit(known(years=400, memory=memory, adult_cv=0.2, juvenile_cv=0.2))
+    found = stock.correlation(fit).iloc[0]
+    assert found["correlation"] == pytest.approx(memory, abs=0.1)
+    assert (found["p_value"] < 0.05) == (memory > 0)
+    wider = np.log(found["upper"] / found["lower"]) / np.ptp(np.log([*fit.parameters.iloc[0, 2:]]))
+    assert wider == pytest.approx(np.sqrt((1 + memory) / (1 - memory)), rel=0.2)
+
+
+def test_errors_that_last_are_warned_of():
+    with pytest.warns(DataWarning, match="run together.*too narrow"):
+        stock.assess(known(years=60, memory=0.7))
