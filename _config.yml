@@ -52,9 +52,13 @@ sphinx:
     html_domain_indices: false
     toc_object_entries: false
     html_context: {default_mode: auto}
-    html_show_search_summary: false  # a page opened from disk may not fetch another
+    html_show_search_summary: false  # a page opened from disk may not fetch another: see search.js
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
+    templates_path: [book/_templates]
+    html_sidebars:
+      "**": [navbar-logo.html, search-button-field.html, brief-link.html, sbt-sidebar-nav.html]
     html_favicon: book/_static/favicon.svg
     html_theme_options:
       navbar_persistent: []

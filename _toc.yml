@@ -1,9 +1,11 @@
 format: jb-book
 root: book/intro
 parts:
-  - caption: The studies
+  - caption: Background
     chapters:
       - file: book/background
+  - caption: The five papers
+    chapters:
       - file: book/dredge
         sections:
           - file: book/dredge-further
@@ -24,6 +26,8 @@ parts:
         sections:
           - file: book/recreational-further
             title: Going further
+  - caption: The book's own analyses
+    chapters:
       - file: book/tagging
         sections:
           - file: book/tagging-further
@@ -53,7 +57,21 @@ parts:
       - file: book/guide/parameters
       - file: book/guide/methods
       - file: book/guide/api
-      - file: book/guide/figures
+        sections:
+          - file: book/guide/api/data
+          - file: book/guide/api/survey
+          - file: book/guide/api/dredge
+          - file: book/guide/api/survival
+          - file: book/guide/api/mortality
+          - file: book/guide/api/baranov
+          - file: book/guide/api/juvenile
+          - file: book/guide/api/recreational
+          - file: book/guide/api/stock
+          - file: book/guide/api/synthesis
+          - file: book/guide/api/simulate
+          - file: book/guide/api/what_if
+          - file: book/guide/api/pages
+          - file: book/guide/figures
       - file: book/guide/developing
       - file: book/guide/speed
       - file: book/guide/limits

@@ -18,7 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from bluecrab._estimators.source import is_known, source_of
+from bluecrab._estimators.source import chief, is_known, source_of
 from bluecrab._publishing import outputs
 from bluecrab._publishing.handoff import packed
 from bluecrab._publishing.words import words
@@ -91,7 +91,7 @@ def display(
     size = {"width": round(figure.get_figwidth() * 100), "alt": alt}
     notebook.display(bundle, metadata={"image/png": size}, raw=True)
     slider = figure.slider_html() if isinstance(figure, Drawing) else ""
-    details = packed({"alt": alt, "front": front, "slider": slider})
+    details = packed({"alt": alt, "front": front, "slider": slider, "source": chief(source or "")})
     html, plain = outputs.caption(label, text, source, getattr(figure, "what_if", False))
     outputs.show(
         f'<figcaption data-bc="{details}" class="{outputs.PLAIN}">{html}</figcaption>', plain

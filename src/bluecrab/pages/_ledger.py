@@ -1,7 +1,10 @@
 """The ledger as HTML: its counts, a chapter's entries, and the whole of it with filters."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -79,6 +82,12 @@ def _computed(row: pd.Series) -> str:
     return number(row["computed"], digits).replace(",", "")
 
 
+def _place(paper: str, location: str) -> str:
+    """Say whose table is meant, since the book numbers its own."""
+    owner = "the dissertation's" if paper == "hewitt2008" else "the paper's"
+    return re.sub(r"\b(?=(Tables?|Figures?|Equation|Chapter) \d)", f"{owner} ", location)
+
+
 def _entries(rows: pd.DataFrame, *extra: str) -> str:
     shown = rows[["quantity"]].assign(printed=rows["printed"].str.replace("-", "−"))
     if rows["computed"].notna().any():
@@ -86,7 +95,8 @@ def _entries(rows: pd.DataFrame, *extra: str) -> str:
         shown["tolerance"] = rows["tolerance"].map(
             lambda x: np.format_float_positional(x, 2, fractional=False, trim="-") if x else "–"
         )
-    return grid(shown.join(rows[["location", *extra]]), {"location": "Where"})
+    shown["where"] = [_place(*entry) for entry in zip(rows["paper"], rows["location"], strict=True)]
+    return grid(shown.join(rows[list(extra)]), {})
 
 
 def _slight(group: tuple[object, pd.DataFrame]) -> bool:
@@ -157,12 +167,29 @@ def _filter(name: str, choices: Mapping[str, str]) -> str:
     return f"<style>{hidden} {{ display: none; }}</style><fieldset>{legend}{buttons}</fieldset>"
 
 
+def _no_match(present: Collection[tuple[str, ...]], choices: Mapping[str, Iterable[str]]) -> str:
+    """A message, and the styles that show it for each setting of the filters that leaves nothing."""
+    empty = [
+        "".join(
+            f":has(#{name}-{value}:checked)" for name, value in zip(choices, setting, strict=True)
+        )
+        for setting in product(*(["all", *values] for values in choices.values()))
+        if not any(
+            all(a in ("all", b) for a, b in zip(setting, key, strict=True)) for key in present
+        )
+    ]
+    shown = ", ".join(f".bc-all{setting} .bc-no-match" for setting in empty)
+    text = "No entry matches these filters. Set one of them to “all”."
+    return f'<style>{shown} {{ display: block; }}</style><p class="bc-no-match bc-note">{text}</p>'
+
+
 def everything(rows: pd.DataFrame) -> str:
     """Every entry, in a table for each paper, status and kind."""
     statuses = {s: text for s, text in _STATUSES.items() if (rows["status"] == s).any()}
-    parts = [_filter("paper", PAPERS), _filter("status", statuses)]
-    parts.append(_filter("kind", {kind: kind for kind in KINDS}))
-    groups = dict(iter(rows.groupby(["paper", "status", "kind"])))
+    choices = {"paper": PAPERS, "status": statuses, "kind": {kind: kind for kind in KINDS}}
+    groups: dict[Any, pd.DataFrame] = dict(iter(rows.groupby(list(choices))))
+    parts = [_filter(name, values) for name, values in choices.items()]
+    parts.append(_no_match(groups, choices))
     for key in [(p, s, k) for p in PAPERS for s in statuses for k in (*KINDS, "")]:
         if (alike := groups.get(key)) is None:
             continue
@@ -172,10 +199,10 @@ def everything(rows: pd.DataFrame) -> str:
         content = _differences(alike) if status == "differs" else _entries(alike, *notes)
         parts.append(
             f'<details class="bc-entries bc-ledger" data-paper="{paper}" data-status="{status}" '
-            f'data-kind="{kind}"{" open" if status == "differs" else ""}>'
+            f'data-kind="{kind}">'
             f"<summary>{title} ({len(alike)})</summary>{content}</details>"
         )
     return _box("".join(parts), "bc-all")
 
 
-VIEWS = {view.__name__: view for view in (tally, by_paper, weighty, everything)}
+VIEWS = {view.__name__: view for view in (by_paper, weighty, everything)}

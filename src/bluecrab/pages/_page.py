@@ -71,7 +71,7 @@ class Page:
         If the ``result`` that ``text`` is about rests on your data, the front page repeats it.
         """
         self.say(text)
-        _share("finding", text)
+        _share("finding", [text, chief(source_of(result))])
 
     def show(
         self,

@@ -6,7 +6,6 @@ the chapters' findings and ledgers to the pages that ask for them with ``{from-c
 
 import re
 from collections import Counter
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +16,11 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
 
 from bluecrab._publishing.contents import CHAPTERS, FURTHER
+from bluecrab._publishing.files import write_result
 from bluecrab._publishing.handoff import SITE_MARK, data_warnings, revealed, unpacked
-from bluecrab._publishing.outputs import PLAIN, numbered, paragraph
+from bluecrab._publishing.outputs import numbered, paragraph
 from bluecrab.pages import VIEWS
-from bluecrab.runner import reference, two_pages
+from bluecrab.runner import finding_aids, front, reference, two_pages
 
 
 def _raw(html: str) -> nodes.raw:
@@ -33,7 +33,7 @@ def _shared(env: BuildEnvironment) -> dict[str, dict[str, Any]]:
 
 
 class FromChapters(SphinxDirective):
-    """``findings``, ``figure``, or a view of the ledger, such as ``tally``."""
+    """``front``, or a view of the ledger, such as ``by_paper``."""
 
     required_arguments = 1
 
@@ -44,7 +44,10 @@ class FromChapters(SphinxDirective):
 def _generate(app: Sphinx, name: str, source: list[str]) -> None:
     if name.startswith("book/guide/"):
         source[0] = re.sub(
-            r"^% generated: (\w+)$", lambda m: getattr(reference, m[1])(), source[0], flags=re.M
+            r"^% generated: (\w+)(.*)$",
+            lambda found: getattr(reference, found[1])(*found[2].split()),
+            source[0],
+            flags=re.M,
         )
 
 
@@ -83,7 +86,7 @@ def _gather(app: Sphinx, tree: nodes.document) -> None:
             output.parent[place - 1 : place + 1] = _figure(image, details["slider"] + caption)
             if details["front"] or options.get("front"):
                 unnumbered = re.sub("<strong>.*?</strong> ", "", caption)
-                found["figure"] = dict(image.attributes), unnumbered
+                found["figure"] = dict(image.attributes), unnumbered, details["source"]
     app.env.metadata[app.env.docname]["bluecrab"] = found
 
 
@@ -91,28 +94,37 @@ def _figure(image: nodes.Node, caption: str) -> list[nodes.Node]:
     return [_raw('<figure class="bc-figure">'), image, _raw(f"{caption}</figure>")]
 
 
-def _content(env: BuildEnvironment, what: str) -> list[nodes.Node]:
-    pages = _shared(env)
-    shared = {
+def _front(app: Sphinx, chapters: dict[str, dict[str, Any]]) -> list[nodes.Node]:
+    """How the stock stands, with its figure, and then what else the user's data show."""
+    bay, sentences = front.bundled_opening()
+    name, sentences = (app.config.bluecrab_run or {}).get("opening", (bay, sentences))
+    parts: list[nodes.Node] = [_raw(front.standing(name, sentences))]
+    figures = [shared["figure"] for shared in chapters.values() if "figure" in shared]
+    for attributes, caption, source in figures:
+        if source == "yours" or (name, source) == (bay, "published"):
+            parts += _figure(nodes.image(**attributes), caption)
+            break
+    titles = {name: app.env.titles[f"book/{name}"].astext() for name in chapters}
+    return [*parts, _raw(front.findings(chapters, titles))]
+
+
+def _content(app: Sphinx, what: str) -> list[nodes.Node]:
+    pages = _shared(app.env)
+    chapters = {
         name: pages.get(f"book/{name}{FURTHER}", {}) | pages[f"book/{name}"] for name in CHAPTERS
     }
-    if what == "figure":
-        attributes, caption = next(s["figure"] for s in shared.values() if "figure" in s)
-        return _figure(nodes.image(**attributes), caption)
-    if what == "findings":
-        items = "".join(
-            f'<li><a href="{name}.html">{name.capitalize()}</a>. {escape(found["finding"])}</li>'
-            for name, found in shared.items()
-        )
-        return [_raw(f'<ul class="bc-findings {PLAIN}">{items}</ul>')]
-    ledgers = [pd.DataFrame(found["ledger"]) for found in shared.values() if "ledger" in found]
-    return [_raw(VIEWS[what](pd.concat(ledgers, ignore_index=True)))]
+    if what == "front":
+        return _front(app, chapters)
+    ledgers = [pd.DataFrame(found["ledger"]) for found in chapters.values() if "ledger" in found]
+    rows = pd.concat(ledgers, ignore_index=True)
+    write_result(rows.drop(columns="weighty"), Path(app.outdir, "_static", "ledger.csv"))
+    return [_raw(VIEWS[what](rows))]
 
 
 def _fill(app: Sphinx, tree: nodes.document, name: str) -> None:
     for node in list(tree.findall(nodes.container)):
         if "from_chapters" in node:
-            node.replace_self(_content(app.env, *node["from_chapters"]))
+            node.replace_self(_content(app, *node["from_chapters"]))
 
 
 def _finish(app: Sphinx, error: Exception | None) -> None:
@@ -130,5 +142,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
         "env-updated", lambda app, env: sorted({"book/intro", "book/ledger"} & env.found_docs)
     )
     app.connect("doctree-resolved", _fill)
+    app.connect("doctree-read", finding_aids.link_terms)
+    app.connect("html-page-context", finding_aids.load_search)
+    app.connect("build-finished", finding_aids.write_excerpts)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
