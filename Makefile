@@ -5,13 +5,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c r
 TOO_OLD := bluecrab needs Python 3.11 or later. Name one, as in: make book PYTHON=python3.13
 NEW_ENOUGH := import sys; sys.exit(0 if sys.version_info >= (3, 11) else "$(TOO_OLD)")
 
-.PHONY: book test lint format package bench intervals
+.PHONY: book test test-slow lint format package bench intervals
 
 book: .venv/.book
 	$(BIN)/python -m bluecrab build
 
 test: $(READY)
-	$(BIN)/python -m pytest -n 2 --dist loadgroup
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check . .ci/*.py

@@ -1,4 +1,8 @@
+import os
+from pathlib import Path
+
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from support import bluecrab
 
@@ -15,16 +19,24 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def book(tmp_path_factory):
-    """The output of `bluecrab build` with no options, run away from the checkout."""
-    folder = tmp_path_factory.mktemp("book")
-    done = bluecrab("build", cwd=folder)
-    (folder / "log.txt").write_text(done.stdout + done.stderr, encoding="utf-8")
+    """The output of `bluecrab build` with no options, run away from the checkout.
+
+    The workers share one build. BLUECRAB_BOOK names a folder that keeps it between runs.
+    """
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder = Path(os.environ.get("BLUECRAB_BOOK", base / "book"))
+    folder.mkdir(exist_ok=True)
+    with FileLock(folder / "lock"):
+        if not (folder / "log.txt").exists():
+            done = bluecrab("build", cwd=folder)
+            (folder / "log.txt").write_text(done.stdout + done.stderr, encoding="utf-8")
     return folder / "_build"
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep the tests that share a build on one worker, so that it is made once."""
+    """Mark the tests that need a browser as slow."""
     for item in items:
-        if "book" in getattr(item, "fixturenames", ()):
-            item.add_marker(pytest.mark.xdist_group("book"))
+        if {"browser", "chromium"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.slow)

@@ -9,7 +9,7 @@ from urllib.request import url2pathname
 
 import pytest
 from playwright.sync_api import sync_playwright
-from support import result
+from support import CHAPTERS, result
 
 FAULTS = """async () => {
   if (window.MathJax?.startup) await MathJax.startup.promise;
@@ -103,6 +103,70 @@ def test_the_index_leads_to_the_front_page_and_search_finds_a_chapter(book, brow
     assert faults == []
 
 
+def searched(browser, book, word):
+    tab, faults = watched(browser)
+    tab.goto((book / "html/search.html").as_uri() + f"?q={word}")
+    tab.wait_for_selector("#search-results :text('Search finished')")
+    return tab, faults, tab.locator("ul.search li")
+
+
+def test_a_search_quotes_the_word_and_lands_on_it(book, browser):
+    tab, faults, found = searched(browser, book, "Patuxent")
+    chapter = found.filter(has=tab.locator("a[href*='recreational']")).first
+    assert "Patuxent" in chapter.locator("p.context").inner_text()
+    chapter.locator("a").click()
+    tab.wait_for_function(
+        """() => [...document.querySelectorAll("article .highlighted")].some(x => {
+          const top = x.getBoundingClientRect().top;
+          return x.innerText == "Patuxent" && top > 0 && top < innerHeight; })"""
+    )
+    assert faults == []
+
+
+def test_a_search_puts_chapters_above_python_names(book, browser):
+    links = searched(browser, book, "depletion")[2].locator("a")
+    python = ["guide/api" in link.get_attribute("href") for link in links.all()]
+    assert not python[0] and any(python)
+    assert "guide" not in links.first.get_attribute("href")
+
+
+def test_a_citation_marks_its_reference(book, browser):
+    tab, _ = watched(browser)
+    tab.goto((book / "html/book/background.html").as_uri())
+    tab.locator("article a[href^='references.html#']").first.click()
+    colour = tab.locator(":target").evaluate("x => getComputedStyle(x).backgroundColor")
+    assert colour != "rgba(0, 0, 0, 0)"
+
+
+LESSON = """async () => {
+  await window.MathJax?.startup?.promise;
+  const top = x => x.getBoundingClientRect().top + scrollY;
+  const end = top(document.querySelector("#exercises"));
+  const tables = [...document.querySelectorAll("article table")].filter(x => top(x) < end);
+  return [end / innerHeight, tables.length, Math.max(0, ...tables.map(x => x.offsetWidth))];
+}"""
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_lesson_fits_one_class_and_its_tables_fit_a_phone(book, browser, chapter):
+    tab = browser.new_page(viewport={"width": 1440, "height": 900}, offline=True)
+    tab.goto((book / f"html/book/{chapter}.html").as_uri())
+    screens, tables, _ = tab.evaluate(LESSON)
+    assert screens <= 14 and tables <= 6
+    tab.set_viewport_size({"width": 390, "height": 844})
+    assert tab.evaluate(LESSON)[2] <= tab.locator("article").bounding_box()["width"]
+    tab.close()
+
+
+def test_a_table_that_is_too_wide_says_so(book, browser):
+    tab, _ = watched(browser, 390)
+    tab.goto((book / "html/book/ledger.html").as_uri())
+    cue = tab.locator(".bc-counts .bc-wide").evaluate(
+        "x => getComputedStyle(x, '::before').content"
+    )
+    assert "scrolls sideways" in cue
+
+
 def test_the_ledger_filters_with_no_script(book, browser):
     tab = browser.new_page(java_script_enabled=False, offline=True)
     tab.goto((book / "html/book/ledger.html").as_uri())
@@ -112,6 +176,10 @@ def test_the_ledger_filters_with_no_script(book, browser):
         tab.check(f"#{name}-{value}")
         ledger = ledger[ledger[name] == value]
         assert rows.count() == len(ledger) > 0
+        assert not tab.locator(".bc-no-match").is_visible()
+    tab.check("#status-not_reproducible")  # such an entry has no kind
+    assert rows.count() == 0
+    assert tab.locator(".bc-no-match").is_visible()
 
 
 def test_each_kind_of_fault_is_noticed(browser, tmp_path):

@@ -10,6 +10,7 @@ import sys
 import nbformat
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from support import CHAPTERS, PUBLISHED, ROOT, bluecrab, prose, result, snapshot
 
 from bluecrab._publishing.words import PAPERS
@@ -75,6 +76,43 @@ def test_result_files_have_their_columns_and_one_row_a_key(book, name):
     assert set(table["source"]) <= {"published", "simulated"}
 
 
+def test_the_ledgers_page_offers_the_result_file(book):
+    offered = pd.read_csv(book / "html/_static/ledger.csv", dtype={"printed": str})
+    pd.testing.assert_frame_equal(offered, result(book, "ledger"))
+
+
+def article(book, page):
+    html = (book / f"html/book/{page}.html").read_text(encoding="utf-8")
+    return BeautifulSoup(html, "html.parser").article
+
+
+def test_the_front_page_gives_the_stock_in_words_and_nothing_simulated(book):
+    front = article(book, "intro")
+    assert "81 million adult females" in front.select_one(".bc-standing").text
+    assert front.select("figure img")
+    assert not front.select(".math, table, .bc-findings")
+    assert "simulated" not in front.text.lower()
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_one_notebook_makes_two_pages_that_lose_nothing(book, chapter):
+    pages = article(book, chapter), article(book, f"{chapter}-further")
+    assert pages[1].h1.text.startswith("Going further")
+    assert pages[0].select("#exercises") and not pages[1].select("#exercises")
+    shown = 0
+    for page in pages:
+        labels = [x.text for x in page.select("figcaption > strong, .bc-caption > strong")]
+        for kind in ("Figure", "Table"):
+            mine = [label for label in labels if label.startswith(kind)]
+            assert mine == [f"{kind} {n + 1}." for n in range(len(mine))]
+        shown += len(labels)
+        for caption in page.select("figcaption:has(> strong), .bc-caption"):
+            assert not re.fullmatch(r"\w+ \d+\. *(Data: .*)?", caption.text), "it has no words"
+        terms = [link["href"] for link in page.select("a[href^='glossary.html#term']")]
+        assert len(terms) == len(set(terms)) > 0
+    assert shown == len(re.findall(r"^(Figure|Table) \d+\.", prose(book, chapter), re.M))
+
+
 def test_the_guide_lists_just_the_files_that_are_written(book):
     guide = (ROOT / "book/guide/results.md").read_text(encoding="utf-8")
     assert set(re.findall(r"`(\w+\.csv)`", guide)) == {p.name for p in book.glob("results/*.csv")}
@@ -96,6 +134,7 @@ def test_the_record_of_the_run(book):
     assert record["seeds"]["synthesis"] == 1
 
 
+@pytest.mark.slow
 def test_the_same_inputs_give_identical_files(book, tmp_path):
     bluecrab("run", *CHAPTERS, "--out", tmp_path)
     first, second = (
@@ -126,6 +165,7 @@ def test_each_chapter_has_its_figures_and_solved_exercises(book, chapter):
     assert page.count('class="exercise admonition"') == page.count('class="solution dropdown') >= 5
 
 
+@pytest.mark.slow
 def test_a_downloaded_chapter_runs_from_any_folder(book, tmp_path):
     shutil.copy(book / "html/_sources/book/mortality.ipynb", tmp_path)
     subprocess.run(
@@ -140,6 +180,7 @@ def test_a_downloaded_chapter_runs_from_any_folder(book, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["mortality.ipynb", "ran.ipynb"]
 
 
+@pytest.mark.slow
 def test_plain_papermill_writes_the_same_files_and_shares_the_ledger(book, tmp_path):
     for chapter in ("survival", "mortality", "mortality"):
         notebook = book / f"notebooks/{chapter}.ipynb"

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 from support import QUICK, ROOT, bluecrab
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def checkout(tmp_path):
@@ -56,8 +58,12 @@ def test_plain_jupyter_book_builds_without_a_warning(checkout):
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     subprocess.run([*command, "build", ".", "-W", "-q"], check=True, **inside(checkout))
     front = (checkout / "_build/html/book/intro.html").read_text(encoding="utf-8")
-    assert "bc-estimate" in front
+    assert "81 million adult females" in front
     assert "bc-figure" in front
+    further = (checkout / "_build/html/book/dredge-further.html").read_text(encoding="utf-8")
+    assert "<strong>Figure 1.</strong>" in further
+    for page in checkout.glob("_build/html/book/*.html"):
+        assert "DataWarning" not in page.read_text(encoding="utf-8"), page.name
 
 
 def test_a_new_chapter_needs_only_its_page_and_a_line_in_the_contents(checkout):
@@ -80,7 +86,7 @@ page.show(page.data["exploitation"].head(rows), "Rates.", save="extra")
 ```
 """
     (checkout / "book/extra.md").write_text(header + page, encoding="utf-8")
-    edit(checkout / "_toc.yml", "book/synthesis\n", "book/synthesis\n      - file: book/extra\n")
+    edit(checkout / "_toc.yml", "book/background\n", "book/background\n      - file: book/extra\n")
     refused = bluecrab("run", "extra", "-p", "rows", "4", status=2, **inside(checkout))
     assert "a whole number, at least 1 and at most 3" in refused.stderr
     bluecrab("run", "extra", "-p", "rows", "1", **inside(checkout))

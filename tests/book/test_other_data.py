@@ -8,6 +8,8 @@ import openpyxl
 import pytest
 from support import CHAPTERS, QUICK, bluecrab, prose, result, snapshot, write
 
+pytestmark = pytest.mark.slow
+
 
 def solutions(out, chapter):
     cells = nbformat.read(out / "notebooks" / f"{chapter}.ipynb", 4).cells

@@ -168,7 +168,7 @@ def _filter(name: str, choices: Mapping[str, str]) -> str:
 
 
 def _no_match(present: Collection[tuple[str, ...]], choices: Mapping[str, Iterable[str]]) -> str:
-    """A message, and the styles that show it for each setting of the filters that leaves nothing."""
+    """A message, and styles that show it under each setting of the filters that leaves nothing."""
     empty = [
         "".join(
             f":has(#{name}-{value}:checked)" for name, value in zip(choices, setting, strict=True)

@@ -34,7 +34,8 @@ def rendering(
     """Start to render the notebooks that will be executed into the folder ``work``.
 
     This gives a function to call once they have all run. It takes the folder for the HTML, and
-    the ``opening`` of the front page, under that key. ``repository`` is where the package can be installed from.
+    the ``opening`` of the front page, under that key. ``repository`` is where the package can be
+    installed from.
     """
     log = work / "sphinx.log"
     with log.open("wb") as file:
