@@ -67,11 +67,6 @@ def rendering(
         process.communicate()
 
 
-def render(work: Path, html: Path, repository: str = "") -> None:
-    with rendering(work, repository) as finish:
-        finish(html, {})
-
-
 def _when_done(name: str) -> Path:
     path = Path(name)
     while not path.with_suffix(".done").exists():

@@ -19,5 +19,8 @@ _MAKERS: dict[str, Callable[[], Records]] = {
 
 
 def truth(data: Data, table: str) -> pd.DataFrame | None:
-    """The truth behind ``tows``, ``scrapes``, ``lab_survival`` or ``releases``; None if real."""
+    """The known truth behind a simulated ``table`` of ``data``, or None if that table is real.
+
+    The table is ``tows``, ``scrapes``, ``lab_survival`` or ``releases``.
+    """
     return _MAKERS[table]().truth if data.source(table) == "simulated" else None
