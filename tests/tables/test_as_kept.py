@@ -208,9 +208,12 @@ def test_landings_in_the_wrong_unit(tmp_path):
         ("exploitation", "year,u / ,- / 2030,0.5", "row 2.*units"),
     ],
 )
-def test_a_row_of_totals_or_units_is_named_once(name, text, cause, tmp_path):
-    (problem,) = problems(write(tmp_path, **{name: text}))
-    assert re.search(cause, problem)
+def test_a_row_of_totals_or_units_is_skipped_and_named_once(name, text, cause, tmp_path):
+    data = checked(write(tmp_path, **{name: text}))
+    (note,) = (note for note in data.notes() if "skipped" in note)
+    assert re.search(cause, note)
+    records = text.count(" / ") - 1
+    assert len(data.studies["x"].released if name == "recoveries_x" else data[name]) == records
 
 
 def test_names_that_differ_only_in_how_they_were_typed_are_one_group(tmp_path):
@@ -220,7 +223,12 @@ def test_names_that_differ_only_in_how_they_were_typed_are_one_group(tmp_path):
 
 def test_a_workbook_that_cannot_be_opened_is_named_as_that(tmp_path):
     (tmp_path / "spring.xlsx").write_bytes(b"")
-    assert "spring.xlsx is damaged" in notes(tmp_path)
+    assert "spring.xlsx is damaged" in problems(tmp_path)[0]
+    start_folder(tmp_path)  # these copies are not the user's own records
+    assert "spring.xlsx is damaged" in problems(tmp_path)[0]
+    write(tmp_path, lab_survival="group,days,died / a,1,1")
+    (doubt,) = checked(tmp_path).doubts()
+    assert "spring.xlsx is damaged" in doubt
 
 
 def test_one_workbook():

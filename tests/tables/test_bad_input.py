@@ -23,6 +23,7 @@ SPORT = {
 }
 SCRAPES = "cohort,release_date,date,area_m2,tagged / "
 PERIODS = "period,start,end / 2030,2030-01-01,2030-12-31"
+RETURN = "tag,recapture_date / "
 MANY = ",".join(map(str, range(201)))
 
 CASES = {
@@ -54,9 +55,13 @@ CASES = {
         SURVEY | {"tows": TOWS + "2031,a,2,V,90,1"},
         "row 3, column vessel: 'V' has no q",
     ),
-    "an empty stratum": (
-        SURVEY | {"strata": "stratum,area_km2 / a,10 / b,5"},
-        "strata.csv, row 3, column stratum: 'b' has an area, but no stations",
+    "a q with no vessel": (
+        SURVEY | {"tows": "year,stratum,area_m2,catch / 2030,a,100,3"},
+        "tows.csv needs a column vessel",
+    ),
+    "a q with no area": (
+        SURVEY | {"tows": "year,stratum,vessel,catch / 2030,a,V,3"},
+        "the tow has no area, distance or four coordinates",
     ),
     "a crab with no tow": (
         SURVEY | {"crabs": "year,station,width_mm,sex / 2030,9,50,M"},
@@ -108,9 +113,13 @@ CASES = {
         },
         "tags_x.csv, row 2, column recapture_date: '2030-04-01' is before",
     ),
-    "tags with no periods": (
-        {"tags_x": "tag,release_date,recapture_date / 1,2030-05-01,"},
-        "periods_x.csv is missing",
+    "a return of no tag": (
+        {"tags_x": "tag,release_date / 1,2030-05-01", "returns_x": RETURN + "2,2030-06-01"},
+        "returns_x.csv, row 2, column tag: '2' is not in tags_x.csv",
+    ),
+    "a return before release": (
+        {"tags_x": "tag,release_date / 1,2030-05-01", "returns_x": RETURN + "1,2030-04-01"},
+        "returns_x.csv, row 2, column recapture_date: '2030-04-01' is before",
     ),
     "a recapture before release": (
         SPORT | {"recaptures": BACK + "2,r,2030-06-05,027,recreational,standard"},
@@ -154,7 +163,10 @@ CASES = {
         {"exploitation": "Rates /  / Year,U / 2030,0.5 /  / 2031,high"},
         "row 6, column U: 'high'",
     ),
-    "a totals row": ({"landings": "year,kg / 2030,5 / Total,5"}, "row 3, column year: 'Total'"),
+    "a total that is none": (
+        {"lab_survival": "group,days,died / a,5,1 / a,3,1 / Total,9,1"},
+        "row 4, column group: 'Total' seems to mark a row of totals",
+    ),
     "a missing column": (
         {"exploitation": "year,uu / 2030,0.5"},
         "no column u; the nearest is 'uu'",

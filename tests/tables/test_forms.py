@@ -239,9 +239,10 @@ def test_what_is_usable_but_doubtful_is_noted(tmp_path):
     (data := Data(tmp_path)).check()
     assert data.notes() == [
         "tows.csv: station has both '027' and '27', which count as two",
-        "tows.csv: date '25-01-30' is read as 2030-01-25, and others likewise",
         "crabs.csv: there are no rows for 2031, so its tows all count as empty",
+        "tows.csv: date '25-01-30' is read as 2030-01-25, and others likewise",
     ]
+    assert data.doubts() == data.notes()[:2]
 
 
 @pytest.mark.parametrize(

@@ -1,19 +1,21 @@
-"""Find bad input before any notebook starts, and say what each chapter will read."""
+"""Find bad input before any notebook starts, and review a data folder as a colleague would."""
 
 import warnings
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 
 from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import DataWarning, InputError
 from bluecrab.runner.parameters import Value, defaults, reads
-from bluecrab.tables import Data
+from bluecrab.tables import LAYOUT, Data
 
 
 def preflight(data: Data, chapters: Sequence[str], chosen: Mapping[str, Value]) -> None:
     """Raise one error with every problem in these chapters' files and parameters."""
     problems: list[str] = []
+    data.series_is_index = chosen.get("catchability_ratio") is not None
     for chapter in chapters:
         try:
             data.check(reads(chapter))
@@ -56,3 +58,71 @@ def verdict(data: Data, chosen: Mapping[str, Value]) -> list[str]:
     if skipped := data.skipped():
         return [*lines, f"Not used, and so not checked: {'; '.join(skipped)}. The notes say why."]
     return [*lines, "No problems found."]
+
+
+def _reading(data: Data) -> list[str]:
+    """Where each of the user's tables comes from, and what the bundled data stand in for."""
+    inputs = data.inputs().query("group != 'layout'")
+    theirs = inputs[inputs["from"] == "your folder"]
+    own, copies = (theirs[(theirs["source"] == "yours") == wanted] for wanted in (True, False))
+    lines = ["Read from your folder:"] if len(own) else []
+    for table, file, sheet in own[["table", "file", "sheet"]].to_numpy():
+        lines.append(f"  {table:<22} {file}{sheet and f' [{sheet}]'}")
+    if len(copies):
+        lines.append(f"Unchanged copies of bundled tables: {', '.join(copies['file'].unique())}")
+    bundled = inputs[~inputs["group"].isin(theirs["group"])]
+    for source, part in bundled.groupby("source"):
+        lines.append(f"Bundled {source} data stand in for: {', '.join(part['group'].unique())}")
+    return lines
+
+
+def _whose(data: Data, chosen: Mapping[str, Value]) -> list[str]:
+    area = chosen.get("total_area_km2")
+    names = ["tows", "survey_series", "landings", "exploitation"]
+    names = [name for name in names if data.get(name) is not None]
+    names += [f"recoveries_{study}" for study in data.studies]
+    stocks = {
+        name: data.stock_of(name, total_area_km2=float(area) if area else None)
+        for name in names
+        if data.source(name) == "yours"
+    }
+    own = data.name or "a stock of your own"
+    return [
+        f"Taken to describe {words}: {', '.join(its)}"
+        for stock, words in (("chesapeake", "the Chesapeake"), ("own", own))
+        if (its := [name for name in stocks if stocks[name] == stock])
+    ]
+
+
+def _verdict(data: Data) -> list[str]:
+    lines = []
+    if skipped := data.skipped():
+        lines.append(f"Not used, and so not checked: {'; '.join(skipped)}. The notes say why.")
+    if doubts := len(data.doubts()):
+        which = "the warning" if doubts == 1 else f"the {doubts} warnings"
+        lines.append(
+            f"The files can be read, but look into {which} above before you trust a result."
+        )
+    return lines or ["No problems found."]
+
+
+def review_folder(folder: Path, chosen: Mapping[str, Value]) -> tuple[list[str], list[str]]:
+    """The problems that would stop a run on a folder, and the lines of the rest of its review.
+
+    The review gives what is doubtful first, then what was done, and then what would be read.
+    """
+    data, problems, summary = Data(folder), [], []
+    try:
+        preflight(data, CHAPTERS, chosen)
+        summary = [*_reading(data), *_whose(data, chosen), *_verdict(data)]
+        used = data.inputs().query("`from` == 'your folder' and group != 'layout'")
+        if used.empty and data.skipped():
+            raise InputError(
+                "none of this folder's files would be used, so the results would be the bundled "
+                f'data\'s. To say what they hold in {LAYOUT}, run: bluecrab describe "{folder}"'
+            )
+    except InputError as error:
+        problems, summary = list(error.problems), []
+    doubts = data.doubts()
+    notes = [f"{'warning' if note in doubts else 'note'}: {note}" for note in data.notes()]
+    return problems, [*notes, *summary]

@@ -1,8 +1,19 @@
-"""Start a data folder."""
+"""Start a data folder, or a description of one."""
 
 from pathlib import Path
 
-from bluecrab.tables import BY_STUDY, GROUP_OF, PUBLISHED, SCHEMAS, File, Report, Schema, list_files
+from bluecrab.tables import (
+    BY_STUDY,
+    GROUP_OF,
+    LAYOUT,
+    PUBLISHED,
+    SCHEMAS,
+    File,
+    Schema,
+    draft_layout,
+    is_layout,
+    list_files,
+)
 
 _INTRODUCTION = """\
 These files are templates, and are not read where they are. To use one, copy it to the folder
@@ -21,7 +32,7 @@ def _description(schema: Schema) -> str:
 
 
 def _contents(theirs: list[File]) -> dict[str, bytes]:
-    published = list_files(PUBLISHED, Report())
+    published = list_files(PUBLISHED)
     # A copy beside the user's own table of that group would clash with it, or pass for theirs.
     taken = {GROUP_OF[file.table] for file in theirs}
     contents = {
@@ -42,8 +53,9 @@ def _contents(theirs: list[File]) -> dict[str, bytes]:
 def start_folder(folder: Path) -> list[str]:
     """Copy the published tables and write the templates. Returns a line on each file."""
     (folder / "templates").mkdir(parents=True, exist_ok=True)
-    theirs = list_files(folder, Report())
+    theirs = list_files(folder)
     lines = [f"kept     {file.path.name}" for file in theirs]
+    lines = list(dict.fromkeys(lines))  # a workbook may hold several tables
     for name, content in _contents(theirs).items():
         try:
             with (folder / name).open("xb") as file:
@@ -52,3 +64,14 @@ def start_folder(folder: Path) -> list[str]:
         except FileExistsError:
             lines.append(f"kept     {name}")
     return lines
+
+
+def describe_folder(folder: Path) -> list[str]:
+    """Write a draft bluecrab.toml, unless there is one. Returns the draft, and what to do next."""
+    draft = draft_layout(folder)
+    if kept := [path.name for path in folder.iterdir() if is_layout(path)]:
+        return [draft, f"kept     {kept[0]}, as it was. The draft above is not saved."]
+    with (folder / LAYOUT).open("x", encoding="utf-8") as file:
+        file.write(draft)
+    then = f'Check its guesses, settle each TO DO, then run: bluecrab check "{folder}"'
+    return [draft, f"created  {LAYOUT}, as above.", then]

@@ -1,10 +1,12 @@
 """Read and check a data folder. One reader serves every table."""
 
 from bluecrab.tables._bundle import PUBLISHED as PUBLISHED, ROOT as ROOT, SIMULATED as SIMULATED
-from bluecrab.tables._cells import File as File
+from bluecrab.tables._cells import LAYOUT as LAYOUT, File as File
 from bluecrab.tables._columns import Column as Column, Schema as Schema
 from bluecrab.tables._data import Data
+from bluecrab.tables._describe import draft_layout as draft_layout
 from bluecrab.tables._folder import list_files as list_files
+from bluecrab.tables._layout import is_layout as is_layout
 from bluecrab.tables._printed import printed, quoted as quoted
 from bluecrab.tables._schema import (
     BY_STUDY as BY_STUDY,
@@ -14,7 +16,6 @@ from bluecrab.tables._schema import (
     SCHEMAS as SCHEMAS,
 )
 from bluecrab.tables._stocks import DECLARATION as DECLARATION, Pairing
-from bluecrab.tables._table import Report as Report
 from bluecrab.tables._values import (
     MONTHS as MONTHS,
     BadCell as BadCell,

@@ -2,14 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
+import numpy as np
+
+from bluecrab._estimators.numeric import Bools, Ints
 from bluecrab.errors import InputError
 
+LAYOUT = "bluecrab.toml"
 MAX_BYTES = 200_000_000
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 1_000
@@ -21,6 +26,23 @@ EXCEL_EPOCH = date(1899, 12, 30)
 Cell: TypeAlias = str | float  # a float is a workbook's own number, and so is never ambiguous
 
 
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """One table's part of bluecrab.toml. The guide says what each key does."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    keep: Mapping[str, list[Cell]] = field(default_factory=dict)
+    counted: Mapping[str, list[Cell]] = field(default_factory=dict)
+    codes: Mapping[str, Mapping[str, Cell]] = field(default_factory=dict)
+    fixed: Mapping[str, Cell] = field(default_factory=dict)
+    multiply: Mapping[str, float] = field(default_factory=dict)
+    unused: Sequence[str] = ()
+    year_starts: int = 1
+
+
+NO_RULES = Rules()
+
+
 @dataclass(frozen=True)
 class File:
     """Where one table is kept. ``sheets`` are its own, in a workbook that holds other tables."""
@@ -29,6 +51,13 @@ class File:
     table: str
     study: str = ""
     sheets: tuple[str, ...] = ()
+    rules: Rules = NO_RULES
+    mapped: bool = False  # whether bluecrab.toml names the file, and so its sheets
+
+    @property
+    def title(self) -> str:
+        """The book's name for the table."""
+        return f"{self.table}_{self.study}" if self.study else self.table
 
     @property
     def content(self) -> str:
@@ -48,6 +77,33 @@ class Sheet:
     title: str = ""
     separator: str = ""
     epoch: date = EXCEL_EPOCH  # day 0 of its day numbers
+    hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    merged: Sequence[tuple[int, int, int, int]] = ()  # left, top, right and bottom, from 1
+
+
+@dataclass(frozen=True, eq=False)
+class RawColumn:
+    """Each distinct cell once, and its place for every row: big files repeat themselves."""
+
+    header: str  # as the file has it
+    name: str  # the book's, if bluecrab.toml gives one; empty if the column must not be read
+    cells: list[Cell]
+    codes: Ints
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return list(map(text_of, self.cells))
+
+    def where(self, test: Callable[[str], object]) -> Bools:
+        """The rows whose text passes a test."""
+        return np.array([bool(test(text)) for text in self.texts], bool)[self.codes]
+
+    def take(self, rows: Bools) -> Self:
+        """These rows alone, without the cells that only other rows had."""
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return replace(self, cells=[self.cells[code] for code in used.tolist()], codes=codes)
 
 
 def legible(text: str) -> str:
@@ -59,9 +115,18 @@ def text_of(cell: Cell) -> str:
     """A cell as it is shown, with its spaces tidied."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
+    if cell.isascii() and "_x" not in cell and "=" not in cell:  # as nearly every cell is
+        return " ".join(cell.split())
     # A workbook writes a carriage return as _x000D_, and programs pass that on to CSV files too.
     text = re.sub("_x000[9ADad]_", " ", legible(cell)).replace("\ufeff", "").replace("\u200b", "")
+    text = re.sub(r'^\s*="([^"]*)"\s*$', r"\1", text)  # ="01" keeps Excel from dropping the zero
     return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def code_key(cell: Cell) -> str:
+    """A cell as bluecrab.toml's codes are matched with it: in any case, and with 1.0 as 1."""
+    text = "na" if cell == R_MISSING else text_of(cell).casefold()
+    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text)
 
 
 def squash(name: Cell) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from bluecrab.dredge import GRAMS, crabs_landed
+from bluecrab.dredge import GRAMS
 from bluecrab.recreational import donors
+from bluecrab.tables._grid import HOW_TO_MAP
 from bluecrab.tables._survey import check_survey
-from bluecrab.tables._table import Table
+from bluecrab.tables._table import Table, listing
 
 MAX_GROUPS = 200  # cohorts, laboratory groups or areas: each is drawn, and pairs are compared
-_FISHERY = (1e4, 1e10)  # crabs in a year; the Chesapeake lands about 2e8
+MAX_CRABS = 1_000_000  # in the laboratory, where each gets a row
 
 
 def _few(table: Table, column: str) -> None:
@@ -20,42 +21,30 @@ def _few(table: Table, column: str) -> None:
 
 def _landings(tables: dict[str, Table]) -> None:
     table, units = tables["landings"], ["crabs", *GRAMS]
-    if not table.damaged & set(units):
+    if not table.headers.keys() & set(units):
+        table.problem(f"has no column of amounts, as one of {', '.join(units)}. {HOW_TO_MAP}")
+    elif not table.damaged & set(units):
         amounts = table.frame.reindex(columns=units).notna().sum(axis=1)
         rows, why = table.frame.index[amounts != 1], f"needs exactly one of {', '.join(units)}"
-        table.fail(rows, next((u for u in units if u in table.headers), "crabs"), f"the row {why}")
+        table.fail(rows, next(unit for unit in units if unit in table.headers), f"the row {why}")
     if "sex" in table.frame and "sex" not in table.damaged:
         sexed = table.frame.groupby("year")["sex"].transform("count") > 0
         why = "could be the year's total or its unsexed part. Write U for the part, or drop the row"
         table.reject(sexed & table.frame["sex"].isna(), "sex", why)
-    if not table.bad:
-        _note_unit(table)
-
-
-def _note_unit(table: Table) -> None:
-    """Point out amounts that no fishery lands, or that are a hundredfold off the other years'."""
-    totals = crabs_landed(table.frame).query("crabs > 0").groupby("year")["crabs"].max()
-    odd = ~totals.between(*_FISHERY) | ~(totals / totals.median()).between(0.01, 100)
-    rows = table.frame[table.frame["year"].isin(totals.index[odd])]
-    if len(rows):
-        amount = rows.reindex(columns=["crabs", *GRAMS]).iloc[0].dropna()
-        table.note(
-            f"{table.place(rows.index[0])} has {amount.iloc[0]:,.10g} {amount.index[0]} for a "
-            f"year, which looks like the wrong unit ({odd.sum()} of {len(odd)} years do). The "
-            f"column is read as single {amount.index[0]}, not thousands or millions of them"
-        )
 
 
 def _series(tables: dict[str, Table]) -> None:
     table = tables["survey_series"]
-    groups, total = table.frame.filter(regex="^(juvenile|adult)"), table.frame["total_millions"]
-    if not table.damaged:
-        empty = total.isna() & groups.isna().all(axis=1)
-        table.reject(empty, "year", "has no abundance for any group. Give one, or delete the row")
-    share = groups.sum(axis=1) / total
-    short = (share < 0.75) & groups.notna().all(axis=1)
-    for row in share.index[short | (share > 1.25)]:
-        table.note(f"in {table.place(row)}, the groups are {share[row]:.0%} of the total")
+    needed = [column.name for column in table.schema.columns if not column.optional]
+    table.frame = table.frame.reindex(columns=list(dict.fromkeys([*needed, *table.frame])))
+    empty = table.frame.drop(columns="year").isna().all(axis=1)
+    if table.damaged or not empty.any():
+        return
+    if empty.all():
+        table.problem("has no abundance for any group")
+    years = listing(table.frame.loc[empty, "year"].astype(int))
+    table.note(f"there are no figures for {years}, which is read as a year without a survey")
+    table.frame = table.frame[~empty]
 
 
 def _life_history(tables: dict[str, Table]) -> None:
@@ -75,9 +64,12 @@ def _field_decay(tables: dict[str, Table]) -> None:
 
 
 def _laboratory(tables: dict[str, Table]) -> None:
-    _few(tables["lab_survival"], "group")
+    crabs = tables["lab_survival"]
+    _few(crabs, "group")
+    if "count" in crabs.frame and not 0 < crabs.frame["count"].fillna(1).sum() <= MAX_CRABS:
+        crabs.problem(f"must count from 1 to {MAX_CRABS:,} crabs in all")
     if "molts" in tables:
-        tables["molts"].refer("group", tables["lab_survival"], "group")
+        tables["molts"].refer("group", crabs, "group")
 
 
 def _areas(areas: Table) -> None:
@@ -106,7 +98,7 @@ def _recaptures(recaptures: Table, releases: Table, areas: Table) -> None:
     recaptures.reject(early, "date", "is before the tag's release")
     recaptures.agree("reward", ["release", "tag"])
     first = frame.drop_duplicates(["release", "tag"])
-    if repeats := len(frame) - len(first):
+    if (repeats := len(frame) - len(first)) and "tag" not in recaptures.damaged:
         recaptures.note(f"{repeats} rows are a tag's later recaptures, and are not used")
     for reward, column in (("standard", "standard_tags"), ("high", "high_reward_tags")):
         counts = first.loc[first["reward"] == reward, "release"].value_counts()
@@ -126,6 +118,12 @@ def _recreational(tables: dict[str, Table]) -> None:
         donor = areas.frame["area"].map(donors(areas.frame, set(tables["releases"].frame["area"])))
         why = "has commercial harvest but no tags, and no estimated_as that leads to a tagged area"
         areas.reject(donor.isna() & areas.frame["area"].isin(landed), "area", why)
+
+
+def row_for_each(crabs: pd.DataFrame) -> pd.DataFrame:
+    """The laboratory's table with a row for each crab, in place of its counts."""
+    rows = crabs.index.repeat(crabs["count"].fillna(1).astype(int))
+    return crabs.drop(columns="count").loc[rows].reset_index(drop=True)
 
 
 CHECKS: dict[str, Callable[[dict[str, Table]], None]] = {

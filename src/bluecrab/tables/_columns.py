@@ -1,9 +1,9 @@
 """What a column and a table's declaration can say."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
-from typing import Literal
+from typing import Literal, Self
 
 Kind = Literal["label", "choice", "flag", "whole", "number", "rate", "percent", "date", "month"]
 COUNTLESS = 1e12  # keeps counts within an integer, and is too large to be worth stating
@@ -23,6 +23,13 @@ class Column:
     choices: Mapping[str, str] = field(default_factory=dict)  # each spelling, and its meaning
     month_first: bool | None = None  # for dates; None leaves it to the file to settle
     assumed: str = ""  # the value that a blank stands for
+    unless: str = ""  # another column that can take its place
+    tally: bool = False  # an amount, which can be summed over rows
+    usual: tuple[float, float] = (-inf, inf)  # a value outside is read, with a warning
+    spread: float = 0  # so is one that is this many times the column's median, or a like fraction
+
+    def named(self, name: str) -> Self:
+        return replace(self, name=name)
 
     @property
     def allowed(self) -> str:
@@ -53,7 +60,8 @@ class Schema:
     key: tuple[str, ...] = ()  # no two rows may agree on all of these that are present
     rest: Column | None = None  # stands for any number of further columns, named by the user
     missing: str = ""  # a number that this format writes for a blank
+    summed: bool = False  # rows that share the key are summed, if another column tells them apart
 
     @property
     def required(self) -> list[Column]:
-        return [column for column in self.columns if not column.optional]
+        return [column for column in self.columns if not (column.optional or column.unless)]

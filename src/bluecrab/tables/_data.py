@@ -15,8 +15,10 @@ from bluecrab.errors import InputError
 from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
 from bluecrab.tables._bundle import PUBLISHED, SIMULATED
-from bluecrab.tables._cells import File, legible, squash
-from bluecrab.tables._folder import Content, declared, in_group, list_files, read_group
+from bluecrab.tables._cells import LAYOUT, File, legible, squash
+from bluecrab.tables._folder import list_files, survey_folder
+from bluecrab.tables._groups import Content, in_group, read_group
+from bluecrab.tables._layout import Layout
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS, ONLY_DRAWN
 from bluecrab.tables._stocks import Pairing, Stock
 from bluecrab.tables._table import Report, require_known
@@ -29,18 +31,17 @@ class _Group:
     files: list[File]
     content: dict[str, Content]
     sources: dict[str, str]
-    report: Report
     bundled: bool
 
 
 @cache
 def _bundled(group: str, source: str) -> _Group | None:
     report = Report()
-    if not (files := in_group(list_files(_BUNDLED[source], Report()), group)):
+    if not (files := in_group(list_files(_BUNDLED[source]), group)):
         return None
-    content = read_group(group, files, report)
+    content = read_group(group, files, report, reviewed=False)
     report.refuse()
-    return _Group(files, content, dict.fromkeys(content, source), Report(), bundled=True)
+    return _Group(files, content, dict.fromkeys(content, source), bundled=True)
 
 
 def _same(a: Content, b: Content | None) -> bool:
@@ -60,8 +61,7 @@ def _same(a: Content, b: Content | None) -> bool:
     return first.columns.equals(second.columns) and np.array_equal(hashes[0], hashes[1])
 
 
-def _users(group: str, files: list[File]) -> _Group:
-    report = Report()
+def _users(group: str, files: list[File], report: Report) -> _Group:
     content = read_group(group, files, report)
     report.refuse()
     sources = dict.fromkeys(content, "yours")
@@ -69,14 +69,17 @@ def _users(group: str, files: list[File]) -> _Group:
         if original := _bundled(group, source):
             sources |= {n: source for n, c in content.items() if _same(c, original.content.get(n))}
     if group != "tag returns" and "yours" in sources.values():
-        report.notes += [
-            f"{file.name} is a copy of the simulated example, but other {group} files are "
-            "yours. Do not report these results as real unless you replace it"
-            for file in files
-            if sources[file.table] == "simulated"
-        ]
+        for file in (file for file in files if sources[file.table] == "simulated"):
+            report.doubt(
+                f"{file.name} is a copy of the simulated example, but other {group} files are "
+                "yours. Do not report these results as real unless you replace it"
+            )
         sources = dict.fromkeys(content, "yours")
-    return _Group(files, content, sources, report, bundled=False)
+    return _Group(files, content, sources, bundled=False)
+
+
+def _sha256(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _group_name(name: str) -> str:
@@ -95,7 +98,15 @@ class Data:
     Parameters
     ----------
     folder
-        Your data folder. Without one, every table is a bundled one.
+        Your data folder. Without one, every table is a bundled one. If it has a
+        ``bluecrab.toml``, its files are read as that says.
+
+    Attributes
+    ----------
+    name : str or None
+        The stock's name, if ``bluecrab.toml`` gives one.
+    series_is_index : bool
+        Set it to True if the series is an index, so that its size is not compared with landings.
 
     Examples
     --------
@@ -108,15 +119,23 @@ class Data:
 
     def __init__(self, folder: str | PathLike[str] | None = None) -> None:
         self._listing = Report()
-        self._files = [] if folder is None else list_files(Path(folder).expanduser(), self._listing)
-        self._declared = folder is not None and declared(Path(folder).expanduser(), self._listing)
+        self._reports = {"": self._listing}  # and one for each of the user's groups
         self._groups: dict[str, _Group] = {}
+        self._files: list[File] = []
+        self._layout = Layout()
+        if folder is not None:
+            self._files, self._layout = survey_folder(Path(folder).expanduser(), self._listing)
+        self._of_unit: list[str] = []
+        self.name = self._layout.name
+        self.series_is_index = False
 
     def _read(self, group: str) -> _Group:
         if group not in self._groups:
-            files = in_group(self._files, group)
-            options = [_users(group, files)] if files else (_bundled(group, s) for s in _BUNDLED)
-            self._groups[group] = next(option for option in options if option)
+            if files := in_group(self._files, group):
+                self._reports[group] = Report()
+                self._groups[group] = _users(group, files, self._reports[group])
+            else:
+                self._groups[group] = next(filter(None, (_bundled(group, s) for s in _BUNDLED)))
         return self._groups[group]
 
     def _group_of(self, name: str) -> _Group:
@@ -193,20 +212,40 @@ class Data:
         """Whose crabs the table ``name`` describes: ``chesapeake``, ``simulated`` or ``own``.
 
         The Chesapeake's constants, such as its reference points, are not for your own stock.
-        A table of yours is the Chesapeake's if it repeats most of a published table's figures
-        in the years that both have, or if your folder holds a file named ``chesapeake.txt``.
-        Tows must also stand for the whole bay, by their strata or by ``total_area_km2``. They
-        then need no such file, unless their coordinates or your series are of another place.
+        ``chesapeake = true`` or ``false`` in ``bluecrab.toml`` settles the matter. Otherwise a
+        table of yours is the Chesapeake's if it repeats most of a published table's figures in the
+        years that both have, or if your folder holds a file named ``chesapeake.txt``. Tows are the
+        Chesapeake's if they stand for about its area, by their strata or by ``total_area_km2``
+        (in km²), unless their coordinates or your series are of another place.
         """
         if (source := self.source(name)) != "yours":
             return "simulated" if source == "simulated" else "chesapeake"
         if name == "tows":
-            foreign = stocks.elsewhere(self[name]) or self.stock_of("survey_series") == "own"
-            whole = stocks.bay_sized(self[name], self["strata"], total_area_km2)
-            ours = whole and (self._declared or not foreign)
+            ours = self._tows_of_the_bay(total_area_km2)
+        elif self._layout.chesapeake is not None:
+            ours = self._layout.chesapeake
         else:
-            ours = self._declared or not self._bundled_years(name).empty
+            ours = self._layout.marked or not self._bundled_years(name).empty
         return "chesapeake" if ours else "own"
+
+    def _tows_of_the_bay(self, total_area_km2: float | None) -> bool:
+        tables, said = self._group_of("tows").content, self._layout.chesapeake
+        if (
+            said is False
+            or "tows" not in tables
+            or not tables.keys() & {"catchability", "depletion"}
+        ):
+            return False  # an index is never set against the bay's landings or reference points
+        whole = stocks.bay_sized(self["tows"], self["strata"], total_area_km2)
+        inside = stocks.in_the_bay(self["tows"])
+        if said and (not whole or inside is False):
+            self._listing.doubt(stocks.NOT_THE_BAY)
+        if said or self._layout.marked:
+            return bool(said) or whole
+        ours = whole and inside is not False and self.stock_of("survey_series") != "own"
+        if ours and inside is None:
+            self._listing.doubt(stocks.BY_AREA_ALONE)
+        return ours
 
     def _landings(self, simulated: bool) -> _Group:
         """Simulated records take the simulated landings, and real ones never do."""
@@ -259,7 +298,7 @@ class Data:
             kept = table[~table["year"].isin(self._bundled_years(name))]
             kept = kept[~kept["year"].isin(self._bundled_years(other))]
         if (name, other) == ("survey_series", "landings"):
-            self._listing.notes += stocks.doubts_of_unit(self[name], kept)
+            self._of_unit = stocks.doubts_of_unit(self[name], kept)
         whose: dict[str, Stock] = {name: first, other: second}
         note = stocks.why_apart(whose, wholly=kept.empty) if len(kept) < len(table) else ""
         return Pairing(kept.reset_index(drop=True), source, note)
@@ -280,34 +319,43 @@ class Data:
         landings in any of their years.
         """
         pairing = self.pair(name, "landings")
-        if name == "tows" and not pairing.table["year"].isin(self[name]["year"]).any():
-            return None, self.source(name)
+        if name == "tows":
+            tows = self.get("tows")
+            if tows is None or not pairing.table["year"].isin(tows["year"]).any():
+                return None, self.source(name)
         return pairing.table, chief(pairing.source)
 
+    def doubts(self) -> list[str]:
+        """Those of the :meth:`notes` that could change an answer, and so need a look."""
+        doubts = [x for r in self._reports.values() for x in r.notes if x in r.doubts]
+        doubts += [] if self.series_is_index else self._of_unit
+        return list(dict.fromkeys(map(legible, doubts)))
+
     def notes(self) -> list[str]:
-        """What was done with input that was usable but not plain, in the groups read so far."""
-        notes = (legible(note) for report in self._reports() for note in report.notes)
-        return list(dict.fromkeys(notes))
+        """What was doubtful, and then what was done with unusual input, in the groups read."""
+        notes = (legible(note) for report in self._reports.values() for note in report.notes)
+        return list(dict.fromkeys([*self.doubts(), *notes]))
 
     def skipped(self) -> list[str]:
         """The folder's files and sheets that are not used. :meth:`notes` says why."""
-        return [legible(name) for report in self._reports() for name in report.skipped]
-
-    def _reports(self) -> list[Report]:
-        return [self._listing, *(group.report for group in self._groups.values())]
+        return [legible(name) for report in self._reports.values() for name in report.skipped]
 
     def inputs(self) -> pd.DataFrame:
-        """Each file read so far, with its group, where it is from, its source and its SHA-256."""
+        """Each file read so far: its group, origin, source, SHA-256, sheet and table."""
         rows = [
             (
                 GROUP_OF[file.table],
                 legible(file.path.name),
                 "bundled" if group.bundled else "your folder",
                 group.sources.get(file.content, "yours"),
-                hashlib.sha256(file.path.read_bytes()).hexdigest(),
+                _sha256(file.path),
                 ", ".join(file.sheets),
+                file.title,
             )
             for group in self._groups.values()
             for file in group.files
         ]
-        return pd.DataFrame(rows, columns=["group", "file", "from", "source", "sha256", "sheet"])
+        if path := self._layout.path:
+            rows.append(("layout", LAYOUT, "your folder", "yours", _sha256(path), "", ""))
+        columns = ["group", "file", "from", "source", "sha256", "sheet", "table"]
+        return pd.DataFrame(rows, columns=columns)

@@ -1,225 +1,220 @@
-"""Which table each file in a folder is, and reading them a group at a time."""
+"""Which table each file in a folder is, by bluecrab.toml or else by its name."""
 
 import filecmp
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
+from difflib import SequenceMatcher
 from pathlib import Path
-from typing import TypeAlias
 
-import pandas as pd
-
-from bluecrab.errors import InputError, nearest
-from bluecrab.survival import Study
+from bluecrab.errors import InputError
 from bluecrab.tables._bundle import PUBLISHED
-from bluecrab.tables._cells import File, squash, text_of
-from bluecrab.tables._checks import CHECKS
-from bluecrab.tables._columns import Schema
+from bluecrab.tables._cells import LAYOUT, File, squash
 from bluecrab.tables._grid import has_header, skip_sheet
-from bluecrab.tables._reader import read_table
-from bluecrab.tables._schema import BY_STUDY, DNR_TOWS, GROUP_OF, GROUPS, SCHEMAS
+from bluecrab.tables._groups import layouts
+from bluecrab.tables._layout import Layout, is_layout, read_layout
+from bluecrab.tables._schema import identify, nearest_table
 from bluecrab.tables._stocks import DECLARATION
-from bluecrab.tables._studies import period_label, read_studies
 from bluecrab.tables._table import Report
 from bluecrab.tables._workbook import workbook_sheets
 
-_TEXT = (".csv", ".tsv", ".txt")
+TEXT = (".csv", ".tsv", ".txt")
+OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
 _LITTER = ("desktop.ini", "thumbs.db")
-_PLAIN = {squash(name): name for name in SCHEMAS if name not in BY_STUDY}
-
-Content: TypeAlias = pd.DataFrame | Study
 
 
-def _layouts(table: str) -> list[Schema]:
-    return [SCHEMAS[table], DNR_TOWS] if table == "tows" else [SCHEMAS[table]]
+def _near_miss(name: str) -> bool:
+    """Whether a name is so like a table's that it was probably meant as one."""
+    table = squash(nearest_table(name).removesuffix("_<study>"))
+    return table in squash(name) or SequenceMatcher(None, squash(name), table).ratio() > 0.8
 
 
-def _identify(name: str) -> tuple[str, str] | None:
-    """The table and the study that a file's or a sheet's name stands for."""
-    stem = re.sub(r"\.csv$", "", text_of(name), flags=re.I)  # Windows hides a doubled ending
-    if squash(stem) in _PLAIN:
-        return _PLAIN[squash(stem)], ""
-    if parts := re.fullmatch(rf"({'|'.join(BY_STUDY)})[ _-]+(.*[^ _-].*)", stem.lower()):
-        return parts[1], re.sub("[ _]+", "_", parts[2])
-    return None
-
-
-def _nearest_name(name: str) -> str:
-    study = re.split("[ _-]+", name, maxsplit=1)[1:] or ["<study>"]
-    return nearest(name.lower(), [f"{n}_{study[0]}" if n in BY_STUDY else n for n in SCHEMAS])
+def _advice(name: str, ending: str = "") -> str:
+    """What to do about a file or a sheet that is not named for a table."""
+    near = f"The nearest known name is {nearest_table(name)}{ending}. " if _near_miss(name) else ""
+    return f"{near}To use it, say what it holds in {LAYOUT}; bluecrab describe writes a draft"
 
 
 def _sheets_by_table(titles: list[str], study: str) -> dict[tuple[str, str], list[str]]:
     """The sheets that are named for each table. ``study`` is for those that name none."""
     bare = {title: re.sub(r"\d{4}([-–]\d+)?", "", title).strip(" _-") for title in titles}
-    named = {title: _identify(title) for title in titles}
+    named = {title: identify(title) for title in titles}
     sheets: dict[tuple[str, str], list[str]] = {}
     for title, table in named.items():
         # "tags 2030" is one year of several, unless it has periods of its own and so is a study.
         yearly = list(bare.values()).count(bare[title]) > 1
         if table and table[0] == "tags" and yearly and ("periods", table[1]) not in named.values():
             table = None
-        if table := table or _identify(bare[title]) or _identify(f"{bare[title]}_{study}"):
+        if table := table or identify(bare[title]) or identify(f"{bare[title]}_{study}"):
             sheets.setdefault(table, []).append(title)
     return sheets
 
 
-def _in_workbook(path: Path, own: tuple[str, str] | None, report: Report) -> list[File]:
-    """The tables that a workbook's sheets are named for, and ``own``, which its name gives."""
-    whole = [File(path, *own)] if own else []
+def _in_workbook(path: Path, layout: Layout, report: Report) -> list[File] | None:
+    """The tables that a workbook or its sheets are named for; None if none of it is known."""
+    own = identify(path.stem)
+    mapped = [file for file in layout.files if file.path == path]
+    whole = [File(path, *own)] if own and not mapped else []
     try:
-        titles = [sheet.title for sheet in workbook_sheets(path)]
-        sheets = _sheets_by_table(titles, own[1] if own and own[1] else path.stem)
-        files = [File(path, *table, tuple(its)) for table, its in sheets.items() if table != own]
-        if own:  # the one sheet of strata.xlsx may well be called Areas
-            files = [file for file in files if has_header(file, _layouts(file.table))]
+        sheets = workbook_sheets(path)
     except (InputError, OSError):
-        if own:
+        if own or mapped:
             return whole  # reading it will say what is wrong
         raise
+    if any(not file.sheets for file in mapped):
+        return []
+    taken = set(map(squash, [*layout.unused, *(t for file in mapped for t in file.sheets)]))
+    titles = [sheet.title for sheet in sheets if squash(sheet.title) not in taken]
+    named = _sheets_by_table(titles, own[1] if own and own[1] else path.stem)
+    files = [File(path, *t, tuple(its)) for t, its in named.items() if t != own or mapped]
+    if whole:  # the one sheet of strata.xlsx may well be called Areas
+        with Report().collecting():
+            files = [file for file in files if has_header(file, layouts(file))]
     rest = tuple(title for title in titles if not any(title in file.sheets for file in files))
-    if not (files and own):
-        for title in rest if files else ():
-            skip_sheet(path.name, title, f"the nearest table is {_nearest_name(title)}", report)
-        return files or whole
-    return [File(path, *own, rest), *files] if rest else whole
+    if whole:
+        everything = not files and len(titles) == len(sheets)
+        return whole if everything or not rest else [replace(whole[0], sheets=rest), *files]
+    for title in rest if files or mapped else ():
+        why = f"it is not named for a table. {_advice(title)}"
+        skip_sheet(path.name, title, why, report, doubtful=_near_miss(title))
+    return files if files or mapped else None
 
 
-def _files_in(path: Path, report: Report) -> list[File]:
-    """The tables in one of a folder's entries. If there are none, it says why."""
-    table, suffix = _identify(path.stem), path.suffix.lower()
-    files = []
+def _files_in(path: Path, layout: Layout, report: Report, unopened: list[str]) -> list[File]:
+    """The tables that one of a folder's entries is named for. If there are none, it says why."""
+    table, suffix = identify(path.stem), path.suffix.lower()
+    mapped = any(file.path.is_relative_to(path) for file in layout.files)
     if path.is_dir():
-        if path.name != "templates" and any(_identify(inner.stem) for inner in path.glob("*.*")):
+        tables = any(identify(inner.stem) for inner in path.glob("*.*"))
+        if tables and path.name != "templates" and not mapped:
             report.skip(path.name, "is a folder, and the tables in it are not used")
         return []
-    if suffix == ".xlsx" and path.stem.lower().startswith("results"):
+    if mapped and suffix != ".xlsx":
+        return []
+    if is_results(path) and not mapped:
         report.skip(path.name, "is taken for a run's results, and is not used. Rename it if not")
         return []
     if suffix == ".xlsx":
         try:
-            files = _in_workbook(path, table, report)
+            if (files := _in_workbook(path, layout, report)) is not None:
+                return files
         except (InputError, OSError) as error:
-            report.skip(path.name, f"is not used, because it cannot be opened: {error}")
+            unopened.append(str(error))
+            report.skip(path.name, f"is not used, as it cannot be opened: {error}", doubtful=True)
             return []
-    elif table and (suffix in _TEXT or (suffix, table[0]) == (".inp", "recoveries")):
-        files = [File(path, *table)]
-    elif table and suffix in (".xls", ".xlsm", ".xlsb", ".ods", ".numbers"):
-        report.problems.append(f"{path.name} cannot be read. Save it as .xlsx or as CSV")
+    elif table and (suffix in TEXT or (suffix, table[0]) == (".inp", "recoveries")):
+        return [File(path, *table)]
+    elif suffix in OTHER_WORKBOOKS:
+        why = "cannot be read. Save it as .xlsx or as CSV"
+        if table:
+            report.problems.append(f"{path.name} {why}")
+        else:
+            report.skip(path.name, why, doubtful=True)
         return []
-    if not files:
-        known = f"The nearest known name is {_nearest_name(path.stem)}.csv"
-        sheets = ". A workbook must be .xlsx, with sheets named for their tables"
-        known += sheets if suffix.startswith((".xls", ".ods")) else ""
-        report.skip(path.name, f"is not recognised, and is not used. {known}")
-    return files
+    why = "is not recognised, and is not used"
+    if holds_data := suffix in (*TEXT, ".xlsx", ".inp"):
+        why += f". {_advice(path.stem, '.csv')}"
+    report.skip(path.name, why, doubtful=holds_data and _near_miss(path.stem))
+    return []
+
+
+def is_results(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx" and path.stem.lower().startswith("results")
+
+
+def is_copy(path: Path) -> bool:
+    """Whether a file is a bundled one, as ``init`` copies it."""
+    original = PUBLISHED / path.name
+    return original.is_file() and filecmp.cmp(original, path, shallow=False)
 
 
 def _rank(file: File) -> int:
-    """A table's own file comes before a workbook's sheet, unless it is a copy that init made."""
-    if _identify(file.path.stem) != (file.table, file.study):
+    """A mapped table comes first, then a table's own file, a workbook's sheet, and init's copy."""
+    if file.mapped:
+        return -1
+    if identify(file.path.stem) != (file.table, file.study):
         return 1
-    original = PUBLISHED / file.path.name
-    return 2 if original.is_file() and filecmp.cmp(original, file.path, shallow=False) else 0
+    return 2 if is_copy(file.path) else 0
+
+
+def _one_of(twins: list[File], report: Report) -> File:
+    first, *others = sorted(twins, key=_rank) if twins[1:] else twins
+    for other in others:
+        if not first.mapped and (_rank(first) == 1) == (_rank(other) == 1):
+            report.problems.append(f"{first.name} and {other.name} are one table. Keep one")
+        else:
+            why = f"is not used, because that table is read from {first.name}"
+            report.skip(other.name, why, doubtful=_rank(other) != 2)
+    return first
 
 
 def _declares(path: Path) -> bool:
     return path.name.lower() in (DECLARATION, f"{DECLARATION}.txt")
 
 
-def declared(folder: Path, report: Report) -> bool:
-    """Whether the user has said that the folder's tables are the Chesapeake's."""
-    if found := any(map(_declares, folder.iterdir())):
-        report.notes.append(f"{DECLARATION} is there, so your tables count as the Chesapeake's")
-    return found
-
-
-def list_files(folder: Path, report: Report) -> list[File]:
-    """The folder's tables. Other files are noted, each with the nearest known name."""
+def entries(folder: Path) -> list[Path]:
+    """What a folder holds, less what systems and editors leave there."""
     try:
         paths = sorted(folder.iterdir())
     except OSError as error:
         raise InputError(f"{folder} cannot be opened as a data folder: {error.strerror}") from None
-    found: dict[tuple[str, str], list[File]] = {}
-    for path in paths:
-        hidden = path.name.startswith((".", "~$")) or path.name.lower() in _LITTER
-        if not (hidden or _declares(path) or squash(path.stem) == "readme"):
-            for file in _files_in(path, report):
+    hidden = (".", "~$")
+    return [p for p in paths if not (p.name.startswith(hidden) or p.name.lower() in _LITTER)]
+
+
+def may_hold_data(path: Path) -> bool:
+    return not (is_layout(path) or _declares(path) or squash(path.stem) == "readme")
+
+
+def _layout_of(paths: list[Path], report: Report) -> Layout:
+    layout = next((read_layout(path, report) for path in paths if is_layout(path)), Layout())
+    layout.marked = any(map(_declares, paths))
+    if layout.marked and layout.chesapeake is False:
+        report.problems.append(f"{LAYOUT} has chesapeake = false, so remove {DECLARATION}")
+    elif layout.marked:
+        report.notes.append(f"{DECLARATION} is there, so your tables count as the Chesapeake's")
+    for file in layout.files:
+        suffix = file.path.suffix.lower()
+        if suffix in OTHER_WORKBOOKS:
+            report.problems.append(f"{file.path.name} cannot be read. Save it as .xlsx or as CSV")
+        elif file.sheets and suffix != ".xlsx":
+            report.problems.append(f"{LAYOUT} names a sheet of {file.path.name}, which has none")
+    return layout
+
+
+def _paired(files: list[File], report: Report) -> list[File]:
+    """The files, less any returns that have no tags to be joined to."""
+    tagged = {file.study for file in files if file.table == "tags"}
+    alone = [file for file in files if file.table == "returns" and file.study not in tagged]
+    for file in alone:
+        report.skip(file.name, f"is not used: there is no table tags_{file.study}", doubtful=True)
+    return [file for file in files if file not in alone]
+
+
+def survey_folder(folder: Path, report: Report) -> tuple[list[File], Layout]:
+    """The folder's tables, and its layout. Other files are noted, each with the reason."""
+    paths, unopened = entries(folder), list[str]()
+    layout = _layout_of(paths, report)
+    if report.problems:  # without the layout, every file would seem to be wrong
+        return [], layout
+    found = {(file.table, file.study): [file] for file in layout.files}
+    for path in filter(may_hold_data, paths):
+        if squash(path.name) not in map(squash, layout.unused):
+            for file in _files_in(path, layout, report, unopened):
                 found.setdefault((file.table, file.study), []).append(file)
-    return [_one_of(files, report) for files in found.values()]
-
-
-def _one_of(twins: list[File], report: Report) -> File:
-    first, *others = sorted(twins, key=_rank)
-    for other in others:
-        if (_rank(first) == 1) == (_rank(other) == 1):
-            report.problems.append(f"{first.name} and {other.name} are one table. Keep one")
+    files = {table: _one_of(twins, report) for table, twins in found.items()}
+    for table, rules in layout.rules.items():
+        if table in files:
+            files[table] = replace(files[table], rules=rules)
         else:
-            report.skip(other.name, f"is not used, because that table is read from {first.name}")
-    return first
+            name = "_".join(filter(None, table))
+            report.problems.append(
+                f"{LAYOUT}, tables.{name}: no file has that name. Add file = ..."
+            )
+    if unopened and all(is_copy(file.path) for file in files.values()):
+        why = "Nothing else of yours would be read, so the results would be the bundled data's"
+        report.problems += [f"{error}. {why}" for error in unopened]
+    return _paired(list(files.values()), report), layout
 
 
-@contextmanager
-def _collecting(report: Report) -> Iterator[None]:
-    """Record what stops one file, so that the others are still checked."""
-    try:
-        yield
-    except InputError as error:
-        report.problems += error.problems
-    except OSError as error:
-        report.problems.append(f"{Path(error.filename).name} cannot be opened: {error.strerror}")
-
-
-def _lacking(group: str, files: list[File]) -> list[str]:
-    have = {file.table for file in files}
-    ending = f"_{files[0].study or '<study>'}" if group == "tag returns" else ""
-    needs = GROUPS[group][0] + [("periods",)] * ("tags" in have)
-    return [
-        f"{' or '.join(f'{name}{ending}.csv' for name in need)} is missing. The {group} group "
-        f"comes wholly from one folder, and this one has {'; '.join(f.name for f in files)}"
-        for need in needs
-        if not have & set(need)
-    ]
-
-
-def _read_studies(files: list[File], report: Report) -> dict[str, Content]:
-    studies: dict[str, Content] = {}
-    for name in dict.fromkeys(file.study for file in files):
-        mine = [file for file in files if file.study == name]
-        paths = {file.table: file for file in mine}
-        with _collecting(report):
-            if lacking := _lacking("tag returns", mine):
-                raise InputError(*lacking)
-            if "recoveries" in paths and "tags" in paths:
-                both = f"{paths['recoveries'].name} and {paths['tags'].name}"
-                raise InputError(f"{both} are one study. Keep one")
-            for title, study in read_studies(paths, report).items():
-                if studies.setdefault(f"recoveries_{title}", study) is not study:
-                    raise InputError(f"two files give a study named {title}. Rename one")
-    return studies
-
-
-def read_group(group: str, files: list[File], report: Report) -> dict[str, Content]:
-    """A group's tables by name, and its studies as ``recoveries_<study>``."""
-    by_study = [file for file in files if file.study]
-    studies = _read_studies(by_study, report)
-    files = [file for file in files if not file.study]
-    tables = {}
-    for file in files:
-        with _collecting(report):
-            tables[file.table] = read_table(file, _layouts(file.table), report)
-    report.problems += (lacking := _lacking(group, files) if not by_study else [])
-    if "covariates" in tables:
-        frame = tables["covariates"].frame
-        frame["period"] = frame["period"].map(period_label, na_action="ignore")
-    if group in CHECKS and not lacking and len(tables) == len(files):
-        CHECKS[group](tables)
-    whole = ("whole", "flag", "month")
-    return studies | {
-        name: table.clean({column.name for column in SCHEMAS[name].columns if column.kind in whole})
-        for name, table in tables.items()
-    }
-
-
-def in_group(files: list[File], group: str) -> list[File]:
-    return [file for file in files if GROUP_OF[file.table] == group]
+def list_files(folder: Path) -> list[File]:
+    return survey_folder(folder, Report())[0]

@@ -1,32 +1,37 @@
 """Find a table's header in a file, and gather the cells below it by column."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
+from typing import Self, TypeAlias
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Ints
-from bluecrab.errors import InputError
+from bluecrab._estimators.numeric import Bools, Ints
+from bluecrab.errors import InputError, nearest
 from bluecrab.survival import year_in
-from bluecrab.tables._cells import MAX_COLUMNS, Cell, File, Sheet, squash, text_of
-from bluecrab.tables._columns import Schema
-from bluecrab.tables._table import MOST_LISTED, Report, shown
+from bluecrab.tables._cells import (
+    LAYOUT,
+    MAX_COLUMNS,
+    Cell,
+    File,
+    RawColumn,
+    Rules,
+    Sheet,
+    squash,
+    text_of,
+)
+from bluecrab.tables._columns import Column, Schema
+from bluecrab.tables._table import Report, listing
 from bluecrab.tables._text import text_sheets
-from bluecrab.tables._values import NUMERIC, looks_numeric
+from bluecrab.tables._values import NUMERIC, looks_measured, looks_numeric
 from bluecrab.tables._workbook import workbook_sheets
 
+HOW_TO_MAP = f"Say which is which under columns in {LAYOUT}; bluecrab describe writes a draft"
 _TITLE_ROWS = 100
 
-
-@dataclass(frozen=True, eq=False)
-class RawColumn:
-    """Each distinct cell once, and its place for every row: big files repeat themselves."""
-
-    header: str
-    cells: list[Cell]
-    codes: Ints
+Matched: TypeAlias = list[tuple[Column, RawColumn]]
 
 
 @dataclass(frozen=True)
@@ -34,9 +39,29 @@ class Grid:
     name: str  # the file, and the sheet if it needs naming
     sheet: Sheet
     schema: Schema
+    rules: Rules
     header_row: int
     rows: Ints
     columns: list[RawColumn]
+    overlong: Mapping[int, Cell] = field(default_factory=dict)  # cells beyond the last column
+    hidden_headers: Collection[str] = ()
+    merged_headers: Collection[str] = ()
+
+    def declared(self) -> Matched:
+        """The columns that the schema declares, each with its declaration."""
+        known = {squash(column.name): column for column in self.schema.columns}
+        return [(known[key], raw) for raw in self.columns if (key := squash(raw.name)) in known]
+
+    def take(self, rows: Bools) -> Self:
+        if rows.all():
+            return self
+        return replace(self, rows=self.rows[rows], columns=[c.take(rows) for c in self.columns])
+
+
+def _expected(schema: Schema, rules: Rules) -> dict[str, Column]:
+    """Each column that the file may have, by the header that it would have there."""
+    unfixed = [column for column in schema.columns if column.name not in rules.fixed]
+    return {squash(rules.columns.get(column.name, column.name)): column for column in unfixed}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +69,7 @@ class _Candidate:
     score: int
     sheet: Sheet
     schema: Schema
+    expected: dict[str, Column]
     top: list[Sequence[Cell]]
     header: int
     error: InputError | None
@@ -52,46 +78,71 @@ class _Candidate:
     def whole(self) -> bool:
         return bool(self.score) and self.heads_table(self.top[self.header])
 
+    @property
+    def headers(self) -> list[str]:
+        return list(map(text_of, self.top[self.header])) if self.top else []
+
     def heads_table(self, row: Sequence[Cell]) -> bool:
-        names, columns = set(map(squash, row[:MAX_COLUMNS])), self.schema.columns
+        names = set(map(squash, row))
         names |= {"year"} if year_in(self.sheet.title) and row is self.top[self.header] else set()
-        found = [squash(column.name) in names for column in columns]
-        return sum(found) > 1 and all(f or c.optional for f, c in zip(found, columns, strict=True))
+        needed = {key for key, column in self.expected.items() if column in self.schema.required}
+        return len(names & self.expected.keys()) > 1 and needed <= names
 
     def looks_like_data(self, row: Sequence[Cell]) -> bool:
         cells = dict(zip(map(squash, self.top[self.header]), row, strict=False))
-        needed = [c for c in self.schema.columns if not (c.optional or c.blank)]
-        numbers = [cells.get(squash(c.name), "") for c in needed if c.kind in NUMERIC]
-        filled = all(text_of(cells.get(squash(c.name), "")) for c in needed)
+        needed = {key: c for key, c in self.expected.items() if not (c.optional or c.blank)}
+        numbers = [cells.get(key, "") for key, c in needed.items() if c.kind in NUMERIC]
+        filled = all(text_of(cells.get(key, "")) for key in needed)
         if not numbers:
-            return (
-                len(needed) > 1 and filled and any(re.search(r"\d[-/.]\d", text_of(x)) for x in row)
-            )
+            dated = any(re.search(r"\d[-/.]\d", text_of(cell)) for cell in row)
+            return len(needed) > 1 and filled and dated
         return filled and all(map(looks_numeric, numbers)) and sum(map(bool, row)) > 1
 
 
-def _candidate(sheet: Sheet, schemas: Sequence[Schema]) -> _Candidate:
+def _words_in(row: Sequence[Cell]) -> int:
+    return sum(bool(text) and not looks_measured(text) for text in map(text_of, row))
+
+
+def _candidate(sheet: Sheet, schemas: Sequence[Schema], rules: Rules) -> _Candidate:
+    """A sheet's header is the row with most of the expected names, or else with most words."""
     top: list[Sequence[Cell]] = []
     error = None
     try:
         top.extend(islice(sheet.rows, _TITLE_ROWS))
     except InputError as found:  # this matters only if the separator is the right one
         error = found
-    names = [{squash(cell) for cell in row[:MAX_COLUMNS]} for row in top]
+    expected = [_expected(schema, rules) for schema in schemas]
     options = [
-        (len(row & {squash(column.name) for column in schema.columns}), -number, -which)
-        for number, row in enumerate(names)
-        for which, schema in enumerate(schemas)
+        (len(names & keys.keys()), -number, -which)
+        for number, names in enumerate(set(map(squash, row)) for row in top)
+        for which, keys in enumerate(expected)
     ]
     score, number, which = max(options, default=(0, 0, 0))
-    return _Candidate(score, sheet, schemas[-which], top, -number, error)
+    if top and not score:
+        number = -int(np.argmax(list(map(_words_in, top[:-1] or top))))
+    return _Candidate(score, sheet, schemas[-which], expected[-which], top, -number, error)
+
+
+def _sheets(file: File, report: Report) -> list[Sheet]:
+    if file.path.suffix.lower() != ".xlsx":
+        return text_sheets(file.path, report)
+    sheets = {sheet.title: sheet for sheet in workbook_sheets(file.path)}
+    loosely = {squash(title): sheet for title, sheet in sheets.items()}
+    for title in (title for title in file.sheets if squash(title) not in loosely):
+        raise InputError(
+            f"{file.path.name} has no sheet {title!r}, which {LAYOUT} names for {file.title}; "
+            f"the nearest is {nearest(title, sheets)!r}. Its sheets are {listing(sheets, 30)}"
+        )
+    return [sheets.get(title) or loosely[squash(title)] for title in file.sheets or sheets]
 
 
 def _candidates(file: File, schemas: Sequence[Schema], report: Report) -> list[_Candidate]:
-    if file.path.suffix.lower() != ".xlsx":
-        return [_candidate(sheet, schemas) for sheet in text_sheets(file.path, report)]
-    sheets = [s for s in workbook_sheets(file.path) if s.title in file.sheets or not file.sheets]
-    return [_candidate(sheet, schemas) for sheet in sheets]
+    return [_candidate(sheet, schemas, file.rules) for sheet in _sheets(file, report)]
+
+
+def _likeliest(candidates: list[_Candidate]) -> _Candidate:
+    """The sheet, or the separator, that gives most of the expected headers, or else most."""
+    return max(candidates, key=lambda c: c.score or sum(map(bool, c.headers)) / (MAX_COLUMNS + 2))
 
 
 def has_header(file: File, schemas: Sequence[Schema]) -> bool:
@@ -101,6 +152,9 @@ def has_header(file: File, schemas: Sequence[Schema]) -> bool:
 
 def _choose_sheets(file: File, candidates: list[_Candidate], report: Report) -> list[_Candidate]:
     """The sheet named for the table, or else a sheet for each year, or else the only one."""
+    everything = candidates
+    if any(c.whole and not c.sheet.hidden for c in candidates):
+        candidates = [c for c in candidates if not c.sheet.hidden or year_in(c.sheet.title)]
     most = max(c.score for c in candidates)
     whole = [c for c in candidates if c.whole] or [c for c in candidates if c.score == most]
     years = {c.sheet.title: re.findall(r"\d{4}", c.sheet.title)[:1] for c in candidates}
@@ -124,34 +178,119 @@ def _choose_sheets(file: File, candidates: list[_Candidate], report: Report) -> 
     titles = ", ".join(repr(c.sheet.title) for c in chosen)
     if len(chosen) > 1:
         report.notes.append(f"{file.name}: the sheets {titles} are stacked into one table")
-    for other in candidates:
-        if other not in chosen and any(map(any, other.top)):
+    for other in everything:
+        if other in chosen or not any(map(any, other.top)):
+            continue
+        if other.sheet.hidden and other.whole:
+            why = f"is hidden, and is not used: {file.table} is read from {titles}"
+            report.skip(f"{file.path.name}, sheet {other.sheet.title}", why, doubtful=True)
+        elif not file.mapped:
             skip_sheet(file.path.name, other.sheet.title, f"{file.table} is {titles}", report)
     return chosen
 
 
-def skip_sheet(workbook: str, title: str, why: str, report: Report) -> None:
-    if squash(title) not in ("readme", "notes", "metadata"):
-        report.skip(f"{workbook}, sheet {title}", f"is not used: {why}")
+def is_remarks(title: str) -> bool:
+    return squash(title) in ("readme", "notes", "metadata")
+
+
+def skip_sheet(workbook: str, title: str, why: str, report: Report, doubtful: bool = False) -> None:
+    if not is_remarks(title):
+        report.skip(f"{workbook}, sheet {title}", f"is not used: {why}", doubtful=doubtful)
+
+
+def _refuse_headers(file: File, found: _Candidate) -> None:
+    """Say why a file has none of the headers that its table needs."""
+    headers = [header for header in found.headers if header]
+    if found.error and len(headers) < 2:
+        raise found.error
+    names = [c.name for c in found.schema.columns if not c.optional]
+    needed = listing((file.rules.columns.get(x, x) for x in names if x not in file.rules.fixed), 20)
+    if not headers or any(map(looks_measured, headers[:2])):
+        raise InputError(f"{file.name} has no header row. It needs the columns {needed}")
+    raise InputError(
+        f"{file.name}, row {found.header + 1}: the headers are {listing(headers, 20)}, and "
+        f"{file.table} needs {needed}. {HOW_TO_MAP}"
+    )
 
 
 def read_grids(file: File, schemas: Sequence[Schema], report: Report) -> list[Grid]:
     """The cells of each of a table's sheets, under whichever of ``schemas`` matches best."""
+    rules = file.rules
+    if not rules.columns and all(column.name in rules.fixed for column in schemas[0].required):
+        return [
+            Grid(
+                f"{LAYOUT}, {file.title}",
+                Sheet(iter(())),
+                schemas[0],
+                rules,
+                1,
+                np.ones(1, int),
+                [],
+            )
+        ]
     candidates = _candidates(file, schemas, report)
-    if not any(c.score for c in candidates):
-        needed = ", ".join(c.name for c in schemas[0].required)
-        raise next(
-            (c.error for c in candidates if c.error),
-            InputError(f"{file.name} has no header row. It needs the columns {needed}"),
+    best = _likeliest(candidates)
+    if not (best.score or (rules.columns and len(best.headers) > 1)):
+        _refuse_headers(file, best)
+    if best.sheet.separator:
+        return [_grid(file.name, best, rules, report)]
+    chosen = candidates if file.mapped and file.sheets else _choose_sheets(file, candidates, report)
+    for title in (c.sheet.title for c in chosen if c.sheet.hidden):
+        report.doubt(
+            f"{file.path.name}: the sheet {title!r} is hidden, but is read as {file.title}"
         )
-    if candidates[0].sheet.separator:
-        return [_grid(file.name, max(candidates, key=lambda c: c.score), report)]
-    chosen = _choose_sheets(file, candidates, report)
     names = [f"{file.name}, sheet {c.sheet.title}" for c in chosen] if chosen[1:] else [file.name]
-    return [_grid(name, found, report) for name, found in zip(names, chosen, strict=True)]
+    return [_grid(name, found, rules, report) for name, found in zip(names, chosen, strict=True)]
 
 
-def _grid(name: str, found: _Candidate, report: Report) -> Grid:
+def any_grids(file: File, report: Report) -> list[Grid]:
+    """The cells of each sheet of a file that has any, whichever table it may be."""
+    found = _candidates(file, [Schema("", "", ())], report)
+    found = [_likeliest(found)] if found and found[0].sheet.separator else found
+    return [_grid(file.name, c, file.rules, report) for c in found if any(c.headers)]
+
+
+def _gather(found: _Candidate, width: int) -> tuple[list[RawColumn], dict[int, Cell]]:
+    """The columns below the header, and the first cell of any row that runs on beyond them."""
+    body = chain(found.top[found.header + 1 :], found.sheet.rows)
+    seen: list[dict[Cell, int]] = [{"": 0} for _ in range(width)]
+    chunks, overlong, start = [np.zeros((width, 0), np.int32)], {}, found.header + 2
+    while rows := list(islice(body, 20_000)):
+        if found.sheet.separator:
+            overlong |= {
+                number: extra
+                for number, row in enumerate(rows, start)
+                if len(row) > width and (extra := next(filter(text_of, row[width:]), ""))
+            }
+        chunk = np.zeros((width, len(rows)), np.int32)
+        for codes, known, cells in zip(chunk, seen, zip_longest(*rows, fillvalue=""), strict=False):
+            codes[:] = [known.setdefault(cell, len(known)) for cell in cells]
+        chunks.append(chunk)
+        start += len(rows)
+    parts = zip(found.headers, seen, np.hstack(chunks), strict=False)
+    return [
+        RawColumn(header, header, list(known), codes) for header, known, codes in parts
+    ], overlong
+
+
+def _fill_merged(columns: list[RawColumn], sheet: Sheet, first_row: int) -> set[str]:
+    """Give each cell of a merged range its value. Returns the headers of the columns filled."""
+    filled = set()
+    for left, top, right, bottom in sheet.merged:
+        rows = slice(top - first_row, bottom - first_row + 1)
+        if rows.start < 0 or left > len(columns) or rows.start >= len(columns[0].codes):
+            continue
+        source = columns[left - 1]
+        cell = source.cells[source.codes[rows.start]]
+        for raw in columns[left - 1 : right]:
+            if raw is not source:
+                raw.cells.append(cell)
+            raw.codes[rows] = raw.codes[rows.start] if raw is source else len(raw.cells) - 1
+            filled |= {raw.header} if looks_numeric(cell) else set()
+    return filled
+
+
+def _grid(name: str, found: _Candidate, rules: Rules, report: Report) -> Grid:
     if found.error:
         raise found.error
     for number, row in enumerate(found.top[: found.header], 1):
@@ -160,39 +299,18 @@ def _grid(name: str, found: _Candidate, report: Report) -> Grid:
                 f"{name}, row {number}: this looks like part of the table, but it is above "
                 f"the header in row {found.header + 1}. Keep one header, above all of the data"
             )
-    headers = [text_of(cell) for cell in found.top[found.header]]
+    sheet, headers, first = found.sheet, found.headers, found.header + 2
     if any(headers[MAX_COLUMNS:]):
         raise InputError(f"{name} has more columns than the limit of {MAX_COLUMNS:,}")
-    headers = headers[:MAX_COLUMNS]
-    body = chain(found.top[found.header + 1 :], found.sheet.rows)
-    seen: list[dict[Cell, int]] = [{"": 0} for _ in headers]
-    chunks, overlong, first = [np.zeros((len(headers), 0), np.int32)], [], found.header + 2
-    start = first
-    while rows := list(islice(body, 20_000)):
-        if found.sheet.separator:
-            overlong += [
-                f"{name}, row {number}: {shown(extra[0])} is beyond the last column. Put "
-                "quotation marks round a number or name that has a separator in it"
-                for number, row in enumerate(rows, start)
-                if len(row) > len(headers) and (extra := list(filter(text_of, row[len(headers) :])))
-            ]
-        chunk = np.zeros((len(headers), len(rows)), np.int32)
-        for codes, known, cells in zip(chunk, seen, zip_longest(*rows, fillvalue=""), strict=False):
-            codes[:] = [known.setdefault(cell, len(known)) for cell in cells]
-        chunks.append(chunk)
-        start += len(rows)
-    report.problems += overlong[:MOST_LISTED]
-    table = np.hstack(chunks)
-    filled = np.zeros(table.shape[1], bool)
-    for codes, known in zip(table, seen, strict=True):
-        filled |= np.array([bool(text_of(cell)) for cell in known])[codes]
-    columns = [
-        RawColumn(header, list(known), codes[filled])
-        for header, known, codes in zip(headers, seen, table, strict=True)
-    ]
-    sheet, numbers = found.sheet, np.flatnonzero(filled) + first
-    lacking = {squash(c.name) for c in found.schema.required} - set(map(squash, headers))
-    if "year" in lacking and (year := year_in(sheet.title)):
+    columns, overlong = _gather(found, min(len(headers), MAX_COLUMNS))
+    filled = np.any([raw.where(bool) for raw in columns], axis=0)
+    merged = _fill_merged(columns, sheet, first)  # after that, so that an empty row stays empty
+    columns, rows = [raw.take(filled) for raw in columns], np.flatnonzero(filled) + first
+    needs_year = "year" in found.expected and not found.expected["year"].optional
+    if needs_year and "year" not in map(squash, headers) and (year := year_in(sheet.title)):
         report.notes.append(f"{name}: there is no column year, so it is {year}, the sheet's name")
-        columns.append(RawColumn("year", ["", float(year)], np.ones_like(numbers)))
-    return Grid(name, sheet, found.schema, first - 1, numbers, columns)
+        columns.append(RawColumn("year", "year", [float(year)], np.zeros_like(rows)))
+    hidden = [header for place, header in enumerate(headers, 1) if place in sheet.hidden_columns]
+    return Grid(
+        name, sheet, found.schema, rules, first - 1, rows, columns, overlong, hidden, merged
+    )

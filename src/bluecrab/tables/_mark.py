@@ -117,6 +117,30 @@ def _are_histories(statements: list[_Statement]) -> bool:
     return alike or (len(long) > max(len(statements) / 2, 2) and len(set(long)) <= 2)
 
 
+def _refuse_states(file: str, statements: list[_Statement]) -> None:
+    """Histories such as A00B0 say where an animal was, which these models do not use."""
+    histories = [words[0] for _, words in statements]
+    alike = len({(len(words[0]), len(words)) for _, words in statements}) == 1
+    states = [x for x in histories if re.fullmatch(r"(?=.*[^01.])[0-9A-Za-z.]{3,}", x)]
+    if alike and len(histories) > 2 and len(states) > len(histories) / 2:
+        raise InputError(
+            f"{statements[0].where}: these are histories of several states, such as "
+            f"{states[0][:60]!r}, over {len(states[0])} occasions. Only recovery matrices and "
+            "live-dead histories of 0 and 1 can be read"
+        )
+
+
+def _doubt_known_fates(file: str, histories: list[str], report: Report) -> None:
+    """With transmitters, an animal is known to be alive at the start of the period of its death."""
+    late = [x for x in histories if x[1::2].find("1") > x[::2].find("1")]
+    if len(set(late)) >= 2 and all(x[2 * x[1::2].find("1")] == "1" for x in late):
+        report.doubt(
+            f"{file}: no animal is ever recovered after a period in which it was not seen, so "
+            "these look like known fates, as from telemetry. The models here are for tags that "
+            "are seldom reported, and do not fit such data. Use a known-fate model for survival"
+        )
+
+
 def _groups_in(statements: list[_Statement]) -> int:
     """The columns after a history are each group's frequency, and then any covariates."""
     columns = list(zip(*(words[1:] for _, words in statements), strict=True))
@@ -173,6 +197,7 @@ def _histories(
         if live.count("1") > 1:
             seen_again += sum(counts)
     _refuse(problems)
+    _doubt_known_fates(file, [words[0] for _, words in statements], report)
     if seen_again:
         report.notes.append(f"{file}: the live recaptures of {seen_again} animals are not used")
     return {n + 1: (released[n], recovered[n]) for n in range(groups) if released[n].any()}
@@ -184,6 +209,7 @@ def read_inp(path: Path, report: Report) -> dict[str, Counts]:
     statements = _statements(path.name, text)
     if statements and ";" not in text:
         raise InputError(f"{statements[0].where}: every row must end with a semicolon")
+    _refuse_states(path.name, statements)
     if statements and _are_histories(statements):
         stated = re.search(r"\bgroups\s*=\s*(\d{1,3})\b", text, re.I)
         groups = _histories(path.name, statements, int(stated[1]) if stated else None, report)

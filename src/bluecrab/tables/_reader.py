@@ -2,36 +2,38 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from difflib import get_close_matches
-from typing import TypeAlias, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from bluecrab.errors import InputError
 from bluecrab.tables import _values as values
-from bluecrab.tables._cells import Cell, File, squash, text_of
+from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code_key, squash, text_of
 from bluecrab.tables._columns import Column, Schema
-from bluecrab.tables._grid import Grid, RawColumn, read_grids
-from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
+from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
+from bluecrab.tables._mapping import renamed, selected
+from bluecrab.tables._parts import sum_parts
+from bluecrab.tables._strays import TOTAL, without_strays
+from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, listing, shown
+from bluecrab.tables._units import unit_doubt
 
 T = TypeVar("T")
-Matched: TypeAlias = list[tuple[Column, RawColumn]]
 
 _ROW_NAMES = re.compile(r"X?|Unnamed: 0|\.\.\.1")  # the headers that R and pandas give them
-_MEASURED = (*values.NUMERIC, "date")
-_TOTAL = re.compile(r"(\S+ )?(sub-?)?totals?:?|totals? \d+|(sum|mean|average):?", re.I)
+_ROUNDED = r"\d(\.\d+)?[eE]\+(1[1-9]|[2-9]\d)"  # as a spreadsheet shows 12 digits or more
 
 
 def _further_columns(grid: Grid, spare: list[RawColumn], report: Report) -> list[RawColumn]:
     """The undeclared columns that are periods, size classes or covariates, and not remarks."""
 
     def headed(pattern: str, columns: list[RawColumn]) -> list[RawColumn]:
-        return [raw for raw in columns if re.search(pattern, raw.header, re.I)]
+        return [raw for raw in columns if re.search(pattern, raw.name, re.I)]
 
     if _ROW_NAMES.fullmatch(grid.columns[0].header):
-        spare = spare[1:]
+        spare = [raw for raw in spare if raw is not grid.columns[0]]
+    spare = [raw for raw in spare if raw.name or not raw.header]
     numeric = [
         raw
         for raw in spare
@@ -64,16 +66,15 @@ def _hint(name: str, headers: list[str], schema: Schema) -> str:
     return ""
 
 
-def _match(grid: Grid, report: Report) -> Matched:
-    declared = {squash(column.name): column for column in grid.schema.columns}
-    matched = [
-        (declared[key], raw) for raw in grid.columns if (key := squash(raw.header)) in declared
-    ]
-    spare = [raw for raw in grid.columns if squash(raw.header) not in declared]
+def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
+    """The columns that are read, each with its declaration, and those that are not."""
+    matched = grid.declared()
+    spare = [raw for raw in grid.columns if not any(raw is taken for _, taken in matched)]
     further = _further_columns(grid, spare, report) if grid.schema.rest else []
     if grid.schema.rest:
-        matched += [(replace(grid.schema.rest, name=raw.header), raw) for raw in further]
-    ignored = [raw.header for raw in spare if raw.header and raw not in further]
+        matched += [(grid.schema.rest.named(raw.name), raw) for raw in further]
+    unused = [raw for raw in spare if raw.header and raw not in further]
+    ignored = [raw.header for raw in unused]
     names = [column.name for column, _ in matched]
     problems = [
         f"the column {name} is there twice" if name else "a column of numbers has no header"
@@ -85,10 +86,16 @@ def _match(grid: Grid, report: Report) -> Matched:
         for place, raw in enumerate(grid.columns, 1)
         if (error := values.error_in(raw.header))
     ]
-    problems += [
+    lacking = [
         f"there is no column {column.name}{_hint(column.name, ignored, grid.schema)}"
-        for column in grid.schema.required
-        if column.name not in names
+        for column in grid.schema.columns
+        if not (column.optional or column.name in names or (column.unless or None) in names)
+    ]
+    if lacking and ignored:
+        report.doubt(f"{grid.name} also has the columns {listing(ignored, 20)}. {HOW_TO_MAP}")
+    problems += lacking + [
+        f"there is no column {name}, for which {LAYOUT} has codes or a factor"
+        for name in {*grid.rules.codes, *grid.rules.multiply} - set(names)
     ]
     if grid.schema.rest and not further:
         problems.append(f"it needs further columns, {grid.schema.rest.name}")
@@ -96,9 +103,7 @@ def _match(grid: Grid, report: Report) -> Matched:
         problems.append("there are no rows below the header. Fill it in, or remove the file")
     if problems:
         raise InputError(*(f"{grid.name}, row {grid.header_row}: {why}" for why in problems))
-    if ignored:
-        report.notes.append(f"{grid.name}: these columns are not used: {', '.join(ignored)}")
-    return matched
+    return matched, unused
 
 
 def _settle(
@@ -134,7 +139,7 @@ def _style(grid: Grid, matched: Matched, report: Report) -> values.Style:
 
 
 def _name_stray_rows(table: Table, matched: Matched) -> None:
-    """Report a row of totals or of units as what it is, and once."""
+    """Refuse, once and as what it may be, a row that could not safely be skipped."""
     rows = table.frame.index
 
     def report(place: int, column: Column, raw: RawColumn, why: str) -> None:
@@ -142,27 +147,28 @@ def _name_stray_rows(table: Table, matched: Matched) -> None:
         table.bad.update((rows[place], other.name) for other, _ in matched)
 
     for column, raw in matched:
-        totals = np.array([bool(_TOTAL.fullmatch(text_of(cell))) for cell in raw.cells])[raw.codes]
-        if not totals.all():  # "Bay total" may be the one stratum's name
-            for place in np.flatnonzero(totals)[:MOST_LISTED].tolist():
-                report(place, column, raw, "marks a row of totals. Delete the row")
-    if len(rows) < 2:
-        return
-    top = [(c, raw, raw.cells[raw.codes[0]]) for c, raw in matched if c.kind in _MEASURED]
-    top = [(c, raw, cell) for c, raw, cell in top if not values.is_blank(cell, c)]
-    if top and all(re.match(r"[^\d#+\-−.,]", text_of(cell)) for _, _, cell in top):
-        words = [(c, raw) for c, raw, cell in top if not re.search(r"\d\d", text_of(cell))]
-        for column, raw in words[:1]:
-            report(0, column, raw, f"is not {column.allowed}. If this is a row of units, delete it")
+        codes = table.rules.codes.get(column.name, {})
+        totals = raw.where(lambda x, own=codes: TOTAL.fullmatch(x) and code_key(x) not in own)
+        why = (
+            "seems to mark a row of totals, but it is not the sum of the others. Delete the row, "
+            f"or if it is a record, say what the word stands for under codes in {LAYOUT}"
+        )
+        for place in np.flatnonzero(totals & ~totals.all())[:MOST_LISTED].tolist():
+            report(place, column, raw, why)
     column, raw = next(pair for pair in matched if not pair[0].optional)
-    for place, kind in ((0, "units"), (-1, "totals")):
-        if values.is_blank(raw.cells[raw.codes[place]], column):
-            report(place, column, raw, f"must be filled in. If this is a row of {kind}, delete it")
+    if len(rows) > 1 and column.name not in table.rules.codes:
+        for place, kind in ((0, "units"), (-1, "totals")):
+            if values.is_blank(raw.cells[raw.codes[place]], column):
+                why = f"must be filled in. If this is a row of {kind}, delete it"
+                report(place, column, raw, why)
 
 
-def _value(cell: Cell, column: Column, style: values.Style, missing: str) -> object:
-    if not values.is_blank(cell, column, missing):
-        return values.parse(cell, column, style)
+def _value(cell: Cell, column: Column, style: values.Style, table: Table) -> object:
+    factor, codes = table.rules.multiply.get(column.name, 1), table.rules.codes.get(column.name)
+    if codes and code_key(cell) in codes:  # its value is already in the book's terms
+        cell, style, factor = codes[code_key(cell)], values.Style("."), 1
+    if not values.is_blank(cell, column, table.schema.missing):
+        return values.parse(cell, column, style, factor)
     if not (column.optional or column.blank):
         raise values.BadCell(
             f"leaves the value missing, but it must be {column.allowed}. "
@@ -177,29 +183,58 @@ def _note_readings(table: Table, column: Column, raw: RawColumn, parsed: list[ob
     """Show one cell of each kind whose reading rests on a convention."""
     examples: dict[str, tuple[Cell, str]] = {}
     unsettled = column.kind == "date" and column.month_first is None
-    for cell, value in zip(raw.cells, parsed, strict=True):
-        text = text_of(cell)
+    codes = table.rules.codes.get(column.name, {})
+    for cell, text, value in zip(raw.cells, raw.texts, parsed, strict=True):
+        if codes and code_key(cell) in codes:
+            continue
         if value is None and column.assumed and values.is_blank(cell, column) and text:
             examples.setdefault("blank", (cell, f"a blank, and so as {column.assumed}"))
         elif value and column.kind == "label" and value != text:
             examples.setdefault("code", (cell, f"the code {value!r}"))
         elif value and unsettled and values.lacks_century(cell):
             examples.setdefault("date", (cell, str(value)))
-    for cell, reading in examples.values():
-        table.note(f"{raw.header} {shown(cell)} is read as {reading}, and others likewise")
+    for kind, (cell, reading) in examples.items():
+        said = f"{raw.header} {shown(cell)} is read as {reading}, and others likewise"
+        if kind == "date" and (day := values.sas_date(cell)):
+            table.doubt(
+                f"{said}, as Excel counts days. SAS and Stata count from 1960, which gives {day}. "
+                "Write dates as year-month-day"
+            )
+        else:
+            table.note(said)
 
 
-def _convert(
-    table: Table, column: Column, raw: RawColumn, style: values.Style, missing: str
-) -> None:
+def _refuse_rounded(table: Table, name: str) -> None:
+    """Long numbers that a spreadsheet has cut to six digits no longer tell tags apart."""
+    labels = table.frame[name]
+    distinct = labels.dropna().drop_duplicates()
+    rounded = labels.isin(distinct[distinct.str.match(_ROUNDED + "$")])
+    if labels[rounded].duplicated().any():
+        first = labels.index[rounded][0]
+        table.fail(
+            [first],
+            name,
+            f"{shown(labels[first])} is a long number that a spreadsheet has rounded, as it has "
+            f"in {rounded.sum():,} rows, so they cannot be told apart. Go back to the original "
+            "records, and open them with this column as text",
+        )
+        table.bad.update((row, name) for row in labels.index[rounded])
+        table.frame[name] = labels.mask(rounded)
+        table.damaged.add(name)
+
+
+def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) -> None:
     parsed: list[object] = [None] * len(raw.cells)
     reasons: dict[int, str] = {}
     for code, cell in enumerate(raw.cells):
         try:
-            value = _value(cell, column, style, missing)
+            value = _value(cell, column, style, table)
             parsed[code] = values.code(value) if isinstance(value, str) else value
         except values.BadCell as error:
-            reasons[code] = f"{shown(cell)} {error}"
+            coded = str(error).startswith("is not") and column.kind != "date"
+            coded &= column.kind not in values.NUMERIC or not re.search(r"\d", text_of(cell))
+            hint = f". If it is a code of yours, give it under codes in {LAYOUT}" if coded else ""
+            reasons[code] = f"{shown(cell)} {error}{hint}"
     kinds = {"label": "str", "choice": "str", "date": "datetime64[s]"}
     distinct = pd.Series(parsed, dtype=kinds.get(column.kind, "float64"))
     table.frame[column.name] = distinct.array.take(raw.codes)
@@ -212,19 +247,61 @@ def _convert(
     if column.kind == "label" and column.name in table.frame:
         table.respell(column.name)
         table.note_padding(column.name)
+        _refuse_rounded(table, column.name)
     if column.name not in table.damaged:
         _note_readings(table, column, raw, parsed)
 
 
+def _note_looks(grid: Grid, matched: Matched, report: Report) -> None:
+    """Say what was read that the workbook does not show."""
+    if (hidden := grid.rows[np.isin(grid.rows, list(grid.sheet.hidden_rows))]).size:
+        runs = np.split(hidden, np.flatnonzero(np.diff(hidden) > 1) + 1)
+        rows = listing(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
+        which = (
+            f"rows {rows} are hidden, but are"
+            if hidden[1:].size
+            else f"row {rows} is hidden, but is"
+        )
+        report.doubt(
+            f"{grid.name}: {which} read like the rest. Show what belongs. Delete what does not, "
+            f"or leave it out with keep in {LAYOUT}"
+        )
+    if unseen := [raw.header for _, raw in matched if raw.header in grid.hidden_headers]:
+        report.doubt(f"{grid.name}: these columns are hidden, but are read: {listing(unseen)}")
+    for column, raw in matched:
+        counts = column.tally or (column.kind == "whole" and grid.schema.name == "recoveries")
+        if raw.header in grid.merged_headers and counts:
+            report.doubt(
+                f"{grid.name}, column {raw.header}: a merged cell gives its number to each of its "
+                "cells. If it is their total, it is counted more than once: unmerge it"
+            )
+        if raw.header != column.name:
+            unit_doubt(grid, column, raw.header, raw.header, report)
+
+
 def _read_sheet(grid: Grid, report: Report) -> Table:
+    grid = without_strays(renamed(grid, report), report)
+    overlong = grid.rows[np.isin(grid.rows, list(grid.overlong))][:MOST_LISTED]
+    report.problems += [
+        f"{grid.name}, row {row}: {shown(grid.overlong[row])} is beyond the last column. Put "
+        "quotation marks round a number or name that has a separator in it"
+        for row in overlong
+    ]
+    grid = selected(grid, report)
     order = {column.name: place for place, column in enumerate(grid.schema.columns)}
-    matched = sorted(_match(grid, report), key=lambda pair: order.get(pair[0].name, len(order)))
+    matched, unused = _match(grid, report)
+    matched.sort(key=lambda pair: order.get(pair[0].name, len(order)))
+    _note_looks(grid, matched, report)
     style = _style(grid, matched, report)
     headers = {column.name: raw.header for column, raw in matched}
-    table = Table(grid.name, pd.DataFrame(index=grid.rows), headers, report)
+    texts = {raw.header: np.array(raw.texts, object)[raw.codes] for raw in unused}
+    others = pd.DataFrame(texts, grid.rows, dtype=object)
+    table = Table(
+        grid.name, pd.DataFrame(index=grid.rows), headers, report, grid.schema, grid.rules, others
+    )
     _name_stray_rows(table, matched)
     for column, raw in matched:
-        _convert(table, column, raw, style, grid.schema.missing)
+        _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
     return table
@@ -233,19 +310,20 @@ def _read_sheet(grid: Grid, report: Report) -> Table:
 def _stack(file: File, grids: list[Grid], report: Report) -> Table:
     if len({grid.schema is grids[0].schema for grid in grids}) > 1:
         raise InputError(f"{file.name} has sheets in two layouts. Give them the same headers")
-    table = Table(file.name, pd.DataFrame(), {}, report, sheets=[g.sheet.title for g in grids])
-    frames = []
+    table = Table(file.name, pd.DataFrame(), {}, report, grids[0].schema, file.rules)
+    table.sheets, frames, others = [grid.sheet.title for grid in grids], [], []
     for number, grid in enumerate(grids):
         part, offset = _read_sheet(grid, report), number * SHEET_ROWS
         years = part.frame.get("year", pd.Series()).dropna()
         endings = re.findall(r"\d\d\b", grid.sheet.title)  # 2029-30 may hold either year
-        if len(years) and not (years % 100).isin(list(map(int, endings))).any():
-            part.note(f"its rows are of {years.iloc[0]:.0f}, which is not the year in its name")
+        if len(years) and endings and not (years % 100).isin(list(map(int, endings))).any():
+            part.doubt(f"its rows are of {years.iloc[0]:.0f}, which is not the year in its name")
         frames.append(part.frame.set_axis(part.frame.index + offset))
+        others.append(part.others.set_axis(part.others.index + offset))
         table.headers |= part.headers
         table.bad |= {(row + offset, column) for row, column in part.bad}
         table.damaged |= part.damaged
-    table.frame = pd.concat(frames)
+    table.frame, table.others = pd.concat(frames), pd.concat(others).fillna("")
     for column in grids[0].schema.columns:
         if column.kind == "label" and column.name in table.frame:
             table.respell(column.name)
@@ -256,5 +334,8 @@ def read_table(file: File, schemas: Sequence[Schema], report: Report) -> Table:
     """Read a table. Bad cells go to ``report``; a file that cannot be used at all raises."""
     grids = read_grids(file, schemas, report)
     table = _stack(file, grids, report) if len(grids) > 1 else _read_sheet(grids[0], report)
-    table.unique(*grids[0].schema.key)
+    if table.schema.summed or file.rules.counted:
+        sum_parts(table)
+    if table.has_key:
+        table.unique(*table.schema.key)
     return table

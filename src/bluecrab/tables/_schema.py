@@ -1,11 +1,14 @@
 """Every input table, declared once. The reader, the templates and the guide all use this."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 from typing import Any
 
 from bluecrab.dredge import CLASSES
+from bluecrab.errors import nearest
+from bluecrab.tables._cells import squash, text_of
 from bluecrab.tables._columns import COUNTLESS, Column, Kind, Schema
 
 SCHEMAS: dict[str, Schema] = {}
@@ -15,8 +18,8 @@ def _table(name: str, meaning: str, *columns: Column, **options: Any) -> None:
     SCHEMAS[name] = Schema(name, meaning, columns, **options)
 
 
-def _kind(kind: Kind, **usual: Any) -> Callable[..., Column]:
-    return lambda name, meaning, **options: Column(name, kind, meaning, **usual | options)
+def _kind(kind: Kind, **shared: Any) -> Callable[..., Column]:
+    return lambda name, meaning, **options: Column(name, kind, meaning, **shared | options)
 
 
 _label = _kind("label")
@@ -26,7 +29,9 @@ _count = _kind("whole", high=COUNTLESS)
 _amount = _kind("number")
 _size = _kind("number", open_low=True)
 _share = _kind("rate", high=1)
-_millions = _kind("number", blank=True, high=1e5)
+_caught = _kind("whole", high=COUNTLESS, tally=True)
+_landed = _kind("number", tally=True)
+_millions = _kind("number", blank=True, high=1e5, spread=100, unless="adult_millions")
 
 
 def _choice(name: str, meaning: str, optional: bool = False, **spellings: str) -> Column:
@@ -46,8 +51,10 @@ _TOW = _label("tow", "Tells replicate tows at one station apart", optional=True)
 _SEX = _choice("sex", "U is unknown", M="male males", F="female females", U="unknown unsexed")
 _VESSEL = _label("vessel", "The vessel's name")
 _COHORT = _label("cohort", "The name of one release")
+_SEASON = _label("season", "The cruise, if a year has several; each is kept apart", optional=True)
 _TAG = _label("tag", "The tag's number")
 _AREA = _label("area", "A code from areas")
+_WHERE = _choice("release_area", "Of the tow; blank is inside", True, inside="in", outside="out")
 _DEAD, _ALIVE = "dead died death deceased d", "alive live living survived censored a l"
 ONLY_DRAWN = "reported_female_exploitation"  # no estimate rests on it, so a copy may lack it
 LIFE_HISTORY = ["age_at_maturity_years", "max_age_years", "k_per_year", "asymptotic_width_mm"]
@@ -55,34 +62,37 @@ LIFE_HISTORY += ["asymptotic_weight_g", "weight_g", "temperature_c"]
 
 _table(
     "tows",
-    "A row for every tow, including those that caught nothing. Each needs area_m2, "
-    "distance_m or all four coordinates; the first of these that it has is used. Without "
-    "crabs.csv it also needs the four counts by sex and age, or catch.",
+    "A row for every tow, including those that caught nothing. It needs catch, or the four counts "
+    "by sex and age, or a table of crabs. That is enough for an index. For numbers of crabs, each "
+    "tow also needs its vessel and one of area_m2, distance_m and all four coordinates; the first "
+    "of these that it has is used.",
     _WINTER,
+    _SEASON,
     _label("stratum", "A stratum from strata"),
-    _label("station", "The station's name"),
+    _label("station", "The station's name; without it, each row is a station", optional=True),
     _TOW,
-    _VESSEL,
-    _date("date", "It must fall in that winter; needed for winter kill by month", optional=True),
-    _size("area_m2", "Area swept", optional=True),
-    _size("distance_m", "Length of the tow", optional=True),
+    replace(_VESSEL, optional=True),
+    _date("date", "Day of the tow; needed for winter kill by month", optional=True),
+    _size("area_m2", "Area swept", optional=True, usual=(1, 1e6)),
+    _size("distance_m", "Length of the tow", optional=True, usual=(5, 2e4)),
     _amount("start_lat", "Decimal degrees", optional=True, low=-90, high=90),
     _amount("start_lon", "Decimal degrees", optional=True, low=-180, high=180),
     _amount("end_lat", "Decimal degrees", optional=True, low=-90, high=90),
     _amount("end_lon", "Decimal degrees", optional=True, low=-180, high=180),
-    _amount("catch", "All live crabs", optional=True),
-    *(_count(name, "Live crabs", optional=True) for name in CLASSES),
-    key=("year", "stratum", "station", "tow"),
+    _landed("catch", "All live crabs; those in crabs are raised to it", optional=True),
+    *(_caught(name, "Live crabs", optional=True) for name in CLASSES),
+    key=("year", "season", "stratum", "station", "tow"),
 )
 _table(
     "crabs",
     "A row for each crab, or for each set of crabs that are alike.",
     _WINTER,
+    replace(_SEASON, meaning="Needed if a station is towed in two seasons"),
     _label("station", "A station from tows"),
     _TOW,
-    _size("width_mm", "Carapace width"),
+    _size("width_mm", "Carapace width", usual=(-inf, 300)),
     _SEX,
-    _count("count", "Crabs in this row; 1 if empty", optional=True, assumed="1"),
+    _caught("count", "Crabs in this row; 1 if empty", optional=True, assumed="1"),
     _flag("dead", "1 if found dead; 0 if blank", _DEAD, _ALIVE, optional=True, assumed="0"),
 )
 _table(
@@ -90,7 +100,7 @@ _table(
     "The area of each stratum.",
     _year("year", "Leave the column out if strata never change", optional=True),
     _label("stratum", "The stratum's name"),
-    _size("area_km2", "Its area"),
+    _size("area_km2", "Its area", usual=(0.01, 5e5), spread=1000),
     key=("year", "stratum"),
 )
 _table(
@@ -99,7 +109,7 @@ _table(
     _VESSEL,
     _year("first_year", "First year of this q"),
     _year("last_year", "Last year of this q"),
-    _share("q", "Share of crabs in its path that it takes", open_low=True),
+    _share("q", "Share of crabs in its path that it takes", open_low=True, usual=(0.01, 1)),
     Column("se", "rate", "Its standard error; without one, q is taken as known", optional=True),
 )
 _table(
@@ -110,27 +120,32 @@ _table(
     _label("liner", "The dredge's liner", optional=True),
     _label("experiment", "The experiment's name"),
     _count("pass", "1, 2, 3 and so on, with none skipped", low=1, high=200),
-    _count("catch", "Crabs caught"),
-    _size("effort", "Coverages of the plot; 1 if blank", optional=True, assumed="1"),
+    _caught("catch", "Crabs caught"),
+    _size("effort", "Coverages of the plot; 1 if blank", optional=True, assumed="1", spread=20),
     key=("year", "vessel", "experiment", "pass"),
 )
 _table(
     "landings",
-    "Commercial landings. Each row has exactly one of the four amounts.",
+    "Commercial landings. Each row has exactly one of the four amounts. Rows for states, months "
+    "or gears are summed, if another column tells them apart.",
     _YEAR,
     replace(_SEX, optional=True, meaning="Blank for the whole year's landings"),
-    *(_amount(x, "Amount landed", optional=True) for x in ("crabs", "pounds", "kg", "tonnes")),
+    *(_landed(x, "Amount landed", optional=True) for x in ("crabs", "pounds", "kg", "tonnes")),
     _share(ONLY_DRAWN, "The agency's own figure; it is only drawn", optional=True),
     key=("year", "sex"),
+    summed=True,
 )
 _table(
     "survey_series",
-    "Baywide abundance, as the agencies publish it. A year may leave some groups blank.",
+    "Yearly abundance, as the agencies publish it. A year may leave some groups blank. With "
+    "adult_millions, neither the sexes nor the total are needed. An index takes the same columns, "
+    "with the parameter catchability_ratio.",
     _WINTER,
     _millions("total_millions", "All crabs", open_low=True),
-    _millions("juvenile_millions", "Age 0"),
+    _millions("juvenile_millions", "Age 0", unless=""),
     _millions("adult_female_millions", "Females of age 1 and over"),
     _millions("adult_male_millions", "Males of age 1 and over"),
+    _millions("adult_millions", "Age 1 and over, of both sexes", optional=True),
     key=("year",),
 )
 _table(
@@ -139,7 +154,7 @@ _table(
     "those are the size classes, and of those only the ones marked percent, if any are. "
     "Otherwise every further column of numbers is one.",
     _WINTER,
-    _amount("temperature_c", "January surface water", low=-5, high=40),
+    _amount("temperature_c", "January surface water", low=-5, high=40, usual=(-3, 27)),
     key=("year",),
     rest=Column("one for each size class", "percent", "Percent dead", blank=True, high=100),
 )
@@ -161,18 +176,28 @@ _table(
     "of 11 to 13 months count as years.",
     _label("period", "The period's label"),
     _label("season", "Its season", optional=True),
-    _size("months", "From its start to the next; else it follows from the dates", optional=True),
+    _size(
+        "months", "From its start to the next; else by the dates", optional=True, usual=(0.2, 25)
+    ),
     _date("start", "Its first day; needed with tags", optional=True),
     _date("end", "Its last day; needed with tags", optional=True),
     key=("period",),
 )
 _table(
     "tags",
-    "A row for every tag released, in place of a recovery matrix. It needs a periods table.",
+    "A row for every tag released, in place of a recovery matrix. Without a periods table, "
+    "the periods are calendar years.",
     _TAG,
     _date("release_date", "Day of release"),
-    _date("recapture_date", "Blank if never recaptured", blank=True),
+    _date("recapture_date", "Blank if never recaptured; not needed with returns", blank=True),
     key=("tag",),
+)
+_table(
+    "returns",
+    "A row for each report of a tag, if they are kept apart from the releases. A tag's first "
+    "report is the one used.",
+    _label("tag", "A tag from tags"),
+    _date("recapture_date", "Day of recapture"),
 )
 _table(
     "covariates",
@@ -203,10 +228,10 @@ _table(
     _COHORT,
     _date("release_date", "Day of release"),
     _date("date", "Day of the tow"),
-    _size("area_m2", "Area swept"),
-    _count("tagged", "Tagged crabs caught"),
+    _size("area_m2", "Area swept", usual=(0.5, 1e5), spread=8),
+    _caught("tagged", "Tagged crabs caught"),
     _count("released", "Size of the cohort, for emigration's share", optional=True, low=1),
-    _choice("release_area", "Where the tow was; blank is inside", True, inside="in", outside="out"),
+    replace(_WHERE, assumed="inside"),
 )
 _table(
     "emigration",
@@ -214,25 +239,26 @@ _table(
     _label("cohort", "A cohort from scrapes"),
     _label("tide", "The ebb's name or number; list them in order"),
     _choice("origin", "Tagged or not", hatchery="h tagged", wild="w untagged"),
-    _size("minutes", "Length of the set"),
-    _count("count", "Crabs caught"),
+    _size("minutes", "Length of the set", usual=(1, 780), spread=20),
+    _caught("count", "Crabs caught"),
     _choice("light", "When the set was made", optional=True, day="d", night="n"),
 )
 _table(
     "lab_survival",
-    "A row for each crab.",
+    "A row for each crab, or for each set of crabs with the same fate on the same day.",
     _label("group", "The trial or treatment"),
-    _amount("days", "Days to its death, or to when it was last seen alive"),
+    _amount("days", "Days to its death, or to when it was last seen alive", usual=(0, 1500)),
     _flag("died", "0 if censored", _DEAD, _ALIVE),
+    _caught("count", "Crabs in this row; 1 if empty", optional=True, assumed="1"),
 )
 _table(
     "molts",
     "A row for each molt.",
     _label("group", "A group from lab_survival"),
     _count("molt", "1 for a crab's first molt, and so on", low=1, high=100),
-    _size("width_before_mm", "Carapace width before"),
+    _size("width_before_mm", "Carapace width before", usual=(2, 300)),
     _size("width_after_mm", "Carapace width after"),
-    _amount("days", "Days since its last molt", optional=True),
+    _amount("days", "Days since its last molt", optional=True, usual=(0, 400)),
     _flag("tag_retained", "Blank if it had no tag", "retained kept", "lost shed", optional=True),
 )
 _table(
@@ -244,7 +270,9 @@ _table(
     _count("standard_tags", "Tags with the standard reward"),
     _count("high_reward_tags", "Tags with the high reward"),
     _label("sex", "The sex of the crabs, to split the reporting rates", optional=True),
-    _amount("degree_days", "Degree-days in the 30 days after release, for molting", optional=True),
+    _amount(
+        "degree_days", "In the 30 days after release, for molting", optional=True, usual=(0, 1000)
+    ),
     _share("molted", "The share expected to molt in those days", optional=True),
     key=("release",),
 )
@@ -273,8 +301,9 @@ _table(
     _YEAR,
     Column("month", "month", "Month"),
     _AREA,
-    _amount("crabs", "Crabs landed"),
+    _landed("crabs", "Crabs landed"),
     key=("year", "month", "area"),
+    summed=True,
 )
 
 DNR_TOWS = Schema(
@@ -302,11 +331,11 @@ DNR_TOWS = Schema(
 
 # Each group's needs, then its optional tables. A need is met by any one of its tables.
 GROUPS: dict[str, tuple[list[tuple[str, ...]], list[str]]] = {
-    "survey": ([("tows",), ("strata",), ("catchability", "depletion")], ["crabs"]),
+    "survey": ([("tows",), ("strata",)], ["catchability", "depletion", "crabs"]),
     "landings": ([("landings",)], []),
     "series": ([("survey_series",)], []),
     "winter kill": ([("winter_mortality",)], []),
-    "tag returns": ([("recoveries", "tags")], ["periods", "covariates"]),
+    "tag returns": ([("recoveries", "tags")], ["periods", "returns", "covariates"]),
     "exploitation": ([("exploitation",)], []),
     "life history": ([("life_history",)], []),
     "field decay": ([("scrapes",)], ["emigration"]),
@@ -319,4 +348,29 @@ GROUP_OF = {
     for names in (*needs, optional)
     for name in names
 }
-BY_STUDY = ("recoveries", "periods", "tags")  # their files are named <table>_<study>
+BY_STUDY = ("recoveries", "periods", "tags", "returns")  # their files are named <table>_<study>
+_PLAIN = {squash(name): name for name in SCHEMAS if name not in BY_STUDY}
+
+
+def identify(name: str) -> tuple[str, str] | None:
+    """The table and the study that a file's or a sheet's name stands for."""
+    stem = re.sub(r"\.csv$", "", text_of(name), flags=re.I)  # Windows hides a doubled ending
+    if squash(stem) in _PLAIN:
+        return _PLAIN[squash(stem)], ""
+    if parts := re.fullmatch(rf"({'|'.join(BY_STUDY)})[ _-]+(.*[^ _-].*)", stem.lower()):
+        return parts[1], re.sub("[ _]+", "_", parts[2])
+    return None
+
+
+def nearest_table(name: str) -> str:
+    """The table that a name holds as a word, or else the one that it most resembles."""
+    words = re.split("[ _-]+", name.lower())
+    for table in sorted(SCHEMAS, key=len, reverse=True):
+        if f"_{table}_" in f"_{'_'.join(words)}_":
+            study = "_".join(word for word in words if word != table) or "<study>"
+            return f"{table}_{study}" if table in BY_STUDY else table
+    like_study = nearest(words[0], SCHEMAS)
+    if like_study in BY_STUDY and words[1:] and like_study[:3] == words[0][:3]:
+        return "_".join([like_study, *words[1:]])
+    table = nearest(name.lower(), SCHEMAS)
+    return f"{table}_<study>" if table in BY_STUDY else table

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bluecrab.dredge import crabs_landed, strata_by_year
 from bluecrab.survival import Study
+from bluecrab.tables._cells import LAYOUT
 
 Stock: TypeAlias = Literal["chesapeake", "simulated", "own"]
 
@@ -16,6 +17,16 @@ BAY_KM2 = 9812  # the area surveyed since 1994 (Sharov et al. 2003, Table 1)
 _AREA_TOLERANCE = 0.2  # takes in the earlier surveys, of 7,940 to 11,057 km²
 _LATITUDES, _DEGREES_WEST = (36.7, 39.7), (75.5, 77.5)
 _REVISION = 0.02  # a figure that was rounded or revised by this much is still the same figure
+
+BY_AREA_ALONE = (
+    f"the tows are taken to be the Chesapeake's only because they stand for about its {BAY_KM2:,} "
+    "km², so they are set against its landings and reference points. Check the unit of the "
+    f"strata's areas, and write chesapeake = true or chesapeake = false in {LAYOUT}"
+)
+NOT_THE_BAY = (
+    f"{LAYOUT} has chesapeake = true, so the tows are set against the whole bay's landings and "
+    f"reference points. But they lie elsewhere, or do not stand for about {BAY_KM2:,} km²"
+)
 
 
 @dataclass(frozen=True)
@@ -57,23 +68,25 @@ def bay_sized(tows: pd.DataFrame, strata: pd.DataFrame, total_area_km2: float | 
     return bool(np.allclose(total_area_km2 or areas, BAY_KM2, rtol=_AREA_TOLERANCE))
 
 
-def elsewhere(tows: pd.DataFrame) -> bool:
-    """Whether the tows' coordinates, if they have any, put them outside the Chesapeake."""
+def in_the_bay(tows: pd.DataFrame) -> bool | None:
+    """Whether the tows' coordinates put them in the Chesapeake; None if they have none."""
     place = tows.reindex(columns=["start_lat", "start_lon"]).dropna().abs()
     inside = place["start_lat"].between(*_LATITUDES) & place["start_lon"].between(*_DEGREES_WEST)
-    return bool(inside.sum() < len(inside) / 2)
+    return bool(inside.mean() >= 0.5) if len(place) else None
 
 
 def doubts_of_unit(series: pd.DataFrame, landings: pd.DataFrame) -> list[str]:
     """A note if the landings are far too few or too many to come from this stock."""
     landed = crabs_landed(landings).query("group == 'total' and crabs > 0").set_index("year")
-    share = (landed["crabs"] / (1e6 * series.set_index("year")["total_millions"])).dropna()
+    millions = series.set_index("year")
+    total = millions["total_millions"].fillna(millions.filter(like="_millions").sum(axis=1))
+    share = (landed["crabs"] / (1e6 * total[total > 0])).dropna()
     if share.empty or 0.002 < share.median() < 20:
         return []
     return [
         f"the landings are {share.median():.2g} times the series' crabs in a typical year, so one "
         "may be in the wrong unit. The series is in millions, and landings are in single crabs, "
-        "pounds, kg or tonnes"
+        "pounds, kg or tonnes. If the series is an index, set -p catchability_ratio"
     ]
 
 
@@ -83,7 +96,7 @@ def why_apart(stocks: dict[str, Stock], *, wholly: bool = True) -> str:
     if simulated := owner.get("simulated"):
         return f"{simulated}.csv is simulated, and is never set against real records."
     own, ours = owner["own"], owner["chesapeake"]
-    remedy = f"If both are the Chesapeake's, put an empty file named {DECLARATION} in your folder."
+    remedy = f"If both are the Chesapeake's, write chesapeake = true in {LAYOUT}."
     if own == "tows":
         remedy = (
             f"The Chesapeake's tows lie in the bay, and their strata, or total_area_km2, come to "

@@ -1,7 +1,7 @@
 """Build a tagging study from a recovery matrix, a MARK file, or tag-by-tag records."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,12 +10,13 @@ import pandas as pd
 from bluecrab._estimators.numeric import Floats, Ints, floats
 from bluecrab.errors import InputError
 from bluecrab.survival import Study, year_in
-from bluecrab.tables._cells import File, squash
+from bluecrab.tables._cells import LAYOUT, File, squash
+from bluecrab.tables._doubts import review
 from bluecrab.tables._mark import limit_periods, read_inp
 from bluecrab.tables._reader import read_table
 from bluecrab.tables._schema import SCHEMAS
 from bluecrab.tables._table import Report, Table
-from bluecrab.tables._values import code
+from bluecrab.tables._values import MONTHS, code
 
 _DAYS_PER_MONTH = 365.25 / 12
 
@@ -36,19 +37,25 @@ def _from_first_release(released: Floats, recoveries: Floats, periods: list[str]
 
 
 def period_label(label: str) -> str:
-    """R puts an X before a header that starts with a digit."""
+    """R puts an X before a header that starts with a digit, and a spreadsheet may write 2,002."""
+    label = re.sub(r"^([12])[,. '’]([0189]\d\d)$", r"\1\2", label)
     return code(re.sub(r"^X(?=\d{4})", "", label, flags=re.I))
 
 
 def _check_periods(table: Table) -> None:
     frame = table.frame
     limit_periods(table.file, len(frame))
+    frame["period"] = frame["period"].map(period_label, na_action="ignore")
     for name in ("season", "months", "start", "end"):
         table.complete(name, "must be filled in, as it is in other rows")
     if {"start", "end"} <= set(frame):
         table.reject(frame["end"] < frame["start"], "end", "is before the period's start")
         why = "is not after the end of the period above it"
         table.reject(frame["start"] <= frame["end"].shift(), "start", why)
+        if "months" in frame:
+            by_dates = frame["start"].diff().shift(-1).dt.days / _DAYS_PER_MONTH
+            why = "is used, but it is far from the time between this start and the next"
+            table.query(frame.index[(frame["months"] / by_dates - 1).abs() > 0.5], "months", why)
 
 
 def _places_by_year(cohorts: pd.Series, periods: list[str]) -> Ints:
@@ -68,8 +75,41 @@ def _places_after_zeros(counts: Floats, dated: Ints) -> Ints | None:
     return None
 
 
+def _misplaced(table: Table, start: Ints, labels: list[str]) -> bool:
+    """Blame the cohorts whose first count is not as far from their year as most cohorts' is."""
+    cohorts, periods = (
+        floats([year_in(period_label(str(x))) or np.nan for x in names])
+        for names in (table.frame["cohort"], labels)
+    )
+    lag = periods[start] - cohorts
+    if np.isnan(lag).any() or (np.diff(periods) != 1).any():
+        return False
+    usual = max(lag, key=list(lag).count)
+    homeless = ~np.isin(cohorts + usual, periods) & (np.diff(start) <= 0).any()
+    why = "has no column of its own, for the period of its release. Add it, or delete the row"
+    table.reject(homeless, "cohort", why)
+    if table.frame["cohort"].str.fullmatch(r"\d{4}").all():
+        why = "has its first count in the wrong year, to judge by the other cohorts"
+        table.reject((lag != usual) & (np.diff(start, prepend=-1) > 0), "cohort", why)
+    return bool(homeless.any())
+
+
+def _doubt_counts(table: Table, counts: Floats) -> None:
+    steps = np.diff(counts)
+    steps = steps[np.isfinite(steps)]
+    if len(steps) >= 3 and (steps >= 0).all() and (steps > 0).mean() > 0.5:
+        table.doubt("no count ever falls. If these are running totals, give each period's own")
+    totals = np.nansum(counts, axis=0)
+    if len(totals) > 1 and totals[-1] == 0 and totals[-2] >= 30 and np.isnan(counts[-1, -2]):
+        table.doubt(
+            "the last period has a release and no recoveries at all. If its tags are not in yet, "
+            "leave out that period and its cohort"
+        )
+
+
 def _from_matrix(table: Table) -> _Counts:
     frame = table.frame
+    frame["cohort"] = frame["cohort"].map(period_label, na_action="ignore")
     labels = [name for name in frame.columns if name not in ("cohort", "released")]
     limit_periods(table.file, len(labels))
     counts = floats(frame[labels])
@@ -80,13 +120,12 @@ def _from_matrix(table: Table) -> _Counts:
     if no_blanks and (places := _places_after_zeros(counts, dated)) is not None:
         start, first = places, ", ".join(labels[place] for place in places)
         table.note(f"zeros stand before release, so the releases are taken to be in {first}")
-    if frame["cohort"].str.fullmatch(r"\d{4}").all() and dated.any():
-        why = "has its first count in the wrong year, to judge by the first cohort"
-        table.reject((start - start[0] != dated) & (np.diff(start, prepend=-1) > 0), "cohort", why)
+    explained = _misplaced(table, start, labels)
+    _doubt_counts(table, np.where(np.arange(len(labels)) < start[:, None], np.nan, counts))
     for place, label in enumerate(labels):
         gap = ~filled[:, place] & (start <= place)
         table.reject(gap, label, "comes after release. Write 0 if no tags were recovered")
-    for row in np.flatnonzero(start[1:] <= start[:-1]) + 1:
+    for row in np.flatnonzero((start[1:] <= start[:-1]) & (not explained)) + 1:
         why = "is not later than the release of the cohort above. Leave it blank before release"
         table.reject(np.arange(len(frame)) == row, labels[start[row]], why)
     total = frame[labels].sum(axis=1).astype(int)
@@ -98,6 +137,59 @@ def _from_matrix(table: Table) -> _Counts:
     names = dict(zip(start, frame["cohort"], strict=True))
     cohorts = [names.get(place, "") for place in range(len(released))]
     return _Counts(released, recoveries, list(map(period_label, labels)), cohorts)
+
+
+def _join_returns(tags: Table, returns: Table) -> None:
+    """Give each tag the first of its reports."""
+    returns.refer("tag", tags, "tag")
+    reports, days = returns.frame, tags.frame.groupby("tag")["release_date"].first()
+    early = reports["recapture_date"] < days.reindex(reports["tag"]).to_numpy()
+    returns.reject(early, "recapture_date", f"is before the tag's release in {tags.file}")
+    if repeats := reports["tag"].dropna().duplicated().sum():
+        returns.note(f"{repeats} rows are a tag's later recaptures, and are not used")
+    first = reports[~early].groupby("tag")["recapture_date"].min()
+    joined = first.reindex(tags.frame["tag"]).set_axis(tags.frame.index)
+    own = tags.frame.get("recapture_date", joined)
+    tags.frame["recapture_date"] = own.where(joined.isna() | (own < joined), joined)
+
+
+def _years_as_periods(tags: Table) -> Table:
+    """A period for each year from the first release to the last record."""
+    month, released = tags.rules.year_starts, tags.frame["release_date"]
+    days = pd.concat([released, tags.frame["recapture_date"]]).dropna()
+    years = days.dt.year - (days.dt.month < month)
+    span = range(years.min(), years.max() + 1) if len(years) else range(2000, 2001)
+    limit_periods(tags.file, len(span))
+    start = pd.Series([pd.Timestamp(year, month, 1) for year in span])
+    end = start + pd.DateOffset(years=1) - pd.Timedelta(days=1)
+    middle = start + (end - start) / 2
+    frame = pd.DataFrame({"period": middle.dt.year.astype(str), "start": start, "end": end})
+    kind = "calendar years" if month == 1 else f"years from 1 {MONTHS[month - 1].title()}"
+    tags.note(f"there is no table of periods, so the periods are {kind}")
+    if ((released.dt.month - month) % 12).median() >= 6:
+        tags.doubt(
+            f"most tags are released in the second half of their period ({kind}), but the models "
+            "take them to be released at its start. Give the month in which tagging begins as "
+            f"year_starts in {LAYOUT}, or add a table of periods"
+        )
+    return replace(tags, frame=frame, bad=set(), damaged=set())
+
+
+def _read_tags(files: dict[str, File], report: Report) -> Table:
+    schema = SCHEMAS["tags"]
+    if "returns" not in files:
+        return _read(files["tags"], report)
+    columns = tuple(replace(column, optional=column.blank) for column in schema.columns)
+    tags = read_table(files["tags"], [replace(schema, columns=columns)], report)
+    review(tags)
+    _join_returns(tags, _read(files["returns"], report))
+    return tags
+
+
+def _read(file: File, report: Report) -> Table:
+    table = read_table(file, [SCHEMAS[file.table]], report)
+    review(table)
+    return table
 
 
 def _from_tags(tags: Table, periods: Table) -> _Counts:
@@ -141,7 +233,7 @@ def _timetable(file: str, labels: list[str], periods: Table | None) -> pd.DataFr
     """The season, months and year of each of the study's periods, where they are known."""
     table = pd.DataFrame(index=labels)
     if periods is not None:
-        known = periods.frame.set_index(periods.frame["period"].map(period_label).map(squash))
+        known = periods.frame.set_index(periods.frame["period"].map(squash))
         if unlisted := [label for label in labels if squash(label) not in known.index]:
             why = f"it is not in {periods.file}"
             raise InputError(*(f"{file}, column {label}: {why}" for label in unlisted))
@@ -160,15 +252,17 @@ def read_studies(files: dict[str, File], report: Report) -> dict[str, Study]:
     """The study in these files, or one for each group of a MARK file; none after a problem."""
     before, periods = len(report.problems), None
     if "periods" in files:
-        periods = read_table(files["periods"], [SCHEMAS["periods"]], report)
+        periods = _read(files["periods"], report)
         _check_periods(periods)
     file = files.get("recoveries") or files["tags"]
-    if "tags" in files and periods is not None:
-        counts = {file.study: _from_tags(read_table(file, [SCHEMAS["tags"]], report), periods)}
+    if "tags" in files:
+        tags = _read_tags(files, report)
+        periods = periods or _years_as_periods(tags)
+        counts = {file.study: _from_tags(tags, periods)}
     elif file.path.suffix.lower() == ".inp":
         counts = _from_mark(file, periods, report)
     else:
-        counts = {file.study: _from_matrix(read_table(file, [SCHEMAS["recoveries"]], report))}
+        counts = {file.study: _from_matrix(_read(file, report))}
     if len(report.problems) > before:
         return {}
     return {name: _study(file.name, part, periods) for name, part in counts.items()}

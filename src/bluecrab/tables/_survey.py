@@ -11,9 +11,12 @@ from bluecrab.dredge import (
     swept_area,
     tow_key,
 )
+from bluecrab.tables._schema import SCHEMAS
 from bluecrab.tables._table import Table
 
 _LONGEST_KM = 20
+_WINTER_GAP_DAYS = 100  # from a winter survey's last tow of one year to its first of the next
+_ZEROS = 'Write 0 for a tow with no crabs, or give the code "" = 0 in bluecrab.toml'
 _DNR_NAMES = {"YEAR": "year", "STRATUM": "stratum", "SITE": "station", "TOW": "tow"}
 _DNR_NAMES |= {"VESSEL": "vessel", "DATE": "date", "AREA": "area_m2"}
 _DNR_NAMES |= dict(zip(["ALAT", "ALONG", "BLAT", "BLONG"], COORDINATES, strict=True))
@@ -21,7 +24,7 @@ _DNR_NAMES |= dict(zip(["ALAT", "ALONG", "BLAT", "BLONG"], COORDINATES, strict=T
 
 def _note_total(tows: Table, total: pd.Series, parts: pd.Series) -> None:
     if (differs := (total - parts).abs() > 0).any():
-        tows.note(
+        tows.doubt(
             f"{total.name} is not the sum of the counts by sex and size in {differs.sum()} rows, "
             f"first in {tows.place(differs[differs].index[0])}. Those counts are used"
         )
@@ -37,6 +40,7 @@ def _from_dnr(tows: Table) -> None:
     if "T" in frame:
         _note_total(tows, frame["T"], counts[0] + counts[1] + counts[2] + counts[3])
     tows.frame = frame.filter(list(_DNR_NAMES)).rename(columns=_DNR_NAMES)
+    tows.schema = SCHEMAS["tows"]
     tows.frame[CLASSES] = np.column_stack(counts)
     tows.headers = {_DNR_NAMES.get(name, name): header for name, header in tows.headers.items()}
     tows.bad = {(row, _DNR_NAMES.get(name, name)) for row, name in tows.bad}
@@ -61,14 +65,38 @@ def _check_effort(tows: Table) -> None:
     tows.fail(located.index[km > _LONGEST_KM], "end_lon", why)
 
 
-def _check_winters(tows: Table) -> None:
-    """A survey is named for the year in which its winter ends."""
-    day, year = tows.frame["date"].dt, tows.frame["year"]
+def _check_seasons(tows: Table) -> None:
+    frame = tows.frame
+    one_a_year = (frame.groupby("year")["season"].nunique() <= 1).all()
+    if one_a_year and frame["season"].dropna().str.contains(r"\d\d").all():
+        tows.note(f"{tows.header('season')} only names each year's survey, and is not used")
+        del frame["season"]
+    tows.complete("season", "must be filled in, as it is in other rows")
+
+
+def _check_years(tows: Table) -> None:
+    """A winter survey is named for the year in which it ends, and any other for its own year."""
+    date, year = tows.frame["date"], tows.frame["year"]
+    day, season = date.dt, tows.frame.get("season", pd.Series("", date.index)).fillna("")
     winter = day.year.where(day.month < 7, day.year + 1)
-    # A survey that is over before December may go by its calendar year.
-    goes_on = (day.month >= 10) & winter.isin(day.year[day.month <= 3])
-    by_calendar = (year == day.year) & (day.month < 12) & ~goes_on
-    wrong = winter.notna() & year.notna() & (year != winter) & ~by_calendar
+    cruise = [season, winter]
+    autumn_ends = date.where(day.month >= 10).groupby(cruise).transform("max")
+    spring_starts = date.where(day.month <= 3).groupby(cruise).transform("min")
+    goes_on = (spring_starts - autumn_ends).dt.days <= _WINTER_GAP_DAYS
+    called_winter = season.str.contains("winter", case=False)
+    is_winter = (day.month >= 10) & (called_winter | goes_on)
+    # An autumn cruise, if it is called so, may run on into January.
+    autumn = season.str.contains("fall|autumn", case=False)
+    by_calendar = (year == day.year) & (~is_winter | autumn)
+    ran_late = autumn & (year == day.year - 1) & (day.month <= 2)
+    wrong = winter.notna() & year.notna() & (year != winter) & ~by_calendar & ~ran_late
+    starts = date.where(day.month >= 7).groupby(cruise).transform("min")
+    unsure = by_calendar & (season == "") & (day.month == 12) & (starts.dt.month == 12)
+    why = (
+        "is the calendar year of a cruise that starts in December. If it is a winter survey, it "
+        "belongs to the next year. If not, add a column season"
+    )
+    tows.query(year.index[unsure][:1], "year", why)
     why = (
         "is not the year of this tow's winter: "
         + tows.frame.loc[wrong, "date"].dt.strftime("%B %Y")
@@ -80,14 +108,14 @@ def _check_winters(tows: Table) -> None:
 def _check_counts(tows: Table, crabs: Table | None) -> None:
     listed = [name for name in [*CLASSES, "catch"] if name in tows.frame]
     used = CLASSES if set(CLASSES) <= set(listed) else ["catch"]
-    if crabs is not None and listed:
-        tows.note(f"the counts come from {crabs.file}, so {', '.join(listed)} are not used")
+    if crabs is not None and (classes := ", ".join(name for name in listed if name != "catch")):
+        tows.note(f"the counts come from {crabs.file}, so {classes} are not used")
     elif crabs is None and used[0] not in listed:
         classes = ", ".join(CLASSES)
         tows.problem(f"has no counts. Add crabs.csv, a column catch, or the columns {classes}")
     elif crabs is None:
         for name in used:
-            tows.complete(name, "must be a count. Write 0 for a tow with no crabs")
+            tows.complete(name, f"must be a count. {_ZEROS}")
         if used == CLASSES and "catch" in listed:
             _note_total(tows, tows.frame["catch"], tows.frame[CLASSES].sum(axis=1))
 
@@ -97,13 +125,9 @@ def _check_strata(tows: Table, strata: Table) -> None:
     tows.refer("stratum", strata, "stratum")
     if strata.damaged - {"area_km2"} or tows.damaged & {"year", "stratum"}:
         return
-    listed = strata_by_year(strata.frame.assign(row=strata.frame.index), tows.frame["year"])
+    listed = strata_by_year(strata.frame, tows.frame["year"])
     have, need = (pd.MultiIndex.from_frame(t[["year", "stratum"]]) for t in (tows.frame, listed))
     tows.reject(~have.isin(need), "stratum", f"has no area for this row's year in {strata.file}")
-    for row, part in listed[~need.isin(have)].groupby("row"):
-        years = ", ".join(f"{year:.0f}" for year in part["year"])
-        why = f"has an area, but no stations in {years} in {tows.file}"
-        strata.reject(strata.frame.index == row, "stratum", why)
 
 
 def _check_catchability(tows: Table, table: Table) -> None:
@@ -134,7 +158,11 @@ def _check_depletion(table: Table) -> None:
 
 def _check_crabs(tows: Table, crabs: Table) -> None:
     key = tow_key(tows.frame, crabs.frame)
-    hint = f", so {crabs.file} cannot tell them apart. Name stations uniquely, or add tow to both"
+    crabs.complete("season", "must be filled in, as it is in other rows")
+    remedy = "season" if "season" in tows.frame and "season" not in key else "tow"
+    hint = (
+        f", so {crabs.file} cannot tell them apart. Name stations uniquely, or give both {remedy}"
+    )
     tows.unique(*key, hint=hint)
     for name in key[1:]:
         crabs.refer(name, tows, name)
@@ -144,23 +172,45 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
         why = f"has no tow of this {' and '.join(key)} in {tows.file}"
         crabs.reject(found["_merge"] == "left_only", "station", why)
         for year in sorted(set(tows.frame["year"].unique()) - set(crabs.frame["year"].unique())):
-            crabs.note(f"there are no rows for {year:.0f}, so its tows all count as empty")
+            crabs.doubt(f"there are no rows for {year:.0f}, so its tows all count as empty")
+
+
+def _needs(tows: Table, column: str, other: Table) -> bool:
+    """Whether the tows have a column that another table makes necessary."""
+    if column not in tows.frame:
+        tows.problem(f"needs a column {column}, to be matched with {other.file}")
+    tows.complete(column, f"must be filled in, to be matched with {other.file}")
+    return column in tows.frame
+
+
+def _check_tows(tows: Table, tables: dict[str, Table]) -> None:
+    if "SITE" in tows.frame:
+        _from_dnr(tows)
+    if "season" in tows.frame:
+        _check_seasons(tows)
+    if "date" in tows.frame:
+        _check_years(tows)
+    _check_counts(tows, tables.get("crabs"))
+    _check_strata(tows, tables["strata"])
+    if "crabs" in tables and _needs(tows, "station", tables["crabs"]):
+        _check_crabs(tows, tables["crabs"])
+    own = 'If every row is a station of its own, put unused = ["{}"] in bluecrab.toml'
+    tows.complete("station", f"must be filled in. {own.format(tows.header('station'))}")
+    if q := tables.get("catchability") or tables.get("depletion"):
+        _check_effort(tows)
+        if _needs(tows, "vessel", q) and "catchability" in tables:
+            _check_catchability(tows, q)
+        elif "vessel" in tows.frame:
+            tows.refer("vessel", q, "vessel")
 
 
 def check_survey(tables: dict[str, Table]) -> None:
-    tows = tables["tows"]
-    if "SITE" in tows.frame:
-        _from_dnr(tows)
-    _check_effort(tows)
-    if "date" in tows.frame:
-        _check_winters(tows)
-    _check_counts(tows, tables.get("crabs"))
-    _check_strata(tows, tables["strata"])
-    if "crabs" in tables:
-        _check_crabs(tows, tables["crabs"])
+    if "tows" in tables:
+        _check_tows(tables["tows"], tables)
     if "depletion" in tables:
         _check_depletion(tables["depletion"])
-    if "catchability" in tables:
-        _check_catchability(tows, tables["catchability"])
-    else:
-        tows.refer("vessel", tables["depletion"], "vessel")
+
+
+def with_stations(tows: pd.DataFrame) -> pd.DataFrame:
+    """Tows that name no stations, with each as a station of its own."""
+    return tows.assign(station=pd.Series(range(1, len(tows) + 1)).astype(str))

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from unicodedata import normalize
 
 import numpy as np
@@ -13,7 +15,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bluecrab.errors import InputError, nearest
-from bluecrab.tables._cells import UNSAVED, text_of
+from bluecrab.tables._cells import UNSAVED, Rules, text_of
+from bluecrab.tables._columns import Schema
 
 MOST_LISTED = 20  # rows named for one kind of problem in one column
 SHEET_ROWS = 10**8  # the rows of a table's second sheet are numbered from here, and so on
@@ -21,15 +24,33 @@ SHEET_ROWS = 10**8  # the rows of a table's second sheet are numbered from here,
 
 @dataclass
 class Report:
-    """Problems stop a run. Notes say what was done with input that could be used."""
+    """Problems stop a run. Notes say what was done with input that could be used.
+
+    Doubts are those notes that could change an answer.
+    """
 
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    doubts: set[str] = field(default_factory=set)
     skipped: list[str] = field(default_factory=list)  # files and sheets that were not read
 
-    def skip(self, name: str, why: str) -> None:
+    def doubt(self, message: str) -> None:
+        self.notes.append(message)
+        self.doubts.add(message)
+
+    def skip(self, name: str, why: str, *, doubtful: bool = False) -> None:
         self.skipped.append(name)
-        self.notes.append(f"{name} {why}")
+        (self.doubt if doubtful else self.notes.append)(f"{name} {why}")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record what stops one file, so that the others are still checked."""
+        try:
+            yield
+        except InputError as error:
+            self.problems += error.problems
+        except OSError as error:
+            self.problems.append(f"{Path(error.filename).name} cannot be opened: {error.strerror}")
 
     def refuse(self) -> None:
         if self.problems:
@@ -55,6 +76,12 @@ def shown(value: object) -> str:
     return repr(text[:60] + "…" * (len(text) > 60)) if text else "the blank"
 
 
+def listing(things: Iterable[object], most: int = 8) -> str:
+    """Some names or numbers, with a count of the rest."""
+    names = list(dict.fromkeys(map(str, things)))
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
+
+
 def _fold(label: str) -> str:
     return normalize("NFKC", label).casefold().replace(" ", "").rstrip(".")
 
@@ -71,6 +98,11 @@ class Table:
     frame: pd.DataFrame
     headers: dict[str, str]  # each column's header as the file writes it
     report: Report
+    schema: Schema
+    rules: Rules
+    others: pd.DataFrame = field(default_factory=pd.DataFrame)  # the unused columns, as text
+    summed_over: list[str] = field(default_factory=list)  # those of them that named parts
+    queried: set[tuple[int, str]] = field(default_factory=set)  # cells that are already doubted
     bad: set[tuple[int, str]] = field(default_factory=set)  # cells that are already reported
     damaged: set[str] = field(default_factory=set)  # columns with a cell that could not be read
     sheets: list[str] = field(default_factory=list)  # their titles, if several were stacked
@@ -79,10 +111,32 @@ class Table:
         sheet, number = divmod(row, SHEET_ROWS)
         return f"sheet {self.sheets[sheet]}, row {number}" if self.sheets else f"row {number}"
 
+    def places(self, rows: Iterable[int]) -> str:
+        return listing(map(self.place, rows), 5)
+
+    def header(self, column: str) -> str:
+        return self.headers.get(column, column)
+
+    @property
+    def has_key(self) -> bool:
+        """Whether its rows have names, by which a repeat is refused. Tows may have none."""
+        return bool(self.schema.key) and (
+            self.schema.name != "tows" or bool({"station", "tow", "SITE"} & set(self.frame))
+        )
+
+    def query(self, rows: Iterable[int], column: str, why: str) -> None:
+        """Warn of cells that are read as they stand, quoting the first."""
+        if new := [row for row in rows if (row, column) not in self.queried]:
+            value = shown(self.frame[column].astype(object)[new[0]])
+            also = f". Also {self.places(new[1:])}" if new[1:] else ""
+            where = f"{self.file}, {self.place(new[0])}, column {self.header(column)}"
+            self.report.doubt(f"{where}: {value} {why}{also}")
+            self.queried.update((row, column) for row in new)
+
     def fail(self, rows: ArrayLike, column: str, reasons: pd.Series[str] | str) -> None:
         """Report cells by row number. ``reasons`` includes the value."""
         numbers = [row for row in np.asarray(rows).tolist() if (row, column) not in self.bad]
-        header = self.headers.get(column, column)
+        header = self.header(column)
         for row in numbers[:MOST_LISTED]:
             reason = reasons if isinstance(reasons, str) else reasons[row]
             where = f"{self.file}, {self.place(row)}, column {header}"
@@ -109,7 +163,7 @@ class Table:
         if names and (repeats := readable.duplicated()).any():
             groups = readable.assign(row=readable.index).groupby(names, dropna=False)
             first = groups["row"].transform("first")[repeats].map(self.place)
-            what = " and ".join(self.headers.get(name, name) for name in names)
+            what = " and ".join(map(self.header, names))
             why = f"repeats the {what} of " + first + hint
             self.reject(self.frame.index.isin(first.index), names[-1], why)
 
@@ -126,7 +180,7 @@ class Table:
         labels = self.frame[column].dropna().drop_duplicates()
         padded = labels[labels.str.match(r"0+\d")]
         for label in padded[padded.str.lstrip("0").isin(labels)].head(1):
-            self.note(f"{column} has both {label!r} and {label.lstrip('0')!r}, which count as two")
+            self.doubt(f"{column} has both {label!r} and {label.lstrip('0')!r}, which count as two")
 
     def refer(self, column: str, parent: Table, target: str, *, required: bool = True) -> list[str]:
         """Check that the codes in ``column`` are in the parent's ``target``, and return the rest.
@@ -167,10 +221,14 @@ class Table:
     def problem(self, message: str) -> None:
         self.report.problems.append(f"{self.file} {message}")
 
+    def doubt(self, message: str) -> None:
+        self.report.doubt(f"{self.file}: {message}")
+
     def note(self, message: str) -> None:
         self.report.notes.append(f"{self.file}: {message}")
 
-    def clean(self, whole: set[str]) -> pd.DataFrame:
-        """The finished table, with integers in the ``whole`` columns that have no blanks."""
+    def clean(self) -> pd.DataFrame:
+        """The finished table, with integers in the columns of whole numbers that have no blanks."""
+        whole = {c.name for c in self.schema.columns if c.kind in ("whole", "flag", "month")}
         types = {name: int for name in whole & set(self.frame) if self.frame[name].notna().all()}
         return self.frame.astype(types).reset_index(drop=True)

@@ -8,10 +8,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from bluecrab.errors import InputError
-from bluecrab.tables._cells import MAX_ROWS, R_MISSING, Cell, Sheet, within_limit
+from bluecrab.tables._cells import MAX_COLUMNS, MAX_ROWS, R_MISSING, Cell, Sheet, within_limit
 from bluecrab.tables._table import Report
 
 _CODE_PAGES = {"Windows-1252": "cp1252", "MacRoman": "mac_roman"}
+_LONG_ROW = re.compile(r"(?:^|[\r\n])[^\r\n]{1000000}")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 # What the wrong code page makes of a name: Pe–a, Garc’a, JosÈ, Jos´.
 _GARBLED = re.compile(
@@ -74,7 +75,9 @@ def _split(path: Path, content: bytes, separator: str) -> Iterator[Sequence[Cell
         # Strict, because an unclosed quote would otherwise swallow the rows below it.
         for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
             row += 1
-            yield cells
+            # Excel can save 16,000 empty cells a row. One that is filled shows the row too wide.
+            extra = next(filter(None, cells[MAX_COLUMNS:]), "")
+            yield cells if len(cells) <= MAX_COLUMNS else [*cells[:MAX_COLUMNS], extra]
     except csv.Error as error:
         raise InputError(
             f"{path.name}, row {row + 1}: a quotation mark is out of place or never closed, or a "
@@ -86,6 +89,11 @@ def text_sheets(path: Path, report: Report) -> list[Sheet]:
     text, separators = read_text(path, report), ",;\t|"
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise InputError(f"{path.name} has more rows than the limit of {MAX_ROWS:,}")
+    if _LONG_ROW.search(text):
+        raise InputError(
+            f"{path.name} has a row of over a million characters. A table has a line for each "
+            f"record, and at most {MAX_COLUMNS:,} columns"
+        )
     if hint := re.match(r'"?sep=([,;\t|])"?(\r\n|\r|\n)', text):  # Excel hides this line
         text, separators = text[hint.end() :], hint[1]
     if re.match(r'("[^"\n]*"[,;\t])+"[^"\n]*"\r?\n', text):  # R quotes all text, but not its NA

@@ -7,7 +7,7 @@ a cell proves about its file, and a cell is read only when its file has settled 
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
-from math import isfinite
+from math import isfinite, nan
 
 from bluecrab.tables._cells import EXCEL_EPOCH, R_MISSING, UNSAVED, Cell, squash, text_of
 from bluecrab.tables._columns import Column
@@ -17,7 +17,7 @@ MAX_LABEL = 100
 MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
 MONTHS += ["september", "october", "november", "december"]
 
-_BLANKS = {"", "-", "--", "---", "----", "–", "—"}
+BLANKS = {"", "-", "--", "---", "----", "–", "—"}
 _NO_VALUE = {"na", "n/a", "nan", "null", "none", "."}
 # Excel's errors in several languages, the hashes of a narrow column, and LibreOffice's errors.
 _ERROR = re.compile(r"#(N/[ABD]|NV|GETTING_DATA|\D\S*[!?]|##+)|Err:\d{3}", re.I)
@@ -32,7 +32,12 @@ _NUMBER = {
     )
     for mark, group in (".,", ",.")
 }
-_TIME = re.compile(r"[ T,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.I)
+_TIME = re.compile(
+    r"(?:[ ,]+|(?<=\d)T|(?<=[a-z]\d\d):|(?<=[a-z]\d{4}):)"  # SAS writes 14OCT2030:08:15:00
+    r"\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d(:?\d\d)?)?$",
+    re.I,
+)
+_DAY_NUMBER = re.compile(r"([1-9]\d{4})([.,]\d+)?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d\d)")
 
@@ -54,7 +59,7 @@ def is_blank(cell: Cell, column: Column, missing: str = "") -> bool:
     text = text_of(cell).casefold().replace("−", "-")
     if cell == R_MISSING or (missing and re.fullmatch(rf"{missing}([.,]0*)?", text)):
         return True
-    return text in _BLANKS or (text in _NO_VALUE and column.kind != "label")
+    return text in BLANKS or (text in _NO_VALUE and column.kind != "label")
 
 
 def error_in(cell: Cell) -> str:
@@ -77,6 +82,28 @@ def _digits(cell: str) -> str:
 
 def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or any(p.fullmatch(_digits(cell)) for p in _NUMBER.values())
+
+
+def looks_measured(text: str) -> bool:
+    """Whether a cell is a number or a date."""
+    day = _TIME.sub("", text)
+    one_word = len(re.findall(r"[^\W\d]{3,}", day)) <= 1
+    return looks_numeric(text) or (one_word and _date_parts(day, True) is not None)
+
+
+def roughly(cell: Cell) -> float:
+    """A cell's number by its likelier reading, or NaN. It serves a guess, and is never a datum."""
+    try:
+        return _number(cell, Column("", "percent", ""), Style("."))
+    except BadCell:
+        return nan
+
+
+def sas_date(cell: Cell) -> date | None:
+    """What SAS would mean by a number of days that Excel would put before 1980."""
+    serial = _DAY_NUMBER.fullmatch(text_of(cell))
+    early = serial and EXCEL_EPOCH + timedelta(int(serial[1])) < date(1980, 1, 1)
+    return date(1960, 1, 1) + timedelta(int(serial[1])) if serial and early else None
 
 
 def decimal_evidence(cell: Cell) -> str | None:
@@ -149,7 +176,7 @@ def _date_parts(text: str, month_first: bool | None) -> tuple[str, int, int] | N
 
 def _date(cell: Cell, column: Column, style: Style) -> date:
     text = _TIME.sub("", text_of(cell))
-    if serial := re.fullmatch(r"([1-9]\d{4})([.,]\d+)?", text):  # Excel's count of days
+    if serial := _DAY_NUMBER.fullmatch(text):  # Excel's count of days
         return style.epoch + timedelta(int(serial[1]))
     parts = _date_parts(text, column.month_first or style.month_first)
     try:
@@ -163,8 +190,8 @@ def _date(cell: Cell, column: Column, style: Style) -> date:
     raise BadCell("is not a date. Write it as year-month-day, such as 2027-04-03")
 
 
-def parse(cell: Cell, column: Column, style: Style) -> str | float | date:
-    """A cell that is not blank, as its column's kind of value."""
+def parse(cell: Cell, column: Column, style: Style, factor: float = 1) -> str | float | date:
+    """A cell that is not blank, as its column's kind of value. A number takes the ``factor``."""
     text = text_of(cell)
     if error := error_in(cell):
         raise BadCell(error)
@@ -184,10 +211,12 @@ def parse(cell: Cell, column: Column, style: Style) -> str | float | date:
         value = int(whole[1]) if whole else _month_named(squash(text))
     else:
         number = _number(cell, column, style)
+        number = number if factor == 1 else float(f"{number * factor:.15g}")
         above = number > column.low if column.open_low else number >= column.low
         below = number < column.high if column.open_high else number <= column.high
         fits = isfinite(number) and above and below and (column.kind != "whole" or number % 1 == 0)
         value = number if fits else None
     if value is None:
-        raise BadCell(f"is not {column.allowed}")
+        scaled = f"times {factor:g} " if factor != 1 else ""
+        raise BadCell(f"{scaled}is not {column.allowed}")
     return value

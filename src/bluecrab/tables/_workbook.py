@@ -51,6 +51,7 @@ def _parsing(path: Path) -> Iterator[None]:
 def _load(path: Path, content: bytes) -> Any:
     import openpyxl  # slow to import, and most folders have no workbook
 
+    _looks.cache_clear()  # it holds the last workbook's sheets
     mended = io.BytesIO()
     with _parsing(path):
         with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(mended, "w") as new:
@@ -85,7 +86,38 @@ def _rows(path: Path, sheet: Any) -> Iterator[Sequence[Cell]]:
         yield from chunk
 
 
+def _attribute(tag: bytes, name: bytes) -> str:
+    found = re.search(rb"\s%b=[\"']([^\"']*)" % name, tag)
+    return found[1].decode() if found else ""
+
+
+@lru_cache(maxsize=100)
+def _looks(sheet: Any) -> dict[str, Any]:
+    """What is hidden or merged, which openpyxl leaves out when it only reads."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:
+        xml = source.read()
+    hidden = rb"<(?:\w+:)?%b(?=\s)[^<>]*?\s(?:hidden=.(?:1|true)|(?:ht|width)=.0[\"'])[^<>]*>"
+    rows = [_attribute(tag, b"r") for tag in re.findall(hidden % b"row", xml)]
+    spans = [
+        range(int(_attribute(tag, b"min")), min(int(_attribute(tag, b"max")), MAX_COLUMNS) + 1)
+        for tag in re.findall(hidden % b"col", xml)
+    ]
+    merged = re.findall(rb"<(?:\w+:)?mergeCell\s+ref=.([A-Z]+\d+:[A-Z]+\d+)", xml)
+    return {
+        "hidden": sheet.sheet_state != "visible",
+        "hidden_rows": {int(row) for row in rows if row},
+        "hidden_columns": {column for span in spans for column in span},
+        "merged": [range_boundaries(cells.decode()) for cells in merged],
+    }
+
+
 def workbook_sheets(path: Path) -> list[Sheet]:
     within_limit(path, path.stat().st_size)
     book = _load(path, path.read_bytes())
-    return [Sheet(_rows(path, s), s.title, epoch=book.epoch.date()) for s in book.worksheets]
+    with _parsing(path):
+        return [
+            Sheet(_rows(path, sheet), sheet.title, epoch=book.epoch.date(), **_looks(sheet))
+            for sheet in book.worksheets
+        ]

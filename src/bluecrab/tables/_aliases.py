@@ -1,0 +1,99 @@
+"""What agencies usually call the book's columns. These only suggest: none is applied unasked."""
+
+import re
+from collections.abc import Iterable
+
+from bluecrab.tables._cells import squash
+from bluecrab.tables._units import names_unit, words_of
+
+_ID = "(id|no|nr|num|number|code|name)?"
+_ADULT = "(adult|mature|spawningage|age1plus)"
+_NUMBER = "(n|no|num|number|count|catch)"
+
+# Patterns for a header without its case, punctuation and unit, with the likeliest first.
+_ALIASES = {
+    "year": "(survey|sample|cruise|calendar|est)?(year|yr) winter",
+    "season": "(survey)?season (cruise|leg)" + _ID,
+    "stratum": f"strat(um|a)?{_ID} (region|zone){_ID}",
+    "station": f"(sta|stn|station|site){_ID} (haul|set|event|sample){_ID}",
+    "tow": f"(tow|rep|replicate){_ID}",
+    "vessel": f"(sv)?(vessel|boat|ship){_ID}",
+    "date": "(sample|tow|haul|survey|catch|recap|recapture)?date(time)?",
+    "area_m2": "(swept|tow)?area(swept|towed)?",
+    "distance_m": "(tow|haul)?dist(ance)?(towed|fished)? towlength",
+    "start_lat": "(start|beg|begin|decdegbeg)?lat(itude)?(start|dd)?",
+    "start_lon": "(start|beg|begin|decdegbeg)?lon(g|gitude)?(start|dd)?",
+    "end_lat": "(decdeg)?endlat(itude)? lat(itude)?end",
+    "end_lon": "(decdeg)?endlon(g|gitude)? lon(g|gitude)?end",
+    "catch": f"(total|exp)?{_NUMBER}(no|num|number|total|caught|ofcrabs|crabs).* "
+    f"(total)?{_NUMBER} (total)?crabs abundance cpue.*",
+    "width_mm": "cw (carapace)?width size length",
+    "sex": f"(sex|gender){_ID}",
+    "count": f"{_NUMBER}(of)?(crabs|animals|caught|atlength)? freq(uency)? qty quantity",
+    "dead": "cond(ition)?(code)? (live|alive)(or)?dead mortality fate alive live status",
+    "area_km2": "(stratum|strata|region|zone|total)?(area|size) hectares acres",
+    "first_year": "(from|first|start)(year|yr)?",
+    "last_year": "(to|last|end)(year|yr)?",
+    "q": "(gear|dredge)?(efficiency|catchability)",
+    "se": "(q|u)?(se|stderr|stderror|standarderror)",
+    "experiment": f"(exp|expt|experiment|plot){_ID}",
+    "pass": f"(pass|coverage|removal){_ID}",
+    "effort": "coverages? effort.+",
+    "crabs": "(number|count)(of)?(crabs|landed)?",
+    "total_millions": "(total|all)(crabs|abundance)?",
+    "juvenile_millions": "(juveniles?|recruits?|age0|yoy).*",
+    "adult_female_millions": f"{_ADULT}?females?.*",
+    "adult_male_millions": f"{_ADULT}?males?.*",
+    "adult_millions": f"{_ADULT}s?(crabs|abundance)? postrecruits",
+    "temperature_c": "(water|jan|january)?temp(erature)?c?",
+    "cohort": f"(cohort|release|batch){_ID} releaseyear",
+    "released": f"{_NUMBER}?(tags)?(released|tagged|marked) releases",
+    "tag": f"tag{_ID}",
+    "release_date": "(rel|release|released|tag|tagging)date date(released|tagged)",
+    "recapture_date": "(recap|recapture|recovery|return)date date(recaptured|recovered|returned)",
+    "u": "exploitation(rate|fraction)?",
+    "tagged": f"{_NUMBER}?(tagged|recaptures|recaps|marked)(crabs)?",
+    "release_area": "(inside|inout|zone|location)",
+    "minutes": "duration soak(time)? minutes",
+    "group": "tank treatment trial region",
+    "days": "(survival)?(time|duration|days?)",
+    "died": "status event dead death fate",
+    "sector": "(fisher|fishery|harvester)(type)?",
+}
+_TITLES = {
+    "tows": "tow stations station hauls haul sets effort",
+    "crabs": "bio biological lengths widths specimens measurements",
+    "strata": "stratum regions zones areas",
+    "catchability": "gear efficiency",
+    "landings": "harvest catch",
+    "survey_series": "abundance index series",
+    "winter_mortality": "winter kill",
+    "recoveries": "matrix",
+    "tags": "tag tagging releases",
+    "returns": "recaptures recoveries",
+    "lab_survival": "lab laboratory survival trial",
+}
+
+
+def usual_headers(name: str, headers: Iterable[str]) -> list[str]:
+    """The headers that usually stand for the book's column ``name``, with the likeliest first."""
+    keys = {
+        header: (
+            squash(header),
+            "".join(w for w in words_of(re.sub(r"[(\[].*", "", header)) if not names_unit(w)),
+        )
+        for header in headers
+    }
+    patterns = [re.escape(squash(name)), *_ALIASES.get(name, "").split()]
+    found = [h for p in patterns for h in keys if any(re.fullmatch(p, key) for key in keys[h])]
+    return list(dict.fromkeys(found))
+
+
+def species_headers(headers: Iterable[str]) -> list[str]:
+    pattern = "species|^spp?(code|name)?$|svspp|taxon|^common(name)?$|scientific|sciname|nmfsname"
+    return [header for header in headers if re.search(pattern, squash(header))]
+
+
+def usual_title(table: str, word: str) -> bool:
+    """Whether a word in the name of a file or a sheet usually stands for this table."""
+    return word == table or word in _TITLES.get(table, "").split()

@@ -1,0 +1,283 @@
+"""Draft a bluecrab.toml from a folder's files. Every guess in it is marked as one."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from textwrap import wrap
+
+from bluecrab.errors import InputError
+from bluecrab.survival import year_in
+from bluecrab.tables import _values as values
+from bluecrab.tables._aliases import species_headers, usual_headers, usual_title
+from bluecrab.tables._cells import File, RawColumn, Rules, legible, squash
+from bluecrab.tables._columns import Column, Schema
+from bluecrab.tables._folder import (
+    OTHER_WORKBOOKS,
+    TEXT,
+    entries,
+    is_copy,
+    is_results,
+    may_hold_data,
+)
+from bluecrab.tables._grid import Grid, any_grids, is_remarks
+from bluecrab.tables._groups import lacking
+from bluecrab.tables._mapping import renamed
+from bluecrab.tables._schema import BY_STUDY, GROUP_OF, SCHEMAS, identify
+from bluecrab.tables._strays import without_strays
+from bluecrab.tables._table import Report, listing
+from bluecrab.tables._units import factor, own_unit, words_of
+
+_TOP = """\
+# How your files map onto the book's tables. The files themselves are never changed.
+# Lines that start with # do nothing. In each pair of names, the book's is on the left.
+# Check each line marked "guess", and settle each marked "TO DO". Then run bluecrab check.
+
+draft = true  # delete this line when you have checked the guesses
+# name = "..."  # your stock's name, for the front page and the brief
+# chesapeake = false  # true if these are records of the whole Chesapeake Bay"""
+_WEIGHTS = ("pounds", "kg", "tonnes")
+
+
+@dataclass(frozen=True, eq=False)
+class _Guess:
+    """A file or a sheet, taken as one of the book's tables."""
+
+    path: Path
+    grid: Grid
+    schema: Schema
+    columns: dict[str, str]
+    score: int
+
+    @property
+    def title(self) -> str:
+        return self.grid.sheet.title or self.path.stem
+
+    @property
+    def source(self) -> str:
+        sheet = self.grid.sheet.title
+        return self.path.name + (f", sheet {sheet}" if sheet else "")
+
+    @property
+    def name(self) -> str:
+        """The table's name, with a study's taken from the file's."""
+        if self.schema.name not in BY_STUDY:
+            return self.schema.name
+        words = [word for word in words_of(self.title) if not usual_title(self.schema.name, word)]
+        named = identify(self.title)
+        return f"{self.schema.name}_{named[1] if named else '_'.join(words) or 'study'}"
+
+    @property
+    def missing(self) -> list[Column]:
+        have = {*self.columns, *(["year"] if year_in(self.grid.sheet.title) else [])}
+        needed = [c for c in self.schema.columns if not c.optional and c.name not in have]
+        return [column for column in needed if column.unless not in have]
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(legible(text), ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _comment(text: str) -> list[str]:
+    text = "".join(letter if letter.isprintable() else " " for letter in legible(text))
+    return [f"# {line}" for line in wrap(text, 98)]
+
+
+def _amounts(headers: list[str]) -> dict[str, str]:
+    """The column of landings: the total, or else the first that names a weight."""
+    headers = sorted(headers, key=lambda header: "total" not in header.lower())
+    found = [(name, header) for header in headers for name in _WEIGHTS if own_unit(header, name)]
+    found += [("crabs", header) for header in usual_headers("crabs", headers)]
+    return dict(found[:1])
+
+
+def _guess_columns(grid: Grid, schema: Schema) -> dict[str, str]:
+    free = [raw.header for raw in grid.columns if raw.header]
+    exact = {c.name: h for c in schema.columns for h in free if squash(h) == squash(c.name)}
+    free = [header for header in free if header not in exact.values()]
+    columns = {}
+    for name in (column.name for column in schema.columns):
+        amount = schema.name == "landings" and name in ("crabs", *_WEIGHTS)
+        found = [exact[name]] if name in exact else [] if amount else usual_headers(name, free)
+        for header in found[:1]:
+            columns[name], free = header, [other for other in free if other != header]
+    if schema.name == "landings" and not columns.keys() & {"crabs", *_WEIGHTS}:
+        columns |= _amounts(free)
+    return columns
+
+
+def _guess(path: Path, grid: Grid) -> _Guess | None:
+    """The table that a sheet is named for, or else the one that its headers suit best."""
+    title = grid.sheet.title or path.stem
+    named = identify(title) or identify(path.stem)
+    guesses = []
+    for schema in SCHEMAS.values():
+        guess = _Guess(path, grid, schema, _guess_columns(grid, schema), 0)
+        hinted = any(usual_title(schema.name, word) for word in words_of(title))
+        score = len(guess.columns) + 2 * hinted - 2 * len(guess.missing)
+        if named and named[0] == schema.name:
+            guesses.append(replace(guess, score=max(score + 3, 2)))
+        elif len(guess.columns) > 1 and score >= (2 if hinted else 3):
+            guesses.append(replace(guess, score=score))
+    return max(guesses, key=lambda guess: guess.score, default=None)
+
+
+def _unplaced(column: Column, raw: RawColumn) -> list[str]:
+    """The codes in a column of categories that the book cannot read."""
+    codes = []
+    for cell, text in zip(raw.cells, raw.texts, strict=True):
+        try:
+            if not values.is_blank(cell, column):
+                values.parse(cell, column, values.Style())
+        except values.BadCell:
+            codes.append(text)
+    return sorted(codes)
+
+
+def _words(column: Column, raw: RawColumn) -> list[str]:
+    return [text for text in _unplaced(column, raw) if not values.looks_numeric(text)]
+
+
+def _codes(guess: _Guess, grid: Grid) -> list[str]:
+    lines = []
+    for column, raw in grid.declared():
+        if column.kind in ("choice", "flag") and (codes := _unplaced(column, raw)):
+            lines += _comment(f"TO DO: say what each code of {raw.header} is: {column.allowed}.")
+            legends = [x for c in guess.grid.columns for x in c.texts if x.startswith(raw.header)]
+            for legend in [text for text in legends if text != raw.header][:1]:
+                lines += _comment(f"The file says: {legend}")
+            pairs = ", ".join(f'{_quoted(code)} = "..."' for code in codes[:20])
+            lines.append(f"# codes.{column.name} = {{ {pairs} }}")
+        elif column.kind in values.NUMERIC and (words := _words(column, raw)):
+            lines += _comment(f"TO DO: {raw.header} has words among its numbers. To read as blank:")
+            pairs = ", ".join(f'{_quoted(word)} = ""' for word in words[:20])
+            lines.append(f"# codes.{column.name} = {{ {pairs} }}")
+        elif column.name == "catch" and (blanks := raw.where(lambda text: not text).sum()):
+            lines += _comment(f"TO DO: {raw.header} has {blanks:,} blanks. If they mean no catch:")
+            lines.append('# codes.catch = { "" = 0 }')
+    return lines
+
+
+def _species(guess: _Guess, grid: Grid) -> list[str]:
+    columns = {raw.header: raw for raw in grid.columns if len(raw.cells) > 1}
+    for header in species_headers(columns)[:1]:
+        names = columns[header].texts
+        ours = next((x for x in names if re.search("blue|sapidus", x, re.I)), "...")
+        key = "counted" if guess.schema.name == "tows" else "keep"
+        said = f"TO DO: {header} has several species ({listing(names)}). Say which one to count."
+        return [*_comment(said), f"# {key} = {{ {_quoted(header)} = {_quoted(ours)} }}"]
+    return []
+
+
+def _columns(guess: _Guess) -> list[str]:
+    lines, declared = [], {column.name: column for column in guess.schema.columns}
+    for name, header in guess.columns.items():
+        if squash(name) == squash(header):
+            continue
+        times, unit = (
+            factor(header, declared[name]),
+            re.search("_(k?m2?|mm)$|^(days|minutes)$", name),
+        )
+        check = ", and check that it has this unit" if times is None and unit else ""
+        lines.append(f"columns.{name} = {_quoted(header)}  # guess{check}")
+        if times not in (None, 1):
+            lines.append(f"multiply.{name} = {times:.7g}  # guess, from the unit in the header")
+    for column in guess.missing:
+        lines += _comment(f"TO DO: name the column for {column.name}, or give one value for all.")
+        lines += [f'# columns.{column.name} = "..."', f'# fixed.{column.name} = "..."']
+    counts = guess.columns.keys() & {"catch", "male_age0", "crabs", *_WEIGHTS}
+    if guess.schema.name == "landings" and not counts:
+        lines += _comment("TO DO: name the amount, as crabs, pounds, kg or tonnes.")
+        lines.append('# columns.pounds = "..."')
+    return lines
+
+
+def _section(guess: _Guess, sheets: list[str]) -> list[str]:
+    grid = replace(guess.grid, schema=guess.schema, rules=Rules(columns=guess.columns))
+    grid = without_strays(renamed(grid, Report()), Report())
+    mapping = [*_columns(guess), *_codes(guess, grid), *_species(guess, grid)]
+    known = identify(guess.title) or identify(guess.path.stem)
+    if known and known[0] == guess.schema.name and not mapping:
+        return _comment(f"{guess.source} is read as {guess.name}, and needs no mapping.")
+    lines = [f"[tables.{_key(guess.name)}]{'' if known else '  # guess'}"]
+    lines.append(f"file = {_quoted(guess.path.name)}")
+    if guess.grid.sheet.title:
+        titles = ", ".join(map(_quoted, sheets))
+        lines.append(f"sheet = {f'[{titles}]' if sheets[1:] else titles}")
+    lines += mapping
+    if guess.schema.name == "tags":
+        lines.append("# year_starts = 1  # the month in which each year of recoveries begins")
+    others = [raw.header for raw in grid.columns if raw.header not in ("", *guess.columns.values())]
+    if others and not guess.schema.rest:
+        lines += _comment(f"Not placed, and so not used: {listing(others, 40)}.")
+    return lines
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[\w-]+", name, re.A) else _quoted(name)
+
+
+def _still_needed(guesses: list[_Guess]) -> list[str]:
+    have = {guess.schema.name: guess for guess in guesses}
+    lines = []
+    for group in dict.fromkeys(GROUP_OF[name] for name in have):
+        for need in lacking(group, {name for name in have if GROUP_OF[name] == group}):
+            columns = listing(column.name for column in SCHEMAS[need[0]].required)
+            lines += ["", *_comment(f"TO DO: the {group} tables need {need[0]}, with {columns}.")]
+            lines += [f"# [tables.{need[0]}]", '# file = "..."']
+            if need == ("strata",):
+                lines += _comment("Or, to take all tows as one stratum, in place of the file:")
+                lines.append('# fixed = { stratum = "All", area_km2 = ... }')
+    if "tows" in have and not (
+        "crabs" in have or have["tows"].columns.keys() & {"catch", "male_age0"}
+    ):
+        lines += ["", *_comment("TO DO: the tows need columns.catch, or a table of crabs.")]
+    return lines
+
+
+def _look_through(folder: Path) -> tuple[list[_Guess], list[str]]:
+    """A guess for each table in the folder, and a remark on whatever else it holds."""
+    guesses, remarks = [], []
+    for path in entries(folder):
+        suffix = path.suffix.lower()
+        if path.is_dir() or not may_hold_data(path) or is_results(path) or is_copy(path):
+            continue
+        if suffix in OTHER_WORKBOOKS:
+            remarks.append(f"TO DO: {path.name} cannot be read. Save it as .xlsx or as CSV.")
+        elif suffix == ".inp" and not identify(path.stem):
+            remarks.append(f"TO DO: give {path.name} as the file of [tables.recoveries_study].")
+        try:
+            grids = any_grids(File(path, ""), Report()) if suffix in (*TEXT, ".xlsx") else []
+        except InputError as error:
+            remarks.append(f"TO DO: {error}.")
+            continue
+        for grid in (grid for grid in grids if not is_remarks(grid.sheet.title)):
+            source = path.name + (f", sheet {grid.sheet.title}" if grid.sheet.title else "")
+            headers = listing((raw.header for raw in grid.columns if raw.header), 20)
+            if grid.sheet.hidden:
+                remarks.append(f"{source} is hidden, and is left out of this draft.")
+            elif guess := _guess(path, grid):
+                guesses.append(guess)
+            else:
+                remarks.append(f"Not placed: {source}, which has the columns {headers}.")
+    return guesses, remarks
+
+
+def draft_layout(folder: Path) -> str:
+    """The text of a bluecrab.toml for the files in ``folder``, with its guesses marked."""
+    guesses, remarks = _look_through(folder)
+    lines = [_TOP]
+    for name in dict.fromkeys(guess.name for guess in guesses):
+        best, *rivals = sorted((g for g in guesses if g.name == name), key=lambda g: -g.score)
+        years = [g for g in (best, *rivals) if g.path == best.path and year_in(g.grid.sheet.title)]
+        stacked = years if best in years else [best]
+        lines += ["", *_section(best, [guess.grid.sheet.title for guess in stacked])]
+        remarks += [
+            f"TO DO: {guess.source} also looks like {name}, and is not used. Check which is right."
+            for guess in rivals
+            if guess not in stacked
+        ]
+    lines += _still_needed(guesses)
+    for remark in remarks:
+        lines += ["", *_comment(remark)]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,164 @@
+"""What a careful colleague would query in any table that can be read.
+
+A doubt never changes a value. It names the place, says what would follow, and gives the remedy.
+"""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from bluecrab.tables._aliases import species_headers, usual_headers
+from bluecrab.tables._cells import LAYOUT, squash
+from bluecrab.tables._columns import Column
+from bluecrab.tables._table import Table, listing, shown
+from bluecrab.tables._values import NUMERIC
+
+_FEWEST_ALIKE = 8  # different rows that must all be repeated before chance is ruled out
+_SETS = ("year", "cohort", "group")  # a mistake is often made in one of these at a time
+_QUALITY = re.compile(
+    "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform"
+)
+_DEAD, _ALIVE = {"d", "dead"}, {"l", "a", "live", "alive"}
+_IF_LACKING = {  # what is assumed of an optional column that is absent
+    "dead": "may mark dead crabs, which are now counted as alive",
+    "count": "may give the crabs in each row, and each row now counts as one",
+    "season": "may tell the cruises of one year apart, which are now pooled",
+    "effort": "may give the effort of each pass, which is now taken to be equal",
+    "release_area": "may mark tows outside the release area, which now count as inside",
+    "se": "may be the standard error, and the value is now taken as known exactly",
+}
+
+
+def _sets(table: Table) -> list[tuple[str, pd.DataFrame]]:
+    """The whole table and then each year, cohort or group, with words for each."""
+    name = next((name for name in _SETS if name in table.frame), None)
+    parts = table.frame.groupby(name) if name else ()
+    return [("", table.frame), *((f" of {name} {shown(x)}", part) for x, part in parts)]
+
+
+def _meaning(table: Table, header: str) -> tuple[str, str] | None:
+    """Why an unused column may change the answer, and how to use it."""
+    cells = table.others[header].loc[table.frame.index]
+    distinct = {text.casefold() for text in cells.unique()}
+    for column in table.schema.columns:
+        if column.name in table.frame or column.name not in _IF_LACKING:
+            continue
+        fits = bool(usual_headers(column.name, [header])) and bool(distinct - {"", "1"})
+        if column.name == "dead":
+            by_codes = distinct & _DEAD and distinct & _ALIVE and len(distinct) <= 3
+            fits = bool(by_codes or (fits and len(distinct) > 1))
+        elif column.name == "season":
+            years = cells.groupby(table.frame["year"]).nunique() if "year" in table.frame else None
+            fits = fits and "date" not in table.frame and years is not None and years.max() > 1
+        if fits and not (column.name == "season" and table.schema.name != "tows"):
+            return _IF_LACKING[column.name], f'columns = {{ {column.name} = "{header}" }}'
+    if len(distinct) > 1 and species_headers([header]):
+        key = "counted" if table.schema.name == "tows" else "keep"
+        return "has several species, which are now read as one", f'{key} = {{ "{header}" = ... }}'
+    if len(distinct) > 1 and _QUALITY.search(squash(header)):
+        return "may mark rows to leave out, and all are now read", f'keep = {{ "{header}" = ... }}'
+    if len(distinct) > 1 and re.search("^units?$|^uom$", squash(header)):
+        return "has several units, which are now read as one", f'keep = {{ "{header}" = ... }}'
+    return None
+
+
+def _unused_columns(table: Table) -> None:
+    rules = table.rules
+    settled = set(map(squash, [*rules.keep, *rules.counted, *rules.unused]))
+    headers = [header for header in table.others if squash(header) not in settled]
+    for header in headers:
+        repeats_choice = rules.counted and species_headers([header])
+        if not repeats_choice and (found := _meaning(table, header)):
+            held = listing(list(map(shown, table.others[header].unique())), 5)
+            table.doubt(
+                f"the column {header} ({held}) is not used, but it {found[0]}. To use it, put "
+                f'{found[1]} in {LAYOUT}. If it does not matter, put unused = ["{header}"]'
+            )
+    if unused := [header for header in headers if header not in table.summed_over]:
+        table.note(f"these columns are not used: {', '.join(unused)}")
+
+
+def far_from_rest(values: pd.Series, factor: float, by: pd.Series | None = None) -> pd.Series:
+    """How many times the usual value each one is, where that is beyond ``factor`` either way."""
+    values = values[values > 0]
+    groups = values.groupby(np.zeros(len(values)) if by is None else by)
+    times = values / groups.transform("quantile", 0.5, interpolation="higher")
+    return times[~times.between(1 / factor, factor)]
+
+
+def _unusual_values(table: Table, column: Column) -> None:
+    cells = table.frame[column.name].dropna()
+    low, high = column.usual
+    if (outside := cells[(cells != 0) & ~cells.between(low, high)]).size:
+        usual = f"from {low:,.10g} to {high:,.10g}" if low > -np.inf else f"below {high:,.10g}"
+        why = f"is not likely, since {column.name} is usually {usual}. Check its unit"
+        return table.query(outside.index, column.name, why)
+    nines = cells[cells.isin([99, 999, 9999, 99999, 999999, 99.9, 999.9, -99, -999, -9999])]
+    others = cells.drop(nines.index).abs()
+    if (codes := nines[nines.abs() > 5 * others.max()]).size and len(others) > 2:
+        why = (
+            "is far beyond the rest, and may be a code for a missing value. It is read as a number"
+        )
+        return table.query(codes.index, column.name, why)
+    if column.spread and (far := far_from_rest(cells, column.spread)).size:
+        why = f"is {far.iloc[0]:.2g} times the usual value in this column. Check its unit"
+        table.query(far.index, column.name, why)
+    return None
+
+
+def _pasted_twice(rows: pd.Series) -> tuple[int, int] | None:
+    """The first row of a run that repeats an earlier run, and the first row of that one."""
+    places = pd.Series(np.arange(len(rows)))
+    gap = places - places.groupby(rows.to_numpy()).shift()
+    run = gap.groupby((gap != gap.shift()).cumsum()).transform("size")
+    starts = places[(run >= _FEWEST_ALIKE) & (gap >= _FEWEST_ALIKE)]
+    for start in starts[:1]:
+        return rows.index[start], rows.index[start - int(gap[start])]
+    return None
+
+
+def _doubled_rows(table: Table) -> None:
+    """In a table with no key, alike rows are ordinary. It is not ordinary that all have a twin."""
+    rows = pd.util.hash_pandas_object(table.frame, index=False)
+    for which, part in _sets(table):
+        counts = rows[part.index].value_counts()
+        if len(counts) >= _FEWEST_ALIKE and (times := np.gcd.reduce(counts)) > 1:
+            often = "twice" if times == 2 else f"{times} times"
+            return table.doubt(
+                f"every row{which} appears {often}, as happens after a join, and each is counted "
+                f"{often}. Delete the duplicates if they are not separate records"
+            )
+    if twice := _pasted_twice(rows):
+        table.doubt(
+            f"the rows from {table.place(twice[0])} on repeat those from {table.place(twice[1])} "
+            "on, and are counted twice. Delete the duplicates if they are not separate records"
+        )
+    return None
+
+
+def _blank_as_ditto(table: Table, column: Column) -> None:
+    """Someone who writes out the value that a blank stands for may mean another by a blank."""
+    cells = table.frame[column.name]
+    assumed = column.assumed if column.kind == "choice" else float(column.assumed)
+    after_other = cells.isna() & cells.ffill().notna() & (cells.ffill() != assumed)
+    if (cells == assumed).any() and after_other.any():
+        why = (
+            f"is read as {column.assumed}, though other rows have that written out. If a blank "
+            "means unknown, or the same as above, fill it in"
+        )
+        table.query(cells.index[after_other], column.name, why)
+
+
+def review(table: Table) -> None:
+    """Query unused columns, unlikely values, doubled rows and blanks with two meanings."""
+    _unused_columns(table)
+    declared = {column.name: column for column in table.schema.columns}
+    for name in table.frame:
+        column = declared.get(name) or table.schema.rest
+        if column and column.kind in NUMERIC:
+            _unusual_values(table, column if name in declared else column.named(name))
+        if column and column.assumed:
+            _blank_as_ditto(table, column)
+    if not table.has_key:
+        _doubled_rows(table)

@@ -1,0 +1,210 @@
+"""Read bluecrab.toml, in which a user says once how their files are laid out. It is only data."""
+
+import re
+import tomllib
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from datetime import date
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from bluecrab.errors import InputError, nearest
+from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, squash
+from bluecrab.tables._columns import Column, Schema
+from bluecrab.tables._schema import BY_STUDY, SCHEMAS, identify, nearest_table
+from bluecrab.tables._table import Report
+from bluecrab.tables._text import read_text
+from bluecrab.tables._values import NUMERIC, BadCell, Style, is_blank, parse
+
+_KEYS = ("name", "chesapeake", "draft", "unused", "tables")
+_SECTIONS = ("columns", "keep", "counted", "codes", "fixed", "multiply")
+_TABLE_KEYS = ("file", "sheet", *_SECTIONS, "unused", "year_starts")
+_KINDS = {str: "text in quotation marks", bool: "true or false", dict: "pairs, as { a = ... }"}
+_MAX_NAME = 100
+
+
+@dataclass
+class Layout:
+    """What bluecrab.toml says. A folder without one has the empty layout."""
+
+    path: Path | None = None
+    name: str | None = None
+    chesapeake: bool | None = None
+    marked: bool = False  # whether the folder has chesapeake.txt, the older way to say so
+    unused: list[str] = field(default_factory=list)  # files and sheets that need no note
+    files: list[File] = field(default_factory=list)
+    rules: dict[tuple[str, str], Rules] = field(default_factory=dict)  # for tables found by name
+
+
+def _fault(where: str, why: str) -> InputError:
+    return InputError(f"{LAYOUT}, {where}: {why}")
+
+
+def _known(where: str, names: Collection[str], known: Collection[str], what: str) -> None:
+    for name in names:
+        if name not in known:
+            close = nearest(name, known)
+            raise _fault(
+                where,
+                f"there is no {what} {name!r}; the nearest is {close!r}. "
+                f"The {what}s are {', '.join(known)}",
+            )
+
+
+def _typed(where: str, value: Any, kind: type) -> Any:
+    if value is not None and not isinstance(value, kind):
+        raise _fault(where, f"it must be {_KINDS[kind]}, and not {value!r}")
+    return value
+
+
+def _cell(where: str, value: Any) -> Cell:
+    if isinstance(value, bool | str | date):
+        return str(value)
+    if isinstance(value, int | float) and abs(value) < 1e300:
+        return float(value)
+    raise _fault(where, f"it must be text, a number or a date, and not {value!r}")
+
+
+def _listed(where: str, value: Any) -> list[Cell]:
+    """One value, or a list of them."""
+    return [_cell(where, one) for one in (value if isinstance(value, list) else [value])]
+
+
+def _names(where: str, value: Any) -> list[str]:
+    return [f"{x:g}" if isinstance(x, float) else x for x in _listed(where, value)]
+
+
+def _books_value(where: str, value: Any, column: Column) -> Cell:
+    """A value that the user gives in the book's terms, which must suit its column."""
+    cell = _cell(where, value)
+    try:
+        if not (is_blank(cell, column) and (column.optional or column.blank)):
+            parse(cell, column, Style("."))
+    except BadCell as error:
+        raise _fault(where, f"{value!r} {error}") from None
+    return cell
+
+
+def _codes(where: str, given: Any, column: Column) -> dict[str, Cell]:
+    codes: dict[str, Cell] = {}
+    for code, value in _typed(where, given, dict).items():
+        cell = _books_value(f"{where}, code {code!r}", value, column)
+        if codes.setdefault(code_key(code), cell) != cell:
+            raise _fault(where, f"the code {code!r} is there twice. Case does not matter in codes")
+    return codes
+
+
+def _factor(where: str, value: Any, column: Column) -> float:
+    if column.kind not in NUMERIC:
+        raise _fault(where, "only a column of numbers can be multiplied")
+    factor = _cell(where, value)
+    if not (isinstance(factor, float) and isfinite(factor) and factor):
+        raise _fault(where, f"it must be a number other than 0, and not {value!r}")
+    return factor
+
+
+def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
+    _known(where, entry, _TABLE_KEYS, "key")
+    given = {key: _typed(f"{where}.{key}", entry.get(key, {}), dict) for key in _SECTIONS}
+    columns = {column.name: column for column in schema.columns}
+    for key in ("columns", "codes", "fixed", "multiply"):
+        if schema.rest:  # the user names these columns
+            columns = dict.fromkeys(given[key], schema.rest) | columns
+        _known(f"{where}.{key} (the book's names go on the left)", given[key], columns, "column")
+    for name in given["fixed"].keys() & {*given["columns"], *given["codes"], *given["multiply"]}:
+        raise _fault(where, f"{name} is fixed, so it cannot be in columns, codes or multiply too")
+    if given["counted"] and schema.name not in ("tows", "depletion"):
+        raise _fault(f"{where}.counted", "it is for tows and depletion. Use keep for this table")
+    month = entry.get("year_starts", 1)
+    if month not in range(1, 13) or ("year_starts" in entry and schema.name != "tags"):
+        raise _fault(f"{where}.year_starts", "it is a month from 1 to 12, for a table of tags")
+
+    def each(key: str) -> list[tuple[str, str, Any]]:
+        return [(name, f"{where}.{key}.{name}", value) for name, value in given[key].items()]
+
+    return Rules(
+        columns={name: _typed(at, value, str) for name, at, value in each("columns")},
+        keep={name: _listed(at, value) for name, at, value in each("keep")},
+        counted={name: _listed(at, value) for name, at, value in each("counted")},
+        codes={name: _codes(at, value, columns[name]) for name, at, value in each("codes")},
+        fixed={name: _books_value(at, value, columns[name]) for name, at, value in each("fixed")},
+        multiply={name: _factor(at, value, columns[name]) for name, at, value in each("multiply")},
+        unused=_names(f"{where}.unused", entry.get("unused", [])),
+        year_starts=int(month),
+    )
+
+
+def _find(where: str, folder: Path, name: str) -> Path:
+    """A file in the folder or below it. Case does not matter, as it does not on Windows."""
+    path = folder
+    for part in re.split(r"[\\/]", name.removeprefix("./")):
+        if part in ("", "..") or ":" in part[1:2]:
+            raise _fault(where, f"{name!r} must be a file in the data folder, or in one below it")
+        inside = {entry.name: entry for entry in path.iterdir()} if path.is_dir() else {}
+        alike = [entry for key, entry in inside.items() if squash(key) == squash(part)]
+        if part not in inside and len(alike) != 1:
+            hint = f"; the nearest is {nearest(part, inside)!r}" if inside else ""
+            raise _fault(where, f"the data folder has no file {name!r}{hint}")
+        path = inside.get(part) or alike[0]
+    if not path.is_file():
+        raise _fault(where, f"{name!r} is not a file")
+    return path
+
+
+def _add_table(layout: Layout, path: Path, name: str, entry: Any) -> None:
+    where = f"tables.{name}"
+    if not (table := identify(name)):
+        study = f". Add the study's name, as in {name}_females" if name in BY_STUDY else ""
+        raise _fault(where, f"there is no such table; the nearest is {nearest_table(name)}{study}")
+    if table in [*layout.rules, *((file.table, file.study) for file in layout.files)]:
+        raise _fault(where, "that table is there twice")
+    schema = SCHEMAS[table[0]]
+    rules = _rules(where, _typed(where, entry, dict), schema)
+    sheets = tuple(_names(f"{where}.sheet", entry.get("sheet", [])))
+    if "file" in entry:
+        at = f"{where}.file"
+        file = _find(at, path.parent, _typed(at, entry["file"], str))
+        layout.files.append(File(file, *table, sheets, rules, mapped=True))
+    elif sheets:
+        raise _fault(where, "a sheet needs its workbook. Add file = ...")
+    elif not rules.columns and all(column.name in rules.fixed for column in schema.required):
+        layout.files.append(File(path, *table, (), rules, mapped=True))  # a table of one row
+    else:
+        layout.rules[table] = rules
+
+
+def _parsed(path: Path, report: Report) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", read_text(path, report)))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{LAYOUT} cannot be read: {error}. Put text, and any name with a space in it, in "
+            'straight quotation marks ("), write / in paths, and give each key once'
+        ) from None
+
+
+def is_layout(path: Path) -> bool:
+    return path.name.lower() in (LAYOUT, f"{LAYOUT}.txt")  # Notepad adds the second ending
+
+
+def read_layout(path: Path, report: Report) -> Layout:
+    """The layout in this file. Its faults go to ``report``."""
+    layout = Layout(path)
+    with report.collecting():
+        given = _parsed(path, report)
+        _known("at the top", given, _KEYS, "key")
+        layout.name = " ".join(_typed("name", given.get("name", ""), str).split()) or None
+        if len(layout.name or "") > _MAX_NAME or not (layout.name or "").isprintable():
+            raise _fault("name", f"it must be plain text of at most {_MAX_NAME} characters")
+        layout.chesapeake = _typed("chesapeake", given.get("chesapeake"), bool)
+        layout.unused = _names("unused", given.get("unused", []))
+        if _typed("draft", given.get("draft"), bool):
+            report.doubt(
+                f"{LAYOUT} is still a draft, and holds guesses about your files. Check each line "
+                "that is marked as a guess, and then delete the line draft = true"
+            )
+        for name, entry in _typed("tables", given.get("tables", {}), dict).items():
+            with report.collecting():
+                _add_table(layout, path, name, entry)
+    return layout

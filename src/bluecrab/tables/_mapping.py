@@ -1,0 +1,127 @@
+"""Apply a table's part of bluecrab.toml to its cells: its headers, its rows and its constants."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bluecrab._estimators.numeric import Bools
+from bluecrab.errors import InputError, nearest
+from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key, squash, text_of
+from bluecrab.tables._grid import Grid
+from bluecrab.tables._table import Report, listing, shown
+
+
+def _column(grid: Grid, header: str, key: str) -> RawColumn:
+    """The user's column that a key of the layout names."""
+    exact = [raw for raw in grid.columns if raw.header == text_of(header)]
+    found = exact or [raw for raw in grid.columns if squash(raw.header) == squash(header)]
+    where = f"{grid.name}, row {grid.header_row}"
+    if len(found) > 1:
+        raise InputError(f"{where}: the column {header} is there twice")
+    if not found:
+        headers = [raw.header for raw in grid.columns if raw.header]
+        raise InputError(
+            f"{where}: there is no column {header!r}, which {LAYOUT} names under {key}; the "
+            f"nearest is {nearest(header, headers)!r}. The headers are {listing(headers, 40)}"
+        )
+    return found[0]
+
+
+def renamed(grid: Grid, report: Report) -> Grid:
+    """The grid with the book's name on each column that has one."""
+    rules, mapped, problems = grid.rules, [], []
+    for name, header in rules.columns.items():
+        try:
+            mapped.append(replace(_column(grid, header, f"columns.{name}"), name=name))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    columns = []
+    for raw in grid.columns:
+        key = squash(raw.header)
+        if key in map(squash, rules.unused):
+            raw = replace(raw, name="")
+        elif key in map(squash, [*rules.columns, *rules.fixed]):
+            if not any(raw.codes is other.codes for other in mapped):
+                report.doubt(
+                    f"{grid.name}: its own column {raw.header} is not used, because {LAYOUT} "
+                    f'gives that another way. If that is right, add unused = ["{raw.header}"]'
+                )
+            raw = replace(raw, name="")
+        columns += [other for other in mapped if other.codes is raw.codes] or [raw]
+    return replace(grid, columns=columns)
+
+
+def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Report) -> Bools:
+    """The rows that have one of the wanted values in each of these columns."""
+    chosen = np.ones(len(grid.rows), bool)
+    for header, values in wanted.items():
+        raw = _column(grid, header, key)
+        keys, there = set(map(code_key, values)), list(map(code_key, raw.cells))
+        has = listing(list(map(shown, raw.cells)))
+        if lacking := [shown(value) for value in values if code_key(value) not in there]:
+            report.doubt(
+                f"{grid.name}: no row has {listing(lacking)} in the column {raw.header}, which "
+                f"{LAYOUT} asks for under {key}. The column has {has}"
+            )
+        if "" not in keys and "" in there and key == "keep":
+            row = grid.rows[np.argmax(raw.where(lambda text: not text))]
+            report.doubt(
+                f"{grid.name}: rows with a blank {raw.header}, such as row {row}, are not kept. "
+                f'Fill them in, or add "" to the list under keep in {LAYOUT}, if they belong'
+            )
+        chosen &= np.array([one in keys for one in there], bool)[raw.codes]
+    if len(chosen) and not chosen.any():
+        columns = [_column(grid, header, key) for header in wanted]
+        has = "; ".join(f"{r.header} has {listing(list(map(shown, r.cells)))}" for r in columns)
+        raise InputError(f"{grid.name} has no row {_in_words(wanted)} ({key}, in {LAYOUT}). {has}")
+    return chosen
+
+
+def _in_words(wanted: Mapping[str, list[Cell]]) -> str:
+    parts = [f"{name} is {' or '.join(map(shown, values))}" for name, values in wanted.items()]
+    return "whose " + " and whose ".join(parts)
+
+
+def _zeroed(raw: RawColumn, where: Bools) -> RawColumn:
+    return replace(raw, cells=[*raw.cells, 0.0], codes=np.where(where, len(raw.cells), raw.codes))
+
+
+def _counted(grid: Grid, report: Report) -> Grid:
+    """The rows of one species, and a row of zeros for each haul that did not catch it."""
+    caught = _matching(grid, "counted", grid.rules.counted, report)
+    declared = grid.declared()
+    if not {column.name for column, _ in declared} & {"station", "tow", "pass"}:
+        raise InputError(
+            f"{grid.name}: counted needs a column that names each haul. "
+            f"Give it as station, under columns in {LAYOUT}"
+        )
+    # A haul is known by all that is read of it, so rows that disagree are refused as repeats.
+    labels = pd.DataFrame({c.name: raw.codes for c, raw in declared if not c.tally})
+    haul = labels.groupby(list(labels)).ngroup()
+    empty = (~haul.isin(haul[caught]) & ~haul.duplicated()).to_numpy()
+    tallies = [raw for column, raw in declared if column.tally]
+    columns = [_zeroed(raw, empty) if raw in tallies else raw for raw in grid.columns]
+    report.notes.append(
+        f"{grid.name}: the rows {_in_words(grid.rules.counted)} are counted. "
+        f"{empty.sum():,} of the {haul.nunique():,} hauls have no such row, and so a catch of 0"
+    )
+    return replace(grid, columns=columns).take(caught | empty)
+
+
+def selected(grid: Grid, report: Report) -> Grid:
+    """The rows that the layout asks for, with its constant columns."""
+    rules = grid.rules
+    if rules.keep:
+        kept = _matching(grid, "keep", rules.keep, report)
+        which = f"the {kept.sum():,} of {len(kept):,} rows {_in_words(rules.keep)}"
+        report.notes.append(f"{grid.name}: only {which} are read")
+        grid = grid.take(kept)
+    if rules.counted:
+        grid = _counted(grid, report)
+    everywhere = np.zeros(len(grid.rows), int)
+    fixed = [RawColumn(name, name, [cell], everywhere) for name, cell in rules.fixed.items()]
+    return replace(grid, columns=[*grid.columns, *fixed])

@@ -1,0 +1,88 @@
+"""Sum the rows that are parts of one record, such as a year's landings in each state."""
+
+import re
+
+import pandas as pd
+
+from bluecrab.tables._cells import squash
+from bluecrab.tables._strays import TOTAL
+from bluecrab.tables._table import Table, listing
+from bluecrab.tables._values import looks_numeric
+
+# Headers under which even numbers name a part, and those under which words name a version.
+_PARTS = re.compile(
+    "month|week|day|quarter|period|area|zone|region|district|county|state|port|gear|code|fleet"
+    "|sex|size|categ|class|grade|stage"
+)
+_VERSIONS = re.compile(
+    "status|version|source|revis|prelim|note|remark|comment|updat|enter|confiden|unit|value|dollar"
+)
+_WHOLE = re.compile(r"all( .*)?|(bay|state|coast)-?wide|combined|annual|overall", re.I)
+_LARGE_PART = 0.1  # of a year's landings
+
+
+def _telling(table: Table, record: pd.Series) -> list[str]:
+    """The unused columns that name a part, and that differ within some record."""
+    found = []
+    for header, cells in table.others.items():
+        name = squash(str(header))
+        words = any(text and not looks_numeric(text) for text in cells.unique())
+        names_part = (words or _PARTS.search(name)) and not _VERSIONS.search(name)
+        if names_part and (cells.groupby(record).nunique() > 1).any():
+            found.append(str(header))
+    return found
+
+
+def _doubt_parts(table: Table, amount: pd.Series, record: pd.Series, part: pd.Series) -> None:
+    share = amount / amount.groupby(record).transform("sum")
+    halves = ((share - 0.5).abs() < 1e-4) & (amount.groupby(record).transform("size") > 2)
+    for row in share.index[halves][:1]:
+        table.doubt(
+            f"{table.place(row)} ({part[row]}) equals the sum of the rows that it is added to. If "
+            "it is their total, they are counted twice: delete it, or leave it out with keep"
+        )
+    if table.schema.name == "landings":
+        shares = share.groupby([record, part]).sum().unstack()
+        several = shares.count(axis=1) > 1
+        lacking = (
+            shares.isna()
+            & (shares[several].mean() > _LARGE_PART)
+            & (shares.count() >= len(shares) / 2)
+        )
+        for short in lacking.index[lacking.any(axis=1)][:1]:
+            year = table.frame.loc[record == short, "year"].iloc[0]
+            table.doubt(
+                f"{year:.0f} has no row for {listing(lacking.columns[lacking.loc[short]])}, which "
+                "other years have, so its sum may be short. Add the row, with 0 if none were landed"
+            )
+
+
+def sum_parts(table: Table) -> None:
+    """Sum rows that share the table's key, where a column tells them apart. Others are repeats."""
+    key = [name for name in table.schema.key if name in table.frame]
+    tallies = [c.name for c in table.schema.columns if c.tally and c.name in table.frame]
+    if table.damaged or not tallies or not table.frame.duplicated(key).any():
+        return
+    record = table.frame.groupby(key, dropna=False).ngroup()
+    if not (telling := _telling(table, record)):
+        return
+    labels = table.others[telling]
+    whole = labels.map(lambda x: bool(TOTAL.fullmatch(x) or _WHOLE.fullmatch(x))).any(axis=1)
+    whole &= ~whole.groupby(record).transform("all")
+    if whole.any():
+        table.note(f"{table.places(whole.index[whole])} skipped as totals")
+    frame, record = table.frame[~whole], record[~whole]
+    part = labels[~whole].agg(", ".join, axis=1)
+    twice = pd.concat([record, part], axis=1).duplicated()
+    why = f"the row repeats an earlier one's {' and '.join([*map(table.header, key), *telling])}"
+    table.fail(frame.index[twice], key[-1], why)
+    amount = frame[tallies].sum(axis=1, min_count=1)
+    why = "the blank would leave the sum short. Give the amount, or 0, or delete the row"
+    table.fail(frame.index[amount.isna()], tallies[0], why)
+    _doubt_parts(table, amount, record.reindex(table.frame.index), part)
+    sums = frame[tallies].groupby(record).transform("sum", min_count=1)
+    table.frame = frame.assign(**dict(sums.items()))[~record.duplicated()]
+    table.summed_over = telling
+    table.note(
+        f"{len(frame):,} rows are summed over {listing(telling)}, to give {len(table.frame):,}"
+    )

@@ -1,0 +1,95 @@
+"""The unit that a header, or a row of units, gives for a column."""
+
+import re
+from math import isclose
+from unicodedata import normalize
+
+from bluecrab.dredge import GRAMS
+from bluecrab.tables._cells import LAYOUT
+from bluecrab.tables._columns import Column
+from bluecrab.tables._grid import Grid
+from bluecrab.tables._table import Report, shown
+
+
+def _spelled(*units: tuple[str, float]) -> dict[str, float]:
+    return {word: size for words, size in units for word in words.split()}
+
+
+_METRES = _spelled(
+    ("mm millimetres millimeters", 0.001),
+    ("cm centimetres centimeters", 0.01),
+    ("in inch inches", 0.0254),
+    ("ft feet", 0.3048),
+    ("yd yards", 0.9144),
+    ("m metres meters", 1),
+    ("km kilometres kilometers", 1000),
+    ("mi miles", 1609.344),
+    ("nm nmi", 1852),
+)
+_SQUARE_METRES = {f"{word}2": size**2 for word, size in _METRES.items()}
+_SQUARE_METRES |= _spelled(("ha hectare hectares", 1e4), ("acre acres", 4046.8564224))
+_GRAMS = _spelled(
+    ("lb lbs pounds", GRAMS["pounds"]),
+    ("kg kilograms", GRAMS["kg"]),
+    ("t mt tonnes", GRAMS["tonnes"]),
+)
+_MINUTES = _spelled(
+    ("s sec seconds", 1 / 60),
+    ("min mins minutes", 1),
+    ("h hr hrs hours", 60),
+    ("d day days", 1440),
+    ("wk weeks", 10080),
+)
+_SCALES = _spelled(("thousand thousands 000 000s 1000 1000s", 1e3), ("million millions", 1e6))
+_FAMILIES = (_METRES, _SQUARE_METRES, _GRAMS, _MINUTES)
+_OTHERS = {"%", "percent", "c", "f", "deg", "degrees", "n", "no", "number", "count", "crabs", "g"}
+_OTHERS |= {"yyyy", "year", "years", "yr", "months", "proportion", "units"}
+
+
+def words_of(text: str) -> list[str]:
+    """A header's words, with ``sq. km`` and ``km²`` both as ``km2``."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", normalize("NFKC", text)).lower().replace("^", "")
+    text = re.sub(r"metric[\W_]*tons?", "tonnes", re.sub(r"nautical[\W_]*miles?", "nmi", text))
+    text = re.sub(r"(?<![a-z])(?:square|sq)[\W_]*([a-z]+)", r"\g<1>2", text)
+    return re.findall(r"[a-z\d]+|%", text)
+
+
+def names_unit(word: str) -> bool:
+    return any(word in family for family in (*_FAMILIES, _SCALES))
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell names a unit, as ``(mm)`` and ``°C`` do."""
+    words = words_of(text)
+    if re.fullmatch(r"[(\[].*[)\]]|[ymd]{2,4}([-/.][ymd]{2,4}){2}", text, re.I):
+        return True
+    return bool(words) and all(names_unit(word) or word in _OTHERS for word in words)
+
+
+def own_unit(text: str, weight: str) -> bool:
+    """Whether a header names this unit of weight."""
+    return any(_GRAMS.get(word) == GRAMS[weight] for word in words_of(text))
+
+
+def factor(text: str, column: Column) -> float | None:
+    """What takes the unit that ``text`` names to the column's own; None if it names none."""
+    words, own = words_of(text), column.name.split("_")[-1]
+    counted = own in ("millions", "crabs", *GRAMS)
+    scale = next((_SCALES[word] for word in words if word in _SCALES and counted), None)
+    if own == "millions":
+        return scale and scale / 1e6
+    family = next((family for family in _FAMILIES if own in family), {})
+    sizes = [family[word] / family[own] for word in words if word in family]
+    return sizes[-1] * (scale or 1) if sizes else scale
+
+
+def unit_doubt(grid: Grid, column: Column, header: str, text: str, report: Report) -> None:
+    """Warn if ``text`` names another unit than the one in which the column is being read."""
+    needed, given = factor(text, column), grid.rules.multiply.get(column.name, 1)
+    if needed and not isclose(needed, given, rel_tol=0.01):
+        how = f"multiplied by {given:g}" if given != 1 else "as it stands"
+        report.doubt(
+            f"{grid.name}, column {header}: {shown(text)} names another unit than that of "
+            f"{column.name}, and the column is read {how}. To convert it, put "
+            f"multiply = {{ {column.name} = {needed:.7g} }} in {LAYOUT}"
+        )
