@@ -121,3 +121,9 @@ def test_the_reporting_rate_in_use_is_the_one_given_or_else_the_estimate():
     beyond = what_if.reporting(*tables, method="movement", recreational_reporting=0.2)
     assert set(beyond["in_use"]) == {0.2}
     assert "bc-mark" not in figures.sliders.reporting(beyond).slider_html()
+
+
+def test_the_legend_of_a_slider_shows_its_lines():
+    losses = pd.DataFrame({"cohort": ["A"], "rate_per_day": 0.1})
+    (legend,) = figures.sliders.emigration(what_if.emigration(losses)).legends
+    assert [handle.get_visible() for handle in legend.legend_handles] == [True, True]

@@ -5,6 +5,7 @@ the real value depends on the data, the column ``in_use`` holds it.
 """
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -99,21 +100,22 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
     The ``tables`` and ``choices`` are the arguments of :func:`~bluecrab.recreational.harvest`.
     """
     choices |= {"methods": [method], "replicates": 0}
-    in_use = choices.pop("recreational_reporting", None)
+    in_use, steps = choices.pop("recreational_reporting", None), _steps(0.4, 1, 0.1)
 
+    @cache
     def frame(rate: float | None) -> pd.DataFrame:
         cells = recreational.harvest(*tables, recreational_reporting=rate, **choices).by_month
         return cells.groupby("month")["harvest"].sum(min_count=1).dropna().reset_index()
 
-    frames = _frames(_steps(0.4, 1, 0.1), frame)
-    if in_use is None and len(frames):
+    if in_use is None:
         # The methods weight the areas' tags differently, so find the rate that gives this one's
         # own harvest, which is close to a straight line in 1 / rate.
-        totals = frames.groupby("setting")["harvest"].sum().sort_values()
         with survival.quietly():
-            own = frame(None)["harvest"].sum()
-        in_use = 1 / np.interp(own, totals, 1 / totals.index, left=np.nan, right=np.nan)
-    return frames.assign(in_use=in_use)
+            own, *totals = (frame(rate)["harvest"].sum() for rate in (None, *steps[::-1]))
+        in_use = 1 / np.interp(own, totals, np.reciprocal(steps[::-1]), left=np.nan, right=np.nan)
+    if steps[0] < in_use < steps[-1] and round(in_use, 2) not in steps:
+        steps = sorted([*steps, in_use])
+    return _frames(steps, frame).assign(in_use=in_use)
 
 
 @sourced

@@ -89,11 +89,13 @@ def slide(
         draw(rows)
         drawn = [artist for artist in ax.get_children() if artist not in before]
         for part, artist in enumerate(drawn):
-            artist.set(gid=f"bc-frame-{number}-{part}", visible=number == start, in_layout=False)
+            artist.set(gid=f"bc-frame-{number}-{part}", in_layout=False)
         hidden += drawn if number != start else []
         settings.append(rows["setting"].iloc[0])
         says.append(say(settings[-1], rows))
     figure = finish(ax, columns=4)
+    for artist in hidden:  # only now, since the legend copies its artists' visibility
+        artist.set_visible(False)
     vars(ax)["what_if"] = True
     if not isinstance(figure, Drawing):  # on a caller's own axes there is no page to hold a slider
         return figure
