@@ -1,9 +1,12 @@
 """Measure speed as ratios within one run: python run.py [the names of some benchmarks]."""
 
+import compileall
+import io
 import os
 import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 import tracemalloc
@@ -60,20 +63,22 @@ def bootstrap(folder, replicates=20_000):
 
 
 def build(folder):
-    shutil.copytree(ROOT / "book", folder / "book")
-    for name in ("_config.yml", "_toc.yml"):
-        shutil.copy(ROOT / name, folder)
-    plain = [shutil.which("jupyter-book", path=Path(sys.executable).parent), "build", "."]
+    """A cold build of this book against one of the release 479c292, with the same libraries."""
+    archive = subprocess.check_output(["git", "archive", "479c292"], cwd=ROOT)
+    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder / "released", filter="data")
 
-    def cold(command):
+    def cold(checkout):
         shutil.rmtree(folder / "_build", ignore_errors=True)
+        options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(checkout / "src")}}
         # Not by ``measure``, whose watch on memory takes time from the cores being compared.
         start = time.perf_counter()
-        subprocess.run(command, cwd=folder, capture_output=True, check=True)
+        subprocess.run([*BLUECRAB, "build"], capture_output=True, check=True, **options)
         return time.perf_counter() - start
 
-    pairs = [(cold([*BLUECRAB, "build"]), cold(plain)) for _ in range(ROUNDS)]
-    report("bluecrab build over jupyter-book build", pairs)
+    for checkout in (ROOT, folder / "released"):  # so that neither is timed compiling its source
+        compileall.compile_dir(checkout / "src", quiet=1)
+    pairs = [(cold(ROOT), cold(folder / "released")) for _ in range(ROUNDS)]
+    report("A cold build over 479c292's", pairs)
 
 
 def survey(folder):

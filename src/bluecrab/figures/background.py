@@ -96,14 +96,14 @@ def _map(places: pd.DataFrame, ax: Axes | None) -> Figure:
 _LIFE = [
     ("Larva", [(4, 10)], "drifts at sea for a month or more"),
     ("Juvenile", [(7, 20)], "settles in the bay, molts and grows"),
-    ("Adult", [(17, 36)], "mates; females stop molting"),
+    ("Adult", [(17, 36)], "females stop molting"),
     ("Spawning", [(28, 33)], "in the lower bay"),
     ("Fishery", [(19, 23), (27, 35)], "from legal size"),
 ]
 _STUDIES = [
     ("Juveniles", [(5.7, 12)], "hatchery crabs released in coves"),
     ("Dredge survey", [(11, 15), (23, 27)], "age 0, then age 1+"),
-    ("Recreational harvest", [(19, 20.6), (29.6, 32.6)], "males tagged"),
+    ("Recreational", [(19, 20.6), (29.6, 32.6)], "males tagged"),
     ("Survival", [(21.9, 26.4), (28.5, 31.9)], "adult females tagged"),
     ("Natural mortality", [(24, 36)], "a year's deaths, less the catch"),
 ]

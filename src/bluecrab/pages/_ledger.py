@@ -51,24 +51,23 @@ def tally(rows: pd.DataFrame) -> str:
 
 def _counts(rows: pd.DataFrame) -> dict[str, str]:
     held = rows["status"] == "reproduced"
-    counts = {
-        kind: f"{(held & tried).sum()} of {tried.sum()}" if tried.any() else "–"
-        for kind in KINDS
-        for tried in [rows["kind"] == kind]
-    }
-    others = ("differs", "not_reproducible", "replaced")
-    return counts | {status: str((rows["status"] == status).sum()) for status in others}
+    statuses = ("reproduced", "differs", "not_reproducible", "replaced")
+    counts = {status: str((rows["status"] == status).sum()) for status in statuses}
+    for kind in KINDS:
+        tried = rows["kind"] == kind
+        counts[kind] = f"{(held & tried).sum()} of {tried.sum()}" if tried.any() else "–"
+    return counts
 
 
 def by_paper(rows: pd.DataFrame) -> str:
-    """How many of each kind are reproduced, out of those computed."""
+    """Each paper's verdicts, and how many of each kind are reproduced out of those computed."""
     parts = {name: rows[rows["paper"] == paper] for paper, name in PAPERS.items()} | {"All": rows}
     table = pd.DataFrame({"paper": name, **_counts(part)} for name, part in parts.items())
     if (table["replaced"] == "0").all():
         table = table.drop(columns="replaced")
-    names = {"paper": "Paper", "estimate": "Estimates reproduced", "differs": "Differ"}
-    names |= {kind: f"{kind.capitalize()} reproduced" for kind in KINDS[1:]}
-    return _box(grid(table, names), "bc-counts")
+    names = {"reproduced": "Agree", "differs": "Differ", "not_reproducible": "Cannot be checked"}
+    names |= {"estimate": "Estimates that agree", "arithmetic": "Arithmetic that agrees"}
+    return _box(grid(table, names | {"consistency": "Cross-checks that agree"}), "bc-counts")
 
 
 def _computed(row: pd.Series) -> str:
@@ -82,10 +81,12 @@ def _computed(row: pd.Series) -> str:
     return number(row["computed"], digits).replace(",", "")
 
 
-def _place(paper: str, location: str) -> str:
+def _whose(paper: str, text: str) -> str:
     """Say whose table is meant, since the book numbers its own."""
     owner = "the dissertation's" if paper == "hewitt2008" else "the paper's"
-    return re.sub(r"\b(?=(Tables?|Figures?|Equation|Chapter) \d)", f"{owner} ", location)
+    return re.sub(
+        r"(?<!'s )(?<![Ii]ts )\b(?=(Tables?|Figures?|Equation|Chapter) \d)", f"{owner} ", text
+    )
 
 
 def _entries(rows: pd.DataFrame, *extra: str) -> str:
@@ -95,7 +96,7 @@ def _entries(rows: pd.DataFrame, *extra: str) -> str:
         shown["tolerance"] = rows["tolerance"].map(
             lambda x: np.format_float_positional(x, 2, fractional=False, trim="-") if x else "–"
         )
-    shown["where"] = [_place(*entry) for entry in zip(rows["paper"], rows["location"], strict=True)]
+    shown["where"] = [_whose(*entry) for entry in zip(rows["paper"], rows["location"], strict=True)]
     return grid(shown.join(rows[list(extra)]), {})
 
 
