@@ -163,6 +163,12 @@ def test_a_move_is_named_by_its_season_or_period(bay):
     assert "survival from the tags moved from 10% to 20%." in said
 
 
+def test_a_comparison_of_some_chapters_says_so(bay):
+    whole = Run(bay.tables, bay.record | {"parameters": {"dredge": {}, "stock": {}}})
+    assert "could not be compared" in words(compare(bay, whole))
+    assert "could not be compared" not in words(compare(whole, bay))
+
+
 def test_a_changed_setting_is_named():
     comparison = compare(ran(mean_weight_g=150), ran(mean_weight_g=170))
     assert comparison.changes.iloc[-1].tolist()[:5:2] == ["parameter mean_weight_g", 150, "set"]

@@ -131,8 +131,10 @@ def what_changed(comparison: Comparison, subject: str | None = None) -> list[str
     earlier = f"the run of {finished.day} {finished:%B %Y}"
     if rows["before"].isna().all():
         return [f"We cannot tell, because {earlier} has no results for this stock to compare with."]
+    in_part = not set(now["parameters"]) <= set(before["parameters"])
+    caveat = "The earlier run left out some analyses, which could not be compared." * in_part
     if comparison.changes.empty:
-        return [f"Nothing has changed since {earlier}.", *filter(None, [_status(rows)])]
+        return list(filter(None, [f"Nothing has changed since {earlier}.", _status(rows), caveat]))
 
     inputs = _inputs(rows)
     new, removed = (_whole_years(inputs, change) for change in ("new", "removed"))
@@ -154,4 +156,4 @@ def what_changed(comparison: Comparison, subject: str | None = None) -> list[str
             "The earlier run used an older release of the book. Some estimates may have moved "
             "with its methods, and it kept too little to show every revision."
         )
-    return list(filter(None, said))
+    return list(filter(None, [*said, caveat]))
