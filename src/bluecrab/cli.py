@@ -36,7 +36,8 @@ def _parser() -> argparse.ArgumentParser:
         "chapters", nargs="+", choices=CHAPTERS, metavar="CHAPTER", help=" ".join(CHAPTERS)
     )
     init = commands.add_parser("init", help="start a data folder")
-    check = commands.add_parser("check", help="check a data folder, and say what would be used")
+    describe = commands.add_parser("describe", help="draft a bluecrab.toml for your own files")
+    check = commands.add_parser("check", help="review a data folder, and say what would be used")
     labs = commands.add_parser("labs", help="write a lab notebook for each chapter")
     labs.add_argument("folder", type=_folder, metavar="DIR")
     labs.add_argument("--seed", type=int, default=1, metavar="N", help="chooses the simulated data")
@@ -47,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     mark.add_argument(
         "--timeout", type=float, default=60, metavar="SECONDS", help="for a cell; default: 60"
     )
-    for command in (init, check):
+    for command in (init, describe, check):
         command.add_argument("data", type=_folder, metavar="DIR")
     for command in (build, run):
         command.add_argument("--data", type=_folder, metavar="DIR", help="your data folder")
@@ -102,19 +103,22 @@ def _init(options: argparse.Namespace) -> int:
     return 0
 
 
+def _describe(options: argparse.Namespace) -> int:
+    from bluecrab.runner.starter import describe_folder
+
+    _tell("\n".join(describe_folder(options.data)))
+    return 0
+
+
 def _check(options: argparse.Namespace) -> int:
     from bluecrab.runner.parameters import settings
-    from bluecrab.runner.preflight import preflight, reading_list, verdict
-    from bluecrab.tables import Data
+    from bluecrab.runner.preflight import review_folder
 
-    data, chosen = Data(options.data), settings(options.parameters)
-    try:
-        preflight(data, CHAPTERS, chosen)
-    finally:
-        for note in data.notes():
-            _tell(f"note: {note}")
-    _tell("\n".join([*reading_list(data), *verdict(data, chosen)]))
-    return 0
+    problems, review = review_folder(options.data, settings(options.parameters))
+    status = _fail(2, *problems) if problems else 0
+    for line in review:
+        _tell(line)
+    return status
 
 
 def _labs(options: argparse.Namespace) -> int:
@@ -157,6 +161,9 @@ def _run(options: argparse.Namespace) -> int:
     return 0
 
 
+_COMMANDS = {"init": _init, "describe": _describe, "check": _check, "labs": _labs, "mark": _mark}
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with these ``arguments``, which by default are the process's own.
 
@@ -170,9 +177,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     stops = [s for s in STOP_SIGNALS if signal.getsignal(s) != signal.SIG_IGN]
     previous = {number: signal.signal(number, signal.default_int_handler) for number in stops}
     try:
-        return {"init": _init, "check": _check, "labs": _labs, "mark": _mark}.get(
-            options.command, _run
-        )(options)
+        return _COMMANDS.get(options.command, _run)(options)
     except InputError as error:
         return _fail(2, *error.problems)
     except OSError as error:

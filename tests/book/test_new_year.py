@@ -50,7 +50,8 @@ def test_from_tows_to_the_brief(tmp_path, book):
     assert re.search("2027.*121 million", front)
     inputs = json.loads((out / "results/run.json").read_text(encoding="utf-8"))["inputs"]
     changed = {"tows", "strata", "catchability", "landings", "exploitation", "recoveries_winter"}
-    assert {file["file"][:-4] for file in inputs if file["source"] == "yours"} == changed
+    changed |= {"bluecrab"}
+    assert {file["file"].split(".")[0] for file in inputs if file["source"] == "yours"} == changed
 
     brief = (out / "brief.html").read_text(encoding="utf-8")
     assert "The survey of 2027 puts the stock at 121 million adult females" in brief

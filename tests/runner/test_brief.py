@@ -241,6 +241,14 @@ def test_tags_of_another_stock_are_kept_out_of_the_bays_brief(tmp_path):
     assert "66%" not in beside
 
 
+def test_the_stock_has_its_own_name_but_the_bay_is_never_given_it(tmp_path):
+    assert "set name" in compose(OWN_SERIES, {}).notes[0]
+    (tmp_path / "bluecrab.toml").write_text('name = "Lagoon crab"', encoding="utf-8")
+    assert compose(tmp_path).title.startswith("Chesapeake Bay blue crab")
+    named = compose(write(tmp_path, survey_series=f"{SERIES} / 2040,5,3,1,1"), {})
+    assert (named.title, named.notes) == ("Lagoon crab: a brief for 2040", [])
+
+
 def test_a_stock_with_no_adults(tmp_path):
     words = said(write(tmp_path, survey_series=f"{SERIES} / 2040,5,5,0,0 / 2041,5,5,0,0"), {})
     assert "at 0 adult females" in words

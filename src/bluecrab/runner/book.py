@@ -66,17 +66,28 @@ def _keep_evidence(work: Path, chapters: Sequence[str]) -> Path:
 
 
 def _check(
-    chapters: Sequence[str], data_dir: Path | None, chosen: Mapping[str, Any]
-) -> tuple[dict[str, Any], list[str]]:
-    """The record of the inputs, and notes. The tables are let go, since kernels read their own."""
+    chapters: Sequence[str],
+    data_dir: Path | None,
+    chosen: Mapping[str, Any],
+    tell: Callable[[str], None],
+) -> tuple[dict[str, Any], list[str], list[str]]:
+    """The record of the inputs, the doubts about them, and the other notes on them.
+
+    The tables are let go, since kernels read their own.
+    """
     data = Data(data_dir)
-    preflight(data, chapters, chosen)
-    tables = fingerprints(data, chosen.get("total_area_km2"))
     used = {name for chapter in chapters for name in defaults(chapter)}
-    unused = [
-        f"-p {name} is not used by the chapters being run" for name in chosen if name not in used
-    ]
-    return {"inputs": data.inputs().to_dict("records"), "tables": tables}, data.notes() + unused
+    try:
+        preflight(data, chapters, chosen)
+    finally:  # a doubt may be what explains a refusal
+        doubts = data.doubts()
+        notes = [note for note in data.notes() if note not in doubts]
+        notes += [f"-p {n} is not used by the chapters being run" for n in chosen if n not in used]
+        for kind, lines in (("warning", doubts), ("note", notes)):
+            for line in lines:
+                tell(f"{kind}: {line}")
+    tables = fingerprints(data, chosen.get("total_area_km2"))
+    return {"inputs": data.inputs().to_dict("records"), "tables": tables}, doubts, notes
 
 
 def _earlier(since: Path, chapters: Sequence[str]) -> tuple[Run, list[str]]:
@@ -177,10 +188,10 @@ def run(
         finish = stack.enter_context(rendering(work, str(repository or ""))) if html else None
 
         earlier, cautions = _earlier(since, chapters) if since else (None, [])
-        inputs, notes = _check(chapters, data_dir, chosen)
+        for caution in cautions:
+            tell(f"note: {caution}")
+        inputs, doubts, notes = _check(chapters, data_dir, chosen, tell)
         notes += cautions
-        for note in notes:
-            tell(f"note: {note}")
         executed = _execute(overrides, work, data_dir, html, tell)
         tables, warnings, raised = _collect(work, executed, overrides)
         for warning in warnings:
@@ -198,11 +209,11 @@ def run(
             write_plain(work / name, new / "notebooks" / name, repository)
         _gather_files(work, chapters, new / "results")
         parameters = {chapter: defaults(chapter) | overrides[chapter] for chapter in chapters}
-        results.write_record(new / manifest.RECORD, parameters, inputs, notes + warnings)
+        results.write_record(new / manifest.RECORD, parameters, inputs, doubts + notes + warnings)
         comparison = _write_tables(tables, earlier, new)
         if finish:
-            raised = dict.fromkeys(notes, "yours") | raised
-            pages = brief.pages(brief.compose(data, tables, chosen, raised, comparison))
+            raised = dict.fromkeys(doubts, "yours") | raised
+            pages = brief.pages(brief.compose(data, tables, chosen, raised, notes, comparison))
             while not wait([site], timeout=0.1).done:  # Windows cannot interrupt a plain wait
                 pass
             site.result()

@@ -3,7 +3,7 @@
 The numbers are chosen in :mod:`bluecrab._analyses.standing`. Here they are only worded.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +16,9 @@ from bluecrab.runner.brief._changes import what_changed as what_changed
 from bluecrab.runner.brief._page import Answer, Brief, pages as pages, write as write
 from bluecrab.runner.brief._words import kind
 from bluecrab.runner.parameters import defaults
-from bluecrab.tables import Data
+from bluecrab.tables import LAYOUT, Data
+
+_UNNAMED = f"""To put your stock's name on the brief, set name = "..." in {LAYOUT}."""
 
 
 def _standing(data: Data, tables: Tables, chosen: Mapping[str, Any]) -> Standing:
@@ -25,7 +27,7 @@ def _standing(data: Data, tables: Tables, chosen: Mapping[str, Any]) -> Standing
 
 
 def _name(stock: Standing) -> str:
-    given = getattr(stock.data, "name", None) if stock.own_tables else None
+    given = stock.data.name if stock.own_tables else None
     return given or ("Chesapeake Bay blue crab" if stock.subject == "chesapeake" else "The stock")
 
 
@@ -91,12 +93,13 @@ def compose(
     tables: Tables,
     chosen: Mapping[str, Any],
     raised: Mapping[str, str],
+    notes: Sequence[str] = (),
     comparison: Comparison | None = None,
 ) -> Brief:
     """The brief of a run, whose ``data``, ``tables`` and ``chosen`` are as for :func:`opening`.
 
-    ``raised`` has each warning, with the source of the data that it is about. ``comparison``
-    is with an earlier run, if there is one.
+    ``raised`` has each warning, with the source of the data that it is about. ``notes`` say
+    how the files were read. ``comparison`` is with an earlier run, if there is one.
     """
     stock = _standing(data, tables, chosen)
     years = [history.rows["year"].max() for survey in stock.surveys for history in survey.leading]
@@ -112,4 +115,5 @@ def compose(
         ],
         sources=" ".join(_sources(stock)),
         warnings=[text for text, source in raised.items() if source in relevant],
+        notes=[*notes, *([_UNNAMED] if stock.subject == "own" and not data.name else [])],
     )

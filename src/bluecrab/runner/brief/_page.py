@@ -57,12 +57,13 @@ class Answer:
 
 @dataclass(frozen=True)
 class Brief:
-    """What the brief says, and the ``warnings`` that are for the analyst."""
+    """What the brief says, and the ``warnings`` and ``notes`` that are for the analyst."""
 
     title: str
     answers: list[Answer]
     sources: str
     warnings: list[str]
+    notes: list[str]
 
 
 def _p(text: str, style: str = "") -> str:
@@ -125,6 +126,7 @@ def _for_analyst(brief: Brief) -> str:
     advice = "Read these before you send the brief. Any of them may bear on its figures."
     parts = [_p(f"These go with “{brief.title}”.", "small")]
     parts += [_p(advice if brief.warnings else "There are none."), _list(brief.warnings, "ol")]
+    parts += ["<h2>Notes</h2>", _list(brief.notes, "ul")] if brief.notes else []
     return _page("Warnings for the analyst", parts)
 
 
