@@ -52,7 +52,7 @@ def test_pooled_chi_square_by_hand():
 def test_a_short_study_is_warned_of_and_gets_t_limits():
     with pytest.warns(DataWarning, match="degrees of freedom for ĉ"):
         comparison = survival.assess(survival.Study(*WINTER))
-    S, se, _, upper = comparison.mean_survival()
+    S, se, _, upper = comparison.selected.mean_survival(c_hat=comparison.c_hat, df=comparison.df)
     reach = np.log(upper / (1 - upper) * (1 - S) / S) * S * (1 - S) / se
     assert reach == pytest.approx(t.ppf(0.975, 3 * (5.32 / 4.32) ** 2), abs=0.005)
 

@@ -171,10 +171,8 @@ def values(
     pairs = list(_text(q))
     pairs += [(f"from_u.{y:.0f}.M{M:g}", S) for y, M, S in from_u[["year", "M", "S"]].to_numpy()]
     for name in (n for n in comparisons if data.source(f"recoveries_{n}") == "published"):
-        if name == "twice_yearly":
-            pairs += _seasonal(comparisons[name], without_late[name])
-        else:
-            pairs += _annual(name, comparisons[name], q)
+        full, early = comparisons[name].using("paper"), without_late[name].using("paper")
+        pairs += _seasonal(full, early) if name == "twice_yearly" else _annual(name, full, q)
         if name == "winter":
-            pairs += _winter(comparisons[name], without_late[name])
+            pairs += _winter(full, early)
     return {f"lambert.{key}": value for key, value in pairs}

@@ -2,27 +2,19 @@
 
 from bluecrab.survival._covariates import compare_covariates, effects
 from bluecrab.survival._coverage import coverage
-from bluecrab.survival._design import (
-    Design as Design,
-    chain_of as chain_of,
-    independent as independent,
-)
 from bluecrab.survival._dispersion import LEVEL as LEVEL, quietly as quietly
 from bluecrab.survival._exploited import given_exploitation as given_exploitation
-from bluecrab.survival._fit import Bootstrap, Fit, reach as reach
-from bluecrab.survival._fitting import fit, fit_design as fit_design
-from bluecrab.survival._groups import choose_groups, compare_groups, fit_groups
+from bluecrab.survival._fit import Bootstrap, Fit
+from bluecrab.survival._fitting import fit
+from bluecrab.survival._groups import choose_groups, compare_groups, fit_groups, group_survival
 from bluecrab.survival._instantaneous import (
-    LARGEST as LARGEST,
     Instantaneous,
     by_reporting_rate,
     instantaneous,
     separable as separable,
 )
-from bluecrab.survival._likelihood import Likelihood as Likelihood
-from bluecrab.survival._links import Exploitation as Exploitation
+from bluecrab.survival._mixing import Mixing
 from bluecrab.survival._planning import plan, simulate
-from bluecrab.survival._profile import hold as hold
 from bluecrab.survival._selection import (
     Comparison,
     assess,
@@ -36,7 +28,9 @@ from bluecrab.survival._several import (
     by_season,
     by_study,
     late_effect,
+    mixing_tests,
     selected_estimates,
+    without_late,
 )
 from bluecrab.survival._study import (
     MAX_PERIODS as MAX_PERIODS,
@@ -51,6 +45,7 @@ __all__ = [
     "Comparison",
     "Fit",
     "Instantaneous",
+    "Mixing",
     "Study",
     "annual_survival",
     "assess",
@@ -66,9 +61,12 @@ __all__ = [
     "effects",
     "fit",
     "fit_groups",
+    "group_survival",
     "instantaneous",
     "late_effect",
+    "mixing_tests",
     "plan",
     "selected_estimates",
     "simulate",
+    "without_late",
 ]

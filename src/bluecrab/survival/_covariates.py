@@ -1,19 +1,20 @@
 """Whether survival or recovery follows a value that is known for each period."""
 
 import pandas as pd
+from scipy.special import chdtrc
 
 from bluecrab._estimators.source import mark, source_of, sourced
 from bluecrab.errors import warn
 from bluecrab.survival._design import Confounded, Structure
-from bluecrab.survival._dispersion import LEVEL, excess_df
-from bluecrab.survival._fit import Fit
+from bluecrab.survival._dispersion import LEVEL, Dispersion, excess_df
+from bluecrab.survival._fit import Fit, reach
 from bluecrab.survival._fitting import fit
 from bluecrab.survival._selection import Comparison, compared
 from bluecrab.survival._study import Study, covariates_of
 
 
 def compare_covariates(study: Study | Comparison, covariates: pd.DataFrame) -> Comparison:
-    """A study's four models, and each covariate in turn on S and on f.
+    """A ``study``'s four models, and each covariate in turn on S and on f.
 
     The other rate is either free in each period or constant. ``covariates`` has ``period`` and a
     column for each. A comparison brings its own ĉ. A model that the tags cannot fit is left
@@ -33,30 +34,33 @@ def compare_covariates(study: Study | Comparison, covariates: pd.DataFrame) -> C
     return Comparison(fits, comparison.c_hat, comparison.df, comparison.basis, comparison.method)
 
 
-def _inflation(comparison: Comparison, model: Fit) -> dict[str, float]:
-    """ĉ, or the deviance for each df that the covariate leaves unexplained, if that is more."""
+def _inflation(comparison: Comparison, model: Fit) -> Dispersion:
+    """ĉ, or the deviance for each df that the covariate leaves unexplained: whichever is wider.
+
+    The second does not depend on ĉ, so a larger ĉ can never narrow a limit.
+    """
     general = comparison.fits["S(t)f(t)"]
-    df = general.parameters - model.parameters
-    scatter = (model.deviance - general.deviance) / df if df > 0 else 0.0
-    if scatter <= comparison.c_hat or comparison.basis == "given":
-        return {"c_hat": comparison.c_hat, "df": comparison.df}
-    if comparison.test(model)[1] < LEVEL:  # the periods are then the sample, as in a regression
-        return {"c_hat": scatter, "df": df}
-    return {"c_hat": scatter, "df": min(excess_df(scatter / comparison.c_hat, df), comparison.df)}
+    df, left = general.parameters - model.parameters, model.deviance - general.deviance
+    options = [Dispersion(comparison.c_hat, comparison.df, comparison.basis)]
+    if left > df > 0:
+        # Where the scatter is beyond chance, the periods are the sample, as in a regression.
+        behind = df if chdtrc(df, left) < LEVEL else excess_df(left / df, df)
+        options.append(Dispersion(left / df, behind, "scatter"))
+    return max(options, key=lambda option: reach(option.c_hat, option.df))
 
 
 @sourced
 def effects(comparison: Comparison) -> pd.DataFrame:
-    """Each slope in :func:`compare_covariates`, on the logit scale, per unit of its covariate.
+    """Each slope in a ``comparison`` of :func:`compare_covariates`: logits per unit of covariate.
 
     They are from the models that leave the other rate free, so that it cannot bias them. The
-    limits allow for ĉ, and for scatter between periods that the covariate does not explain,
-    unless ĉ was given. ``c_hat`` is the inflation that this comes to.
+    limits allow for ĉ, and for scatter between periods that the covariate does not explain.
+    ``c_hat`` is the inflation that this comes to.
     """
     tables = []
     for model in comparison.fits.values():
         if model._design.units and (model.model.startswith("S(t)") or model.model.endswith("f(t)")):
-            inflation = _inflation(comparison, model)
-            slopes = model.coefficients(c_hat=inflation["c_hat"], df=inflation["df"]).tail(1)
-            tables.append(slopes.assign(model=model.model, c_hat=inflation["c_hat"]))
+            c_hat, df, _ = _inflation(comparison, model)
+            slopes = model.coefficients(c_hat=c_hat, df=df).tail(1)
+            tables.append(slopes.assign(model=model.model, c_hat=c_hat))
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()

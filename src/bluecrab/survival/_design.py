@@ -21,6 +21,7 @@ INTERCEPT = "(intercept)"
 
 Structure: TypeAlias = str | pd.DataFrame  # a key of SYMBOLS, or a table of covariates
 Groups: TypeAlias = Mapping[str, Study]  # a lone study is the group named ""
+Young: TypeAlias = Mapping[str, str] | None  # the group that each young group grows into
 
 
 class Confounded(InputError):
@@ -50,16 +51,19 @@ class Design:
     by_period: dict[str, list[str]] = field(default_factory=dict)  # each period's label, by rate
     units: dict[int, float] = field(default_factory=dict)  # for the coefficients, by place in θ
     curve: dict[Term, Floats] = field(default_factory=dict)  # design rows of the rates they set
+    structures: tuple[Structure, Structure, Young] = ("time", "time", None)  # of S and of f
 
-    def column(self, parameter: str, period: int) -> int | None:
+    def column(self, parameter: str, period: int, group: str | None = None) -> int | None:
         """Where a period's S or f is in θ, if it is a parameter that can be estimated by itself."""
-        if len(self.groups) > 1:
+        if group is None and len(self.groups) > 1:
             raise InputError("this needs one study, not groups: see estimates() for their rates")
-        if parameter not in self.by_period:
-            return None
-        term = Term(parameter, self.by_period[parameter][period], next(iter(self.groups)))
-        found = term in self.terms and self.single[self.terms.index(term)]
-        return self.terms.index(term) if found else None
+        if parameter in self.by_period:
+            for owner in (next(iter(self.groups)) if group is None else group, "all"):
+                if (
+                    term := Term(parameter, self.by_period[parameter][period], owner)
+                ) in self.terms:
+                    return self.terms.index(term) if self.single[self.terms.index(term)] else None
+        return None
 
     def counts(self) -> Floats:
         parts = [study.recoveries[cells(study)] for study in self.groups.values()]
@@ -86,7 +90,7 @@ def powers(study: Study) -> Floats:
 
 
 def chain_of(
-    groups: Groups, *, mixing: bool = True, young: Mapping[str, str] | None = None
+    groups: Groups, *, mixing: bool = True, young: Young = None
 ) -> tuple[Chain, list[State]]:
     """The states of some groups. Unmixed tags and the young pass through one of their own."""
     young = young or {}
@@ -169,7 +173,7 @@ def design(
     recovery: Structure,
     *,
     mixing: bool = True,
-    young: Mapping[str, str] | None = None,
+    young: Young = None,
 ) -> Design:
     groups = {"": tags} if isinstance(tags, Study) else tags
     study = next(iter(groups.values()))
@@ -205,7 +209,8 @@ def design(
     }
     likelihood = Likelihood(chain, matrix, capped, matrix * capped, link)
     single, scales = np.array([alone[t] for t in terms]), {terms.index(t): units[t] for t in units}
-    return Design(likelihood, groups, terms, single, by_period, scales, curve)
+    structures = survival, recovery, young
+    return Design(likelihood, groups, terms, single, by_period, scales, curve, structures)
 
 
 def _estimable(

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, fdtrc
 
 from bluecrab.errors import DataWarning, warn
 from bluecrab.survival._fit import Fit
 
 LEVEL = 0.05  # of the tests by which a model is rejected
-_PLENTY, _ENOUGH = 10, 3  # degrees of freedom, below which a simpler model is asked
+_ENOUGH = 3  # degrees of freedom, below which a simpler model is asked for ĉ
 _FEW = 5  # below which ĉ can well miss a variance that is three times too large
 _MISFIT = 6.0  # a simpler model with a larger ĉ than this is wrong, not overdispersed
+_PLAINLY = 0.01  # and so is one that the general model rejects at this level
 
 
 class Dispersion(NamedTuple):
@@ -38,27 +39,17 @@ def collapses(general: Fit) -> bool:
     return bool(np.median(general._expected[: len(general._counts)]) < 1)
 
 
-def pooled(fits: Sequence[Fit], spare: Sequence[Fit] = ()) -> Dispersion:
-    """Pooled χ² over its df, or the paper's ĉ if larger beyond chance. The general model is first.
+def ratio_test(simple: Fit, general: Fit, c_hat: float, df: float, penalty: float = 0.0) -> float:
+    """P of the likelihood-ratio test, which is an F test if ĉ has only ``df`` behind it."""
+    saved = general.parameters - simple.parameters
+    statistic = max(simple.deviance - general.deviance, 0) / c_hat + penalty
+    if saved < 1:
+        return np.nan
+    return float(chdtrc(saved, statistic) if np.isinf(df) else fdtrc(saved, df, statistic / saved))
 
-    In a short-lived animal, pooling leaves the general model with hardly any degrees of freedom.
-    The first model that has plenty and is not plainly wrong stands in, or else the first that has
-    enough. The ``spare`` models are asked only for plenty.
-    """
-    general = fits[0]
 
-    def with_df(models: Sequence[Fit], least: int) -> list[Fit]:
-        able = (f for f in models if f._pooled[1] >= least)
-        return [f for f in able if f is general or f._pooled[0] <= _MISFIT * f._pooled[1]]
-
-    source = (with_df([*fits, *spare], _PLENTY) or with_df(fits, _ENOUGH) or [general])[0]
+def _from(source: Fit, general: Fit) -> Dispersion:
     chi_square, df = source._pooled
-    if df < _FEW:
-        warn(
-            f"These tags leave fewer than {_FEW} degrees of freedom for ĉ. The intervals may be "
-            "too narrow if the tags are not independent, and a little wide if they are. If a "
-            "longer study gives ĉ, set c_hat."
-        )
     c_hat, basis = max(chi_square / df, 1.0) if df > 0 else 1.0, f"pooled χ² of {source.model}"
     # Pooling hides a misfit in the sparse cells. The larger of two estimates is too large on
     # average, so the paper's is taken only where its deviance is more than chance.
@@ -66,6 +57,33 @@ def pooled(fits: Sequence[Fit], spare: Sequence[Fit] = ()) -> Dispersion:
     if theirs.c_hat > c_hat and chdtrc(general.df, general.deviance) < LEVEL:
         c_hat, df, basis = theirs.c_hat, general.df, theirs.basis
     return Dispersion(c_hat, excess_df(c_hat, df), basis)
+
+
+def _can_stand_in(simple: Fit, general: Fit) -> bool:
+    """Whether a simpler model's misfit may be read as overdispersion, and not as a real change."""
+    chi_square, df = simple._pooled
+    own = _from(general, general)
+    rejected = general._pooled[1] > 0 and ratio_test(simple, general, own.c_hat, own.df) < _PLAINLY
+    return df >= _ENOUGH and chi_square <= _MISFIT * df and not rejected
+
+
+def pooled(fits: Sequence[Fit]) -> Dispersion:
+    """Pooled χ² over its df, or the paper's ĉ if larger beyond chance. The general model is first.
+
+    In a short-lived animal, pooling leaves the general model with hardly any degrees of freedom.
+    Only then is the next model asked, since a model that supplies ĉ can never be seen to misfit.
+    """
+    source = general = fits[0]
+    if general._pooled[1] < _ENOUGH:
+        source = next((fit for fit in fits[1:] if _can_stand_in(fit, general)), general)
+    if source._pooled[1] < _FEW:
+        warn(
+            f"These tags leave fewer than {_FEW} degrees of freedom for ĉ, the measure of "
+            "overdispersion, so a change between periods is hard to tell from tags that come back "
+            "in clusters. The intervals may be too narrow if the tags are not independent, and a "
+            "little wide if they are. If a longer study gives ĉ, set c_hat."
+        )
+    return _from(source, general)
 
 
 def excess_df(c_hat: float, df: float) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,7 @@ from bluecrab.survival._resample import refits
 from bluecrab.survival._study import Study, year_runs
 
 ENDS = ["estimate", "se", "lower", "upper"]
+Runs: TypeAlias = Sequence[Sequence[int]]  # each is the places of some periods that follow on
 
 
 def reach(c_hat: float, df: float) -> float:
@@ -40,6 +42,12 @@ def reach(c_hat: float, df: float) -> float:
     if not df > 0:
         raise InputError(f"df must be more than zero, not {df:g}")
     return float(np.sqrt(positive("c_hat", c_hat)) * t95(df))
+
+
+def by_label(rows: Mapping[str, Floats], label: str = "period") -> pd.DataFrame:
+    """A table of estimates, each with its standard error and limits."""
+    columns = np.reshape(list(rows.values()), (-1, 4)).T
+    return pd.DataFrame({label: list(rows), **dict(zip(ENDS, columns, strict=True))})
 
 
 def _labelled(terms: Sequence[Term], columns: Mapping[str, ArrayLike]) -> pd.DataFrame:
@@ -135,8 +143,14 @@ class Fit(Result):
         curvature, axes = np.linalg.eigh(matrix[np.ix_(free, free)])
         curved = curvature > 1e-6
         irregular[free] = (np.abs(axes[:, ~curved]) > 1e-3).any(axis=1)
-        if (self._expected[len(self._counts) :] < 0.01).any():
-            irregular[:] = True  # a cohort that is certain to be recovered is itself a boundary
+        # A cohort that is certain to be recovered is itself a boundary. So is an f of 1, which
+        # leaves the curvature of every other rate too sharp.
+        certain = [
+            term.parameter == "f" and x == 1
+            for term, x in zip(self._design.terms, estimate, strict=False)
+        ]
+        if any(certain) or (self._expected[len(self._counts) :] < 0.01).any():
+            irregular[:] = True
         covariance = np.zeros_like(matrix)
         covariance[np.ix_(free, free)] = axes[:, curved] / curvature[curved] @ axes[:, curved].T
         return covariance, irregular
@@ -226,12 +240,14 @@ class Fit(Result):
         terms = [self._design.terms[place] for place in units]
         return _labelled(terms, columns).rename(columns={"period": "covariate"})
 
-    def _through(self, runs: Sequence[Sequence[int]], c_hat: float, df: float) -> Floats:
+    def _through(self, runs: Runs, c_hat: float, df: float, group: str | None = None) -> Floats:
         """The mean survival through some runs of periods, with its SE and limits."""
+        if not runs:
+            return np.full(4, np.nan)
         power, lengths = np.zeros((len(runs), len(self._theta))), powers(self.study)
         for row, run in enumerate(runs):
             for period in run:
-                if (column := self._design.column("S", period)) is None:
+                if (column := self._design.column("S", period, group)) is None:
                     return np.full(4, np.nan)
                 power[row, column] += lengths[period]
         covariance, boundary = self._covariance
@@ -268,6 +284,21 @@ class Fit(Result):
         places = [self.study.periods.index(str(label)) for label in periods]
         return pd.Series(self._through([places], c_hat, df), index=ENDS)
 
+    @property
+    def _steady(self) -> bool:
+        """Whether the model gives every year the same survival."""
+        if not self.model.startswith(("S(.)", "S(season)")):
+            return False
+        return (
+            len({round(self._through([run], 1, np.inf)[0], 9) for run in self._years().values()})
+            < 2
+        )
+
+    def _periods(self, group: str | None) -> Runs:
+        """Each period that has an S of its own."""
+        places = range(len(self.study.periods))
+        return [[k] for k in places if self._design.column("S", k, group) is not None]
+
     def _years(self) -> dict[str, list[int]]:
         """The runs of periods that make up a year and each have an S, named by their first."""
         study = self.study
@@ -284,8 +315,7 @@ class Fit(Result):
 
         ``c_hat`` and ``df`` widen the limits, as in :meth:`estimates`.
         """
-        runs = list(self._years().values())
-        return pd.Series(self._through(runs, c_hat, df) if runs else np.nan, ENDS)
+        return pd.Series(self._through(list(self._years().values()), c_hat, df), ENDS)
 
     @sourced
     def annual_survival(self, *, c_hat: float = 1.0, df: float = np.inf) -> pd.DataFrame:
@@ -294,12 +324,10 @@ class Fit(Result):
         Years that the model makes equal are one row, named ``all``. ``c_hat`` and ``df`` widen
         the limits, as in :meth:`estimates`.
         """
-        years = {label: self._through([run], c_hat, df) for label, run in self._years().items()}
-        shared = self.model.startswith(("S(.)", "S(season)"))
-        if shared and len({round(row[0], 9) for row in years.values()}) == 1:
-            years = {"all": next(iter(years.values()))}
-        columns = np.reshape(list(years.values()), (-1, 4)).T
-        return pd.DataFrame({"period": list(years), **dict(zip(ENDS, columns, strict=True))})
+        runs = self._years()
+        if self._steady and runs:
+            runs = {"all": next(iter(runs.values()))}
+        return by_label({label: self._through([run], c_hat, df) for label, run in runs.items()})
 
     @cached_property
     def _pooled(self) -> tuple[float, int]:

@@ -1,7 +1,5 @@
 """Fit one Brownie model."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit
@@ -9,7 +7,16 @@ from scipy.special import logit
 from bluecrab._estimators.numeric import Floats, floats
 from bluecrab.errors import InputError, warn
 from bluecrab.survival._chain import deviance, pearson_residuals
-from bluecrab.survival._design import INTERCEPT, Design, Groups, Structure, design, powers, symbol
+from bluecrab.survival._design import (
+    INTERCEPT,
+    Design,
+    Groups,
+    Structure,
+    Young,
+    design,
+    powers,
+    symbol,
+)
 from bluecrab.survival._fit import Fit
 from bluecrab.survival._newton import LOG_ZERO, maximise
 from bluecrab.survival._study import Study
@@ -73,7 +80,7 @@ def fit_structure(
     recovery: Structure,
     *,
     mixing: bool = True,
-    young: Mapping[str, str] | None = None,
+    young: Young = None,
 ) -> Fit:
     layout = design(groups, survival, recovery, mixing=mixing, young=young)
     log_S = -0.7 / powers(next(iter(groups.values()))).mean()
@@ -83,6 +90,12 @@ def fit_structure(
         start[place] = logit(np.exp(start[place])) if intercept else 0
     model = f"S({symbol(survival, groups)})f({symbol(recovery, groups)})"
     return fit_design(model if mixing else f"{model} non-mixing", layout, start)
+
+
+def unmixed(mixed: Fit) -> Fit:
+    """The same model, but with a recovery rate of their own for tags in their first period."""
+    survival, recovery, young = mixed._design.structures
+    return fit_structure(mixed._design.groups, survival, recovery, mixing=False, young=young)
 
 
 def fit_design(model: str, layout: Design, start: Floats) -> Fit:

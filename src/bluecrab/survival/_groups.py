@@ -3,20 +3,26 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
+from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
 from bluecrab.survival._design import Structure
-from bluecrab.survival._fit import Fit
+from bluecrab.survival._fit import Fit, by_label
 from bluecrab.survival._fitting import fit_structure
-from bluecrab.survival._selection import Comparison, comparison_of
+from bluecrab.survival._selection import Comparison, checked, comparison_of
 from bluecrab.survival._study import Study, without_empty_end
 
-# The most general model is first. Each pair is the structure of S, then of f.
+# The most general model is first. Each pair is the structure of S, then of f. Every model in which
+# the groups' S differ has a twin in which they do not, or else it could win on its f alone.
 MODELS = [
     ("group*time", "group*time"),
+    ("time", "group*time"),
     ("group", "group*time"),
+    ("constant", "group*time"),
     ("time", "time"),
     ("group", "time"),
+    ("constant", "time"),
     ("group", "group"),
     ("constant", "group"),
     ("group", "constant"),
@@ -65,6 +71,15 @@ def fit_groups(
     young
         For each group tagged as young, the group whose rates it takes after its first period.
 
+    Returns
+    -------
+    Fit
+        Its ``estimates()`` have a column ``group``, which is ``all`` for a shared rate.
+
+    References
+    ----------
+    Brownie et al. (1985), as cited by Lambert, Hoenig and Lipcius (2006).
+
     Examples
     --------
     >>> adults = Study([1000, 1000], [[100, 60], [0, 100]])
@@ -84,14 +99,29 @@ def compare_groups(
     c_hat: float | None = None,
     method: str | None = None,
 ) -> Comparison:
-    """Eight models of some groups, from all rates apart to all shared. See :func:`fit_groups`.
+    """Eleven models of some groups, from all rates apart to all shared.
 
-    ``c_hat`` and ``method`` are as in :func:`compare`, but the default is the pooled ĉ.
+    ``groups`` and ``young`` are as in :func:`fit_groups`. ``c_hat`` and ``method`` are as in
+    :func:`compare`, but the default method is the pooled one.
     """
     _check(groups, young)
     trimmed = dict(zip(groups, without_empty_end(*groups.values()), strict=True))
     fits = [fit_structure(trimmed, S, f, young=young) for S, f in MODELS]
-    return comparison_of(fits, c_hat, method or "pooled")
+    return checked(comparison_of(fits, c_hat, method or "pooled"))
+
+
+@sourced
+def group_survival(comparison: Comparison) -> pd.DataFrame:
+    """Each group's mean survival through a period, from a ``comparison`` of :func:`compare_groups`.
+
+    The estimate is the selected model's. The pooled method's limits allow for that choice.
+    """
+    general, chosen = comparison._general, comparison.selected
+    rows = {
+        group: comparison._through(general._periods(group) or chosen._periods(group), group)
+        for group in general._design.groups
+    }
+    return by_label(rows, "group")
 
 
 def choose_groups(
@@ -99,7 +129,7 @@ def choose_groups(
 ) -> tuple[dict[str, Study], dict[str, str]]:
     """The ``groups`` and ``young`` of :func:`fit_groups`, from names separated by commas.
 
-    With no ``names``, they are the largest set of studies with the same periods, or none if no
+    With no ``names``, they are the largest set of ``studies`` with the same periods, or none if no
     two have. The ``young`` grow into the one other group, or as written in ``young>adults``.
     """
     if names is None:

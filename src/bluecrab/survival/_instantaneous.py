@@ -47,7 +47,7 @@ class Instantaneous(Result):
 
     @sourced
     def bootstrap(self, replicates: int, *, rng: Seed = None) -> Bootstrap:
-        """:meth:`Fit.bootstrap`, with a column for M and for each F."""
+        """:meth:`Fit.bootstrap`, with its ``replicates`` and ``rng``: a column for M and each F."""
         draws = self._fit.bootstrap(replicates, rng=rng)
         values = _mortalities(floats(draws.estimates).T).T
         return Bootstrap(pd.DataFrame(values, columns=draws.estimates.columns), draws.converged)
@@ -67,22 +67,33 @@ def _estimates(fit: Fit) -> Floats:
 
 
 def separable(study: Study) -> bool:
-    """Whether F can be told from M, which takes two cohorts and a tag that came back."""
+    """Whether a ``study`` can tell F from M, which takes two cohorts and a tag that came back."""
     return bool(np.count_nonzero(study.released) > 1 and study.recoveries.any())
 
 
-def _fit(study: Study, reporting_rate: float) -> Fit:
+def _fit(
+    study: Study, reporting_rate: float, season: tuple[float, float], mixing: bool = True
+) -> Fit:
     if not 0 < reporting_rate <= 1:
         raise InputError(f"reporting_rate must be above 0 and at most 1, not {reporting_rate:g}")
     if not separable(study):
         raise InputError("study must have two cohorts and a recovery, to tell F from M")
-    periods = len(study.periods)
-    years = study.months / 12
-    matrix = np.zeros((2, periods, 1 + periods))
-    matrix[0, :, 0], matrix[1, :, 1:] = years, np.eye(periods)
-    chain, capped = chain_of({"": study})[0], np.arange(1 + periods) == 0
-    likelihood = Likelihood(chain, matrix, capped, 0 * matrix, Fishing(years, reporting_rate))
+    if len(season) != 2 or not 0 <= season[0] <= season[1] <= 1:
+        raise InputError(
+            f"season must be when fishing starts and then when it ends, as shares of a period "
+            f"from 0 to 1, not {season}"
+        )
+    chain, states = chain_of({"": study}, mixing=mixing)
+    period = [state.period for state in states]
+    years, F = study.months[period] / 12, np.eye(len(study.periods))[period]
     terms = [Term("M", "all"), *(Term("F", label) for label in study.periods)]
+    if not mixing:
+        F = np.column_stack([F, [state.unmixed for state in states]])
+        terms.append(Term("F_new_over_F", "all"))
+    matrix = np.zeros((2, len(states), len(terms)))
+    matrix[0, :, 0], matrix[1, :, 1:] = years, F
+    link = Fishing(years, reporting_rate, season)
+    likelihood = Likelihood(chain, matrix, np.arange(len(terms)) == 0, 0 * matrix, link)
     layout = Design(likelihood, {"": study}, terms, np.ones(len(terms), bool))
     return fit_design("F(t)M(.)", layout, np.full(len(terms), -0.7))
 
@@ -94,8 +105,10 @@ def instantaneous(
     *,
     c_hat: float | None = None,
     method: str | None = None,
+    season: tuple[float, float] = (0.0, 1.0),
+    mixing: bool = True,
 ) -> Instantaneous:
-    """An F for each period and a constant M, with fishing all period (Hoenig et al. 1998).
+    """A fishing mortality F for each period, and a constant natural mortality M.
 
     Both are per year, whatever the periods' lengths. The limits are profiles that allow for ĉ,
     and a rate beyond 20 is infinite. It warns if the tags reject the model.
@@ -109,6 +122,21 @@ def instantaneous(
         their tags at once, multiply it by the share that do not.
     c_hat, method
         Set the variance inflation, as in :func:`compare`.
+    season
+        When fishing starts and ends, as shares of each period. The default is all of it.
+        ``(0, 0)`` is a pulse just after the tags are released, and ``(1, 1)`` one at the end.
+        The tags cannot show the season, and a wrong one moves deaths between F and M.
+    mixing
+        If false, tags in their first period meet a multiple of F, named ``F_new_over_F``.
+
+    Returns
+    -------
+    Instantaneous
+        The ``estimates`` of M and each F, and the ``p_value`` of the model's test of fit.
+
+    References
+    ----------
+    Hoenig, Barrowman, Hearn and Pollock (1998), as described in the R package fishmethods.
 
     Examples
     --------
@@ -117,7 +145,15 @@ def instantaneous(
     [0.5, 0.5, 0.5]
     """
     comparison = compared(study, c_hat, method)
-    fit = _fit(comparison.study, reporting_rate)
+    fit = _fit(comparison.study, reporting_rate, season, mixing)
+    if not mixing:
+        comparison = comparison._unmixed()
+    elif comparison.mixing and comparison.mixing.rejected:
+        M, *F, _ = _estimates(_fit(comparison.study, reporting_rate, season, mixing=False))
+        warn(
+            f"F and M assume that new tags mix at once, which these tags put in doubt. If they do "
+            f"not mix, M is {M:.2f} and the median F is {np.median(F):.2f} a year."
+        )
     df, p_value = comparison.test(fit)
     own = comparison.report(fit)
     limits = fit._limits(own.c_hat, own.df, "profile")
@@ -145,11 +181,15 @@ def instantaneous(
 
 @sourced
 def by_reporting_rate(
-    study: Study | Comparison, reporting_rates: ArrayLike | None = None
+    study: Study | Comparison,
+    reporting_rates: ArrayLike | None = None,
+    *,
+    season: tuple[float, float] = (0.0, 1.0),
 ) -> pd.DataFrame:
     """How M, its limits and the periods' median F move with λ, and each fit's ``p_value``.
 
-    By default λ runs to 1 from the share of tags that came back, which it cannot be much below.
+    ``study`` and ``season`` are as in :func:`instantaneous`. By default the ``reporting_rates``, λ,
+    run to 1 from the share of tags that came back, which λ cannot be much below.
     The table is empty, with a warning, if the study cannot tell F from M.
     """
     comparison = compared(study, None, None)
@@ -160,7 +200,7 @@ def by_reporting_rate(
     if reporting_rates is None:
         reporting_rates = np.geomspace(tags.recoveries.sum() / tags.released.sum(), 1, 13)[1:]
     for rate in np.unique(floats(reporting_rates)):
-        fit = _fit(tags, rate)
+        fit = _fit(tags, rate, season)
         ends = fit._profile(np.array([0]), reach(comparison.c_hat, comparison.df))
         (upper,), (lower,) = map(_mortalities, ends)
         M, *F = _estimates(fit)

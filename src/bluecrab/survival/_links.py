@@ -47,9 +47,16 @@ class Fishing:
 
     years: Floats  # each period's length
     reporting_rate: float
+    season: tuple[float, float]  # when fishing starts and ends, as shares of a period
 
     def __call__(self, predictors: Floats) -> tuple[Floats, Floats]:
-        log_rates, slopes = _baranov(-predictors[0], self.years[:, None] * np.exp(predictors[1]))
+        (start, end), M = self.season, -predictors[0]
+        F = self.years[:, None] * np.exp(predictors[1])
+        log_rates, slopes = _baranov((end - start) * M, F)
+        # Natural deaths out of season lower S. Those before it also leave fewer to catch.
+        closed = np.array([1 - (end - start), start])[:, None, None]
+        log_rates -= closed * M
+        slopes[:, 0] = (end - start) * slopes[:, 0] + closed
         log_rates[1] += np.log(self.reporting_rate)
         return log_rates, slopes
 

@@ -3,24 +3,27 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, product
 from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, fdtrc
 
-from bluecrab._estimators.numeric import Z95, Floats, floats, logit_limits, positive, ratio, t95
+from bluecrab._estimators.numeric import Floats, floats, positive, ratio
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import source_of, sourced
 from bluecrab.errors import InputError
 from bluecrab.survival import _dispersion
-from bluecrab.survival._fit import Fit
-from bluecrab.survival._fitting import fit
+from bluecrab.survival._averaging import average
+from bluecrab.survival._fit import ENDS, Fit, Runs, by_label
+from bluecrab.survival._fitting import fit, unmixed
+from bluecrab.survival._mixing import Mixing, mixing_of, warn_unmixed
 from bluecrab.survival._study import Study, without_empty_end
 
 # The most general model is first. Each pair is the structure of S, then of f.
 ANNUAL = [("time", "time"), ("constant", "time"), ("time", "constant"), ("constant", "constant")]
 SEASONAL = [("time", "time"), ("season", "season"), ("year", "time"), ("constant", "season")]
+_SLIGHT = 1e-4  # a model with less weight than this cannot move an average
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +58,15 @@ class Comparison(Result):
         scores = floats([self._qaic(fit) for fit in self.fits.values()])
         return floats(scores - scores.min())
 
+    @cached_property
+    def _weights(self) -> Floats:
+        support = np.exp(-self._delta / 2)
+        return floats(support / support.sum())
+
+    @property
+    def _given(self) -> float | None:
+        return self.c_hat if self.basis == "given" else None
+
     def _summary(self) -> tuple[str, pd.DataFrame]:
         title = f"With ĉ = {self.c_hat:.2f}, the paper's rule selects {self.selected.model}."
         return title, self.table.drop(columns=["deviance", "converged", "aic"])
@@ -74,8 +86,8 @@ class Comparison(Result):
         columns = ["model", "parameters", "neg2loglik", "deviance", "chi_square", "df", "p_value"]
         columns += ["converged", "aic"]
         table = pd.DataFrame([{c: getattr(f, c) for c in columns} for f in self.fits.values()])
-        qaic, support = list(map(self._qaic, self.fits.values())), np.exp(-self._delta / 2)
-        table = table.assign(qaic=qaic, delta=self._delta, weight=support / support.sum())
+        qaic = list(map(self._qaic, self.fits.values()))
+        table = table.assign(qaic=qaic, delta=self._delta, weight=self._weights)
         k, tags = floats(table["parameters"]), self._general._design.likelihood.chain.released.sum()
         return table.assign(qaicc=table["qaic"] + ratio(2 * k * (k + 1), tags - k - 1))
 
@@ -86,14 +98,25 @@ class Comparison(Result):
         close = [fit for fit in reversed(delta) if delta[fit] < 2]
         return min(close, key=lambda fit: (fit.parameters, round(delta[fit], 6)))
 
-    def report(self, fit: Fit) -> "Comparison":
-        """One model of this study alone, with the ĉ that its intervals should have.
+    @cached_property
+    def mixing(self) -> Mixing | None:
+        """The test of whether new tags mix with old ones; None if the study is too short for it."""
+        plain = [fit for fit in self.fits.values() if not fit._design.units]
+        return mixing_of(self.selected if self.selected in plain else plain[0], self._given)
 
-        A pooled ĉ is estimated again, from this model in preference to the others.
+    def _unmixed(self) -> "Comparison":
+        """The same models, if new tags do not mix."""
+        with _dispersion.quietly():
+            return comparison_of(list(map(unmixed, self.fits.values())), self._given, self.method)
+
+    def report(self, fit: Fit) -> "Comparison":
+        """One ``fit`` of this study alone, with the ĉ that its intervals should have.
+
+        If a simpler model has to supply the pooled ĉ, this one is asked first.
         """
         dispersion = _dispersion.Dispersion(self.c_hat, self.df, self.basis)
-        if self.method == "pooled" and self.basis != "given":
-            dispersion = _dispersion.pooled([self._general, fit], list(self.fits.values()))
+        if self.method == "pooled" and not self._given:
+            dispersion = _dispersion.pooled([self._general, fit, *self.fits.values()])
         return Comparison(MappingProxyType({fit.model: fit}), *dispersion, self.method)
 
     def by_period(self) -> "Comparison":
@@ -110,25 +133,65 @@ class Comparison(Result):
 
         ``penalty`` is the fit's χ² against any data other than the tags.
         """
-        df = self._general.parameters - fit.parameters
-        statistic = max(fit.deviance - self._general.deviance, 0) / self.c_hat + penalty
-        if df < 1:
-            return 0, np.nan
-        if np.isinf(self.df):
-            return df, float(chdtrc(df, statistic))
-        return df, float(fdtrc(df, self.df, statistic / df))
+        df = max(self._general.parameters - fit.parameters, 0)
+        return df, _dispersion.ratio_test(fit, self._general, self.c_hat, self.df, penalty)
 
     def using(self, method: str, *, c_hat: float | None = None) -> "Comparison":
-        """The same fits, with ĉ from another ``method`` of :func:`compare`, or as given."""
+        """The same fits, by another ``method`` of :func:`compare`, or with a given ``c_hat``."""
         return comparison_of(list(self.fits.values()), c_hat, method)
 
-    def mean_survival(self) -> pd.Series:
-        """The selected model's survival, averaged over years, with limits that allow for ĉ."""
-        return self.selected.mean_survival(c_hat=self.c_hat, df=self.df)
+    def _averaged(self, runs: Runs, group: str | None = None) -> Floats:
+        """Survival through some runs of periods, averaged over the models."""
+        counted = self._weights > _SLIGHT
+        fits = compress(self.fits.values(), counted)
+        each = floats([fit._through(runs, self.c_hat, self.df, group) for fit in fits])
+        return average(each, self._weights[counted])
 
-    def annual_survival(self) -> pd.DataFrame:
-        """The selected model's survival in each year, with limits that allow for ĉ."""
-        return self.selected.annual_survival(c_hat=self.c_hat, df=self.df)
+    def _through(self, runs: Runs, group: str | None = None) -> Floats:
+        """The selected model's survival, whose limits the pooled method averages over models."""
+        own = self.selected._through(runs, self.c_hat, self.df, group)
+        if self.method == "paper" or len(self.fits) == 1 or np.isnan(own[0]):
+            return own
+        _, se, lower, upper = self._averaged(runs, group)
+        return floats([own[0], se, min(lower, own[0]), max(upper, own[0])])
+
+    @cached_property
+    def _years(self) -> dict[str, list[int]]:
+        """The years whose own survival the tags measure."""
+        return (self._general if self.selected._steady else self.selected)._years()
+
+    @sourced
+    def mean_survival(self) -> pd.Series:
+        """The selected model's annual survival, averaged over the years, with its SE and limits.
+
+        The limits allow for ĉ. With the pooled method, they also allow for the choice of model.
+        """
+        years = self._years or self.selected._years()
+        return pd.Series(self._through(list(years.values())), ENDS)
+
+    @sourced
+    def annual_survival(self, *, every_year: bool = False) -> pd.DataFrame:
+        """The selected model's survival in each year, with limits as in :meth:`mean_survival`.
+
+        Parameters
+        ----------
+        every_year
+            If the selected model makes the years equal, they are one row, named ``all``. With
+            ``every_year``, the pooled method follows that row with one for each year, averaged
+            over the models. Use those to judge a single year, since a real change is easily missed.
+
+        Returns
+        -------
+        DataFrame
+            ``period, estimate, se, lower, upper``. A year is named by its first period. The last
+            year has no row, unless later recoveries measure its survival.
+        """
+        if not self.selected._steady:
+            return by_label({year: self._through([run]) for year, run in self._years.items()})
+        rows = {"all": self.mean_survival().to_numpy()} if self.selected._years() else {}
+        if every_year and self.method == "pooled":
+            rows |= {year: self._averaged([run]) for year, run in self._years.items()}
+        return by_label(rows)
 
     @sourced
     def estimates(self) -> pd.DataFrame:
@@ -140,48 +203,47 @@ class Comparison(Result):
     def averaged(self) -> pd.DataFrame:
         """Each period's S and f, averaged over the models by Akaike weight.
 
-        The unconditional ``se`` adds the spread between models to the variance within them.
-        A rate that any model cannot estimate by itself is left out.
+        The unconditional ``se`` adds the spread between models to the variance within them. The
+        limits are where the models' tail areas, weighted, come to 2.5%. A rate that any model
+        cannot estimate by itself is left out.
         """
-        fits, weight, rows = list(self.fits.values()), self.table["weight"].to_numpy(), []
-        t = float(t95(self.df))
-        limits = [f._limits(self.c_hat, self.df) for f in fits]
-        each = [
-            np.column_stack([table["estimate"], table["se"], f._covariance[1]])
-            for f, table in zip(fits, limits, strict=True)
-        ]
-        for parameter in ("S", "f"):
-            for period, label in enumerate(self.study.periods):
-                places = [f._design.column(parameter, period) for f in fits]
-                if None in places:
-                    continue
-                value, se, boundary = floats([x[k] for x, k in zip(each, places, strict=True)]).T
-                mean = float(np.clip(weight @ value, 0, 1))
-                spread = float(np.sqrt(weight @ (se**2 + (value - mean) ** 2)))
-                if boundary.any():  # the logit scale fails beside 0 and 1
-                    lower, upper = np.clip([mean - t * spread, mean + t * spread], 0, 1)
-                else:
-                    lower, upper = logit_limits(mean, spread * t / Z95)
-                rows.append((parameter, label, mean, spread, float(lower), float(upper)))
-        names = ["parameter", "period", "estimate", "se", "lower", "upper"]
-        return pd.DataFrame(rows, columns=names)
+        fits, rows = list(self.fits.values()), []
+        ends = [floats(list(fit._limits(self.c_hat, self.df).values())).T for fit in fits]
+        for parameter, (period, label) in product("Sf", enumerate(self.study.periods)):
+            places = [fit._design.column(parameter, period) for fit in fits]
+            if None not in places:
+                each = floats([table[k] for table, k in zip(ends, places, strict=True)])
+                rows.append((parameter, label, *average(each, self._weights)))
+        return pd.DataFrame(rows, columns=["parameter", "period", *ENDS])
 
 
 def compare(study: Study, *, c_hat: float | None = None, method: str | None = None) -> Comparison:
     """Fit the four annual models of Lambert et al. (2006), or their four seasonal ones.
 
-    Last periods with no releases and no recoveries are left out, with a warning.
+    It warns if new tags do not seem to mix with old ones. Last periods with no releases and no
+    recoveries are left out, with a warning.
 
     Parameters
     ----------
+    study
+        The tags released and recovered.
     c_hat
-        The variance inflation, if it is not to be estimated.
+        The variance inflation factor ĉ, if it is not to be estimated.
     method
-        How to estimate it. ``"paper"`` is the deviance of S(t)f(t) over its degrees of freedom,
-        and at least 1. ``"pooled"``, which we recommend, is Pearson's χ² over its degrees of
-        freedom once sparse cells are pooled, or the paper's if that is larger and significant,
-        and gives t limits. The default is the paper's, unless most cells expect less than one
-        tag, where that fails.
+        ``"paper"`` takes ĉ as the deviance of S(t)f(t) over its degrees of freedom, and takes the
+        selected model to be right. ``"pooled"``, which we recommend, takes ĉ from Pearson's χ² with
+        sparse cells pooled, and gives t limits that allow for the choice of model. The default
+        is the paper's, unless most cells expect less than one tag, where that fails.
+
+    Returns
+    -------
+    Comparison
+        The models' ``table``, the ``selected`` one, and their ``annual_survival()``.
+
+    References
+    ----------
+    Lambert, Hoenig and Lipcius (2006), equations 2 to 4. The averaged limits follow Turek and
+    Fletcher (2012), as described in the manual of the R package MATA.
 
     Examples
     --------
@@ -191,16 +253,27 @@ def compare(study: Study, *, c_hat: float | None = None, method: str | None = No
     """
     (study,) = without_empty_end(study)
     structures = ANNUAL if study.seasons is None else SEASONAL
-    return comparison_of([fit(study, survival=s, recovery=f) for s, f in structures], c_hat, method)
+    fits = [fit(study, survival=S, recovery=f) for S, f in structures]
+    return checked(comparison_of(fits, c_hat, method))
+
+
+def checked(comparison: Comparison) -> Comparison:
+    """The comparison, after a warning if its tags reject mixing."""
+    if comparison.mixing and comparison.mixing.rejected:
+        warn_unmixed(comparison.mixing, comparison.selected)
+    return comparison
 
 
 def assess(study: Study, *, c_hat: float | None = None, method: str | None = None) -> Comparison:
-    """:func:`compare` as the chapters run it: the pooled ĉ, unless the study is the paper's."""
+    """:func:`compare` with the recommended default: pooled, unless the ``study`` is the paper's.
+
+    ``c_hat`` and ``method`` are as in :func:`compare`.
+    """
     return compare(study, c_hat=c_hat, method=method or method_for(study))
 
 
 def compared(tags: Study | Comparison, c_hat: float | None, method: str | None) -> Comparison:
-    """A study's models, which are not fitted again if they are given."""
+    """:func:`compare` of some ``tags``, with its ``c_hat`` and ``method``. Fits are not redone."""
     if isinstance(tags, Study):
         return compare(tags, c_hat=c_hat, method=method)
     if len(tags._general._design.groups) > 1:
@@ -211,6 +284,7 @@ def compared(tags: Study | Comparison, c_hat: float | None, method: str | None) 
 
 
 def method_for(study: Study) -> str:
+    """The default method of :func:`assess` for a ``study``."""
     return "paper" if study.source == "published" else "pooled"
 
 

@@ -7,20 +7,24 @@ import pandas as pd
 from bluecrab._estimators.source import source_of
 from bluecrab.errors import warn
 from bluecrab.survival._dispersion import quietly
-from bluecrab.survival._selection import Comparison
+from bluecrab.survival._fit import ENDS, by_label
+from bluecrab.survival._selection import Comparison, compare
 from bluecrab.survival._study import year_runs
 
 
 def by_study(
     comparisons: Mapping[str, Comparison], table: Callable[[Comparison], pd.DataFrame]
 ) -> pd.DataFrame:
-    """A ``table`` of each comparison, stacked, with the columns ``study`` and ``source``."""
+    """A ``table`` of each of the ``comparisons``, stacked, with its ``study`` and ``source``."""
     parts = {name: table(one).assign(source=source_of(one)) for name, one in comparisons.items()}
     return pd.concat(parts, names=["study"]).reset_index("study").reset_index(drop=True)
 
 
 def selected_estimates(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
-    """The rates of each study's selected model, allowing for ĉ, with the unit of its S."""
+    """The rates of the model that each of the ``comparisons`` selects, with the unit of its S.
+
+    The limits allow for ĉ, and take that model to be right.
+    """
 
     def rates(one: Comparison) -> pd.DataFrame:
         table = one.selected.estimates(c_hat=one.c_hat, df=one.df)
@@ -29,9 +33,11 @@ def selected_estimates(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
     return by_study(comparisons, rates)
 
 
-def annual_survival(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
-    """:meth:`Fit.annual_survival` under each study's selected model, allowing for its ĉ."""
-    table = by_study(comparisons, Comparison.annual_survival)
+def annual_survival(
+    comparisons: Mapping[str, Comparison], *, every_year: bool = False
+) -> pd.DataFrame:
+    """:meth:`Comparison.annual_survival` of all ``comparisons``, with its ``every_year``."""
+    table = by_study(comparisons, lambda one: one.annual_survival(every_year=every_year))
     if lacking := [name for name in comparisons if name not in set(table["study"])]:
         warn(
             f"There is no annual survival for {', '.join(lacking)}. It needs a run of "
@@ -41,7 +47,7 @@ def annual_survival(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
 
 
 def both_methods(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
-    """ĉ, the selected model and its mean annual survival, by the paper's method and the pooled."""
+    """ĉ, the selected model and mean annual survival of the ``comparisons``, by each method."""
 
     def rows(one: Comparison) -> pd.DataFrame:
         with quietly():
@@ -54,21 +60,44 @@ def both_methods(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
 
 
 def by_season(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
-    """Survival through each period of the first year, under the selected seasonal models."""
+    """Survival through each period of the first year, for those ``comparisons`` with seasons."""
 
     def through(one: Comparison) -> pd.DataFrame:
-        fit = one.selected
-        first_year = [fit.study.periods[k] for k in year_runs(fit.study)[0] if fit.study.seasons]
-        rows = {
-            period: fit.survival_over([period], c_hat=one.c_hat, df=one.df) for period in first_year
-        }
-        return pd.DataFrame(rows).T.rename_axis("period").reset_index()
+        first_year = year_runs(one.study)[0] if one.study.seasons else []
+        return by_label({one.study.periods[k]: one._through([[k]]) for k in first_year})
 
     return by_study(comparisons, through)
 
 
+def mixing_tests(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
+    """:attr:`Comparison.mixing` of those ``comparisons`` that allow the test.
+
+    ``if_mixed`` is the mean annual survival if new tags mix, and ``estimate`` if they do not.
+    """
+
+    def row(one: Comparison) -> pd.DataFrame:
+        columns = ["statistic", "df", "c_hat", "p_value"]
+        if not (test := one.mixing):
+            return pd.DataFrame(columns=[*columns, "if_mixed", *ENDS], dtype=float)
+        values = {name: getattr(test, name) for name in columns}
+        return pd.DataFrame(
+            [{**values, "if_mixed": one.mean_survival()["estimate"], **test.survival}]
+        )
+
+    return by_study(comparisons, row)
+
+
+def without_late(comparisons: Mapping[str, Comparison]) -> dict[str, Comparison]:
+    """Each of the ``comparisons`` made again, after :meth:`Study.without_late`."""
+    with quietly():
+        return {
+            name: compare(one.study.without_late(), c_hat=one._given, method=one.method)
+            for name, one in comparisons.items()
+        }
+
+
 def late_effect(full: Mapping[str, Comparison], without: Mapping[str, Comparison]) -> pd.DataFrame:
-    """Tags recovered, ĉ and a constant annual S, with the late recaptures and ``without`` them."""
+    """Tags recovered, ĉ and a constant annual S, in ``full`` and ``without`` the late tags."""
 
     def constant(one: Comparison) -> pd.DataFrame:
         fit = one.fits.get("S(season)f(season)") or one.fits["S(.)f(.)"]
