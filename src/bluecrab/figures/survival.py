@@ -7,9 +7,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bluecrab._estimators.numeric import Floats
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import forest
-from bluecrab.figures._style import line, log_axis, whole_ticks
+from bluecrab.figures._style import COLOURS, line, log_axis, whole_ticks
+from bluecrab.figures._tag_sketches import (
+    fates as fates,
+    tagged_crab as tagged_crab,
+    two_cohorts as two_cohorts,
+)
 from bluecrab.survival import Comparison, Study
 
 __all__ = ["from_exploitation", "residuals", "returns", "seasons"]
@@ -17,7 +23,7 @@ __all__ = ["from_exploitation", "residuals", "returns", "seasons"]
 
 @drawing
 def returns(studies: Mapping[str, Study], ax: Axes | None = None) -> Figure:
-    """Each cohort's recoveries against the time since release, with a panel for each study."""
+    """Each cohort's recoveries against time since release, with a panel for each of ``studies``."""
     alt = "For each study, lines of each cohort's recoveries against periods since release."
     axes = panels(
         alt, ax, list(studies), "Periods since release", "Tags recovered (%)", sharey=True
@@ -33,8 +39,38 @@ def returns(studies: Mapping[str, Study], ax: Axes | None = None) -> Figure:
 
 
 @drawing
+def likelihood(S: Floats, f: Floats, surface: Floats, ax: Axes | None = None) -> Figure:
+    """Contours of a log-likelihood.
+
+    ``surface`` has a row for each ``f`` and a column for each ``S``.
+    """
+    alt = "Oval contours of the log-likelihood against survival and recovery, round a single peak."
+    (ax,) = canvas(alt, ax, 3.0)
+    fall = np.max(surface) - np.asarray(surface)
+    contours = ax.contour(S, f, fall, [1, 3, 6, 10], colors=COLOURS[0], linewidths=1.2)
+    ax.clabel(contours, fmt="−%d", fontsize=10)
+    row, column = np.unravel_index(fall.argmin(), fall.shape)
+    ax.plot(S[column], f[row], "o", color=COLOURS[1], markersize=7, label="The peak")
+    ax.set(xlabel="Survival, S", ylabel="Recovery rate, f")
+    return finish(ax)
+
+
+@drawing
+def annual(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
+    """The ``table`` of :func:`~bluecrab.survival.annual_survival`, for the last twelve years."""
+    recent = table.groupby("study").cumcount(ascending=False) < 12
+    table = table[recent | (table["period"] == "all")]
+    when = table["period"].replace("all", "all years")
+    rows = [
+        f"{short(study, 16)}, {short(year, 14)}"
+        for study, year in zip(table["study"], when, strict=True)
+    ]
+    return forest(table.assign(row=rows), "row", "estimate", "Share that survive a year", ax=ax)
+
+
+@drawing
 def residuals(cells: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """A grid of the Pearson residuals from :meth:`~bluecrab.survival.Fit.residuals`."""
+    """The ``cells`` of :meth:`~bluecrab.survival.Fit.residuals`."""
     cohorts = list(dict.fromkeys(cells["cohort"]))
     periods = list(dict.fromkeys(cells["period"]))
     grid = cells.pivot_table("residual", "cohort", "period").reindex(index=cohorts, columns=periods)
@@ -60,7 +96,7 @@ def residuals(cells: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def seasons(comparison: Comparison, ax: Axes | None = None) -> Figure:
-    """Monthly survival in each period of a seasonal study, under S(t)f(t)."""
+    """Monthly survival in each period of a seasonal ``comparison``."""
     fit = comparison.fits["S(t)f(t)"]
     rates = fit.estimates(c_hat=comparison.c_hat, df=comparison.df).query("parameter == 'S'")
     season = dict(zip(fit.study.periods, fit.study.seasons or (), strict=False))
@@ -72,7 +108,10 @@ def seasons(comparison: Comparison, ax: Axes | None = None) -> Figure:
 def from_exploitation(
     implied: pd.DataFrame, tagged: pd.DataFrame | None, ax: Axes | None = None
 ) -> Figure:
-    """The ``S`` implied for each ``year`` and ``M``, beside the first study's annual survival."""
+    """The ``S`` that is ``implied`` for each ``year`` and ``M``.
+
+    A line marks the first study in ``tagged``, which is a table of annual survival.
+    """
     lines = {}
     if tagged is not None:
         first = tagged[tagged["study"].isin(tagged["study"].head(1))].groupby("study")["estimate"]

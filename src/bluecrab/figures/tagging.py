@@ -16,7 +16,7 @@ _NAMES = {"S": "Survival", "f": "Recovery"}
 
 @drawing
 def groups(comparison: Comparison, ax: Axes | None = None) -> Figure:
-    """Each group's rates in each period, under the general model of ``compare_groups``."""
+    """Each group's rates in each period of a ``comparison``."""
     general = next(iter(comparison.fits.values()))
     rates = general.estimates(c_hat=comparison.c_hat, df=comparison.df)
     periods, names = comparison.study.periods, sorted(set(rates["group"]))
@@ -38,13 +38,16 @@ def groups(comparison: Comparison, ax: Axes | None = None) -> Figure:
 
 @drawing
 def covariates(comparison: Comparison, values: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Each period's own S and f against each covariate, with the fits of ``compare_covariates``."""
+    """Each period's own S and f against the covariates' ``values``.
+
+    The curves are the fits in a ``comparison`` of :func:`~bluecrab.survival.compare_covariates`.
+    """
     table, c_hat, df = covariates_of(comparison.study, values), comparison.c_hat, comparison.df
     free = comparison.fits["S(t)f(t)"].estimates(c_hat=c_hat, df=df)
     pairs = [(rate, name) for name in table for rate in _NAMES]
     alt = "Each period's survival and recovery against each covariate, with a fitted curve."
-    titles = [f"{_NAMES[rate]}: {name}" for rate, name in pairs]
-    axes = panels(alt, ax, titles, "The covariate's value", "Rate")
+    titles = [_NAMES[rate] for rate, _ in pairs]
+    axes = panels(alt, ax, titles, "", "Rate")
     for each, (rate, name) in zip(axes, pairs, strict=False):
         own = free[free["parameter"] == rate]
         limits = own["lower"], own["upper"]
@@ -55,6 +58,6 @@ def covariates(comparison: Comparison, values: pd.DataFrame, ax: Axes | None = N
             curve = curve.assign(x=floats(table[name])).sort_values("x")
             each.fill_between(curve["x"], curve["lower"], curve["upper"], color=PALE, zorder=0)
             style = {"marker": "", "linestyle": "-", "color": COLOURS[1]}
-            line(each, curve["x"], curve["estimate"], 1, "Fitted, with 95% limits", **style)
-        each.set_ylim(0, None)
+            line(each, curve["x"], curve["estimate"], 1, "Fitted curve", **style)
+        each.set(xlabel=short(name, 22), ylim=(0, None))
     return finish(*axes)
