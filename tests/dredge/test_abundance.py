@@ -56,17 +56,27 @@ def test_strata_may_change_by_year():
     assert estimate(tows, strata)["abundance"].tolist() == pytest.approx([200_000, 120_000])
 
 
-def test_a_lone_station_gives_abundance_but_no_errors():
-    with pytest.warns(DataWarning, match="Stratum a has one station in 2030"):
+def test_a_lone_station_is_centred_on_the_surveys_mean():
+    with pytest.warns(DataWarning, match="Stratum a has one station in 2030") as caught:
         row = estimate(TOWS.drop(2)).iloc[0]
-    assert row["abundance"] == pytest.approx(220_000)
+    assert (row["abundance"], len(caught)) == (pytest.approx(220_000), 1)
+    # Its density is 4 crabs per 100 m², and the survey's is 5.5.
+    assert row["se_sampling"] ** 2 == pytest.approx(1e8 * 1.5**2 + 9e8 * 16 / 3)
+    assert row["lower"] < 220_000 < row["upper"]
+
+
+def test_a_survey_of_one_station_has_no_errors():
+    with pytest.warns(DataWarning, match="a single station has no limits"):
+        row = estimate(TOWS.head(2), STRATA.head(1)).iloc[0]
+    assert row["abundance"] == pytest.approx(40_000)
     assert row[["se_sampling", "se", "lower", "upper"]].isna().all()
 
 
 @pytest.mark.parametrize(
     ("tows", "message"),
     [
-        (TOWS.query("stratum == 'b'"), "'a' has an area but no stations"),
+        (TOWS.drop(columns="vessel"), "every tow needs its vessel"),
+        (TOWS.drop(columns="area_m2"), "every tow needs its area_m2"),
         (TOWS.assign(stratum=list("aaabbz")), "stratum 'z'"),
         (TOWS.assign(vessel="Ghost"), "vessel 'Ghost'"),
         (TOWS.assign(area_m2=0), "swept area must be more than zero"),
@@ -91,7 +101,7 @@ def test_crabs_are_counted_by_age_and_sex_without_the_dead():
     crabs = pd.DataFrame(
         {"width_mm": [60, 60.1, 130, 130, 20], "sex": list("MFMMU"), "dead": [0, 0, 0, 1, 0]}
     ).assign(year=2030, station="2", tow="1", count=[1, 2, 4, 8, 16])
-    table = dredge.catches(TOWS, crabs)
+    table = dredge.catches(TOWS.drop(columns="catch"), crabs)
     assert table["total"].tolist() == [0, 0, 23, 0, 0, 0]
     groups = ["age0", "age1plus", "male_age1plus", "female_age1plus", "male", "female"]
     assert table.loc[2, groups].tolist() == [17, 6, 4, 2, 5, 2]
@@ -99,6 +109,31 @@ def test_crabs_are_counted_by_age_and_sex_without_the_dead():
     assert dead["percent_dead"][3].tolist() == pytest.approx([0, 0, 100 * 8 / 12])
     with pytest.raises(InputError, match=r"'station': '9'.*no tow"):
         dredge.catches(TOWS, crabs.assign(station="9"))
+
+
+def test_the_measured_crabs_are_raised_to_the_catch():
+    crabs = pd.DataFrame({"station": list("3445"), "width_mm": [30, 30, 130, 130], "sex": "F"})
+    tows = TOWS.drop(0).assign(catch=[12, 0, 1, 8, 6])
+    with pytest.warns(DataWarning, match="In 3 of 5 tows.*no crabs measured .1 of them"):
+        table = dredge.catches(tows, crabs.assign(year=2030))
+    assert table["total"].tolist() == [12, 0, 1, 8, 6]
+    # Nothing was measured in stratum a, so it takes the survey's 10 adults in 15 crabs.
+    assert table["female_age1plus"].tolist() == pytest.approx([8, 0, 0, 4, 6])
+
+
+def test_a_catch_that_counts_the_dead_does_not_revive_them():
+    crabs = pd.DataFrame({"year": 2030, "station": "4", "width_mm": 90, "dead": [0, 0, 1]})
+    assert dredge.catches(TOWS.loc[[4]], crabs.assign(sex="M"))["total"].item() == 2
+
+
+def test_a_year_with_no_crabs_measured_has_a_total_and_no_groups():
+    crabs = pd.DataFrame({"year": [2030], "station": "5", "width_mm": 90, "sex": "F"})
+    tows = pd.concat([TOWS, TOWS.assign(year=2031)]).drop(0)
+    with pytest.warns(DataWarning, match="None was measured in 2031"):
+        table = dredge.abundance(dredge.catches(tows, crabs), STRATA, Q)
+    later = table.query("year == 2031")
+    assert later[["group", "abundance"]].to_numpy().tolist() == [["total", pytest.approx(210_000)]]
+    assert len(table) == 8
 
 
 def test_the_simulated_truth_is_recovered():

@@ -33,7 +33,13 @@ def test_ricker_1975_smallmouth_bass():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_exact_decline_gives_its_q(method):
-    assert experiment([256, 192, 144, 108, 81], method)["q"] == pytest.approx(0.25)
+    row = experiment([256, 192, 144, 108, 81], method)
+    assert row[["q", "N0"]].tolist() == pytest.approx([0.25, 1024])
+
+
+def test_leslies_starting_number_is_where_the_line_meets_the_axis():
+    slope, intercept = np.polyfit([0, 40, 71, 93], [40, 31, 22, 18], 1)
+    assert experiment([40, 31, 22, 18], "leslie")["N0"] == pytest.approx(-intercept / slope)
 
 
 def test_finneys_correction_removes_the_bias_of_back_transforming():

@@ -14,12 +14,13 @@ KM2 = np.array([4300.0, 2200.0, 3312.0])  # a vessel works each stratum
 PER_M2 = np.array([0.065, 0.023, 0.041])
 TOW_M2, M, F = 165.0, 0.375, 0.7
 PAPERS, WITH_Q, ADJUSTED = "The paper's", "The paper's q, with its error", "Adjusted, yearly q"
+UNSHRUNK = "Adjusted, yearly q, not shrunk"
 
 
 def catchabilities(rng, studies, years, q, yearly_cv, together):
     """The true q of each study, year and vessel."""
     sd = np.sqrt(np.log1p(yearly_cv**2))
-    shocks = rng.normal(-(sd**2) / 2, sd, (studies, years, 1 if together else 3))
+    shocks = rng.normal(-(sd**2) / 2, sd, (studies, years, 1 if together else len(q)))
     return np.minimum(np.array(q) * np.exp(shocks), 0.8)
 
 
@@ -50,8 +51,14 @@ def as_passes(catch, made, efforts):
 
 
 def years_named(caught):
-    lists = (re.search(r"[Ii]n ([\d, ]+)", str(warning.message))[1] for warning in caught)
-    return [int(year) for text in lists for year in re.findall(r"\d+", text)]
+    """The years whose limits were warned of."""
+    years = []
+    for message in (str(warning.message) for warning in caught):
+        if "only because" not in message:  # that one is about a change, and not about the limits
+            listed = re.search(r"[Ii]n (\d(?:[\d, ]|to )*)", message)[1]
+            for first, last in re.findall(r"(\d+)(?: to (\d+))?", listed):
+                years += range(int(first), int(last or first) + 1)
+    return years
 
 
 def records(
@@ -70,22 +77,26 @@ def records(
     shy=0.0,
     stations=1000,
     scarcity=1,
+    course=1.0,
+    last_only=False,
 ):
     """Experiments and tows in each of `years`; or, if the last is not `measured`, its tows alone.
 
-    The studies are laid end to end, each in its own century and with its own liner.
+    The studies are laid end to end, each in its own century and with its own liner. `course`
+    multiplies q in each year. With `last_only`, only the last year has tows.
     """
-    true_q = catchabilities(rng, studies, years, q, yearly_cv, together)
+    true_q = catchabilities(rng, studies, years, q, yearly_cv, together) * np.c_[course]
     catch, made = deplete(rng, true_q, plots, crabs, efforts, pass_cv, shy)
     made[:, -1] &= measured
     passes = as_passes(catch, made, efforts)
 
     one = np.repeat(np.arange(3), np.round(stations * KM2 / KM2.sum()).astype(int))
-    surveyed = np.arange(years) if measured else np.array([years - 1])
+    surveyed = np.arange(years) if measured and not last_only else np.array([years - 1])
     study, year, place = (a.ravel() for a in np.meshgrid(range(studies), surveyed, one))
     patch = rng.gamma(0.4, 1 / 0.4, len(place))
-    expected = patch * TOW_M2 * PER_M2[place] / scarcity * true_q[study, year, place]
-    tows = pd.DataFrame({"year": 100 * study + year, "stratum": place, "vessel": place})
+    vessel = place % len(q)
+    expected = patch * TOW_M2 * PER_M2[place] / scarcity * true_q[study, year, vessel]
+    tows = pd.DataFrame({"year": 100 * study + year, "stratum": place, "vessel": vessel})
     tows = tows.assign(station=tows.index, area_m2=TOW_M2, total=rng.poisson(expected))
     return passes, tows, KM2 @ PER_M2 / scarcity * 1e6
 
@@ -104,7 +115,12 @@ def estimates(passes, tows):
         warnings.simplefilter("always", DataWarning)
         ours = dredge.abundance(tows, strata, dredge.survey_catchability(experiments, tows))
     ours["warned"] = ours["year"].isin(years_named(caught))
-    return {PAPERS: papers, WITH_Q: pooled, ADJUSTED: ours}
+    methods = {PAPERS: papers, WITH_Q: pooled, ADJUSTED: ours}
+    if (passes["year"] % 100).max() >= 9:  # a long series, in which shrinking matters
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            own = dredge.survey_catchability(experiments, tows, shrink=False)
+            methods[UNSHRUNK] = dredge.abundance(tows, strata, own).assign(warned=False)
+    return methods
 
 
 def abundance(rng, studies, **design):
@@ -159,6 +175,23 @@ def landings(rng, studies, years=10, by_share=False, memory=0.0, cut=1.0):
     return table.assign(method="Regression", estimate=table["crabs"], warned=False)
 
 
+def index(rng, studies, stations):
+    """The mean per tow over eight strata of unequal size and density, with patchy catches."""
+    km2, per_tow = np.array([30, 25, 20, 10, 6, 4, 3, 2]), np.array([9, 20, 12, 5, 8, 3, 15, 2])
+    year, place = (a.ravel() for a in np.meshgrid(range(studies), np.repeat(range(8), stations)))
+    catch = rng.poisson(rng.gamma(0.8, per_tow[place] / 0.8))
+    tows = pd.DataFrame({"year": year, "stratum": place, "total": catch})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        table = dredge.index(tows, pd.DataFrame({"stratum": range(8), "area_km2": km2}))
+    return table.assign(
+        method="Stratified mean",
+        truth=np.average(per_tow, weights=km2),
+        estimate=table["index"],
+        warned=table["year"].isin(years_named(caught)),
+    )
+
+
 def survey(name, excuse="", **design):
     surveys_each = 3 if design.get("measured", True) else 1
     studies = (480 if excuse else 960) // surveys_each
@@ -169,6 +202,23 @@ def survey(name, excuse="", **design):
 
 def borrowing(name, excuse="", years=6, **design):
     return survey(name, excuse, years=years, measured=False, stations=500, **design)
+
+
+# One vessel, whose q rests on four plots a year of six uneven passes.
+NOISY = {"q": (0.15,), "plots": 4, "efforts": (1,) * 6, "pass_cv": 0.3, "crabs": 150}
+YEAR = np.arange(20)
+HALVED = np.where(YEAR == 19, 0.65, 1.3)
+
+
+def long_series(name, excuse="", **design):
+    trial = partial(abundance, years=20, stations=300, **design)
+    studies = 300 if design.get("last_only") else 60
+    return World("Abundance from tows", f"Twenty years; {name}", trial, ADJUSTED, studies, excuse)
+
+
+def thin(name, stations, excuse=""):
+    trial = partial(index, stations=stations)
+    return World("Index from tows", name, trial, "Stratified mean", 1000, excuse)
 
 
 def gear(name, excuse="", **design):
@@ -200,6 +250,19 @@ WORLDS = [
     survey("150 stations", stations=150),
     survey("30 stations", "warns", stations=30),
     survey("A rare group of crabs", "warns", scarcity=500),
+    long_series("the paper's design, and q varies", yearly_cv=0.35),
+    long_series("vessels vary together", yearly_cv=0.15, together=True),
+    long_series("few plots, and q is steady", **NOISY),
+    long_series("few plots, and q varies a little", **NOISY, yearly_cv=0.15),
+    long_series("few plots, and q varies much", **NOISY, yearly_cv=0.35),
+    long_series("few plots, and q doubles midway", **NOISY, course=np.where(YEAR < 10, 0.8, 1.6)),
+    long_series("few plots, and q drifts to double", **NOISY, course=np.linspace(0.8, 1.6, 20)),
+    long_series("the one year in which q halves", q=(0.15,), course=HALVED, last_only=True),
+    long_series("few plots, and the year that q halves", **NOISY, course=HALVED, last_only=True),
+    thin("Three or more stations in every stratum", [18, 15, 12, 6, 4, 3, 3, 3]),
+    thin("One station in a small stratum", [18, 15, 12, 6, 4, 3, 1, 3]),
+    thin("One station in each of four small strata", [18, 15, 12, 6, 1, 1, 1, 1]),
+    thin("One station in the richest large stratum", [18, 1, 12, 6, 4, 3, 3, 3]),
     gear("The paper's design"),
     gear("Two experiments a year", plots=2),
     gear("Four passes over each plot", efforts=(1,) * 4),

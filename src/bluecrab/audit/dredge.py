@@ -102,6 +102,7 @@ def _winters(winters: pd.DataFrame) -> Iterator[tuple[str, Any]]:
 
 
 def values(data: Data, means: pd.DataFrame) -> dict[str, Any]:
+    """The value of each ledger entry, by its id, from ``data`` and the liners' ``means``."""
     q = quoted("sharov2003")
     pairs = [*_text(q), *_elsewhere(q)]
     slack = half_unit("0.01")  # a mean of Table 2 can be off by as much as each of its terms

@@ -1,10 +1,6 @@
 """From dredge tows to abundance and stock status (Sharov et al. 2003)."""
 
-from bluecrab.dredge._abundance import (
-    abundance,
-    catchability_rows as catchability_rows,
-    strata_by_year as strata_by_year,
-)
+from bluecrab.dredge._abundance import abundance, catchability_rows as catchability_rows, index
 from bluecrab.dredge._assessment import (
     TARGET_MILLIONS as TARGET_MILLIONS,
     THRESHOLD_MILLIONS as THRESHOLD_MILLIONS,
@@ -37,7 +33,9 @@ from bluecrab.dredge._status import (
     three_year_mean,
     years_above,
 )
+from bluecrab.dredge._stratified import strata_by_year as strata_by_year
 from bluecrab.dredge._survey_q import survey_catchability
+from bluecrab.dredge._surveys import annual, year_to_year
 from bluecrab.dredge._tows import (
     AGE0_MAX_MM as AGE0_MAX_MM,
     CLASSES as CLASSES,
@@ -55,6 +53,7 @@ __all__ = [
     "Trend",
     "abundance",
     "all_fishing",
+    "annual",
     "anova",
     "balanced_anova",
     "both_methods",
@@ -65,6 +64,7 @@ __all__ = [
     "exploitation",
     "fishing",
     "forecast",
+    "index",
     "landings_forecast",
     "landings_predictors",
     "leslie",
@@ -79,6 +79,7 @@ __all__ = [
     "three_year_mean",
     "trends",
     "winter_kill",
+    "year_to_year",
     "yearly_catchability",
     "years_above",
 ]

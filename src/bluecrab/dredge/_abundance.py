@@ -1,26 +1,20 @@
-"""Stratified density and abundance (Sharov et al. 2003, eqs. 5 to 11)."""
+"""From catches to an index, and with catchability to abundance (Sharov et al. 2003)."""
 
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Z95, Floats, Ints, poisson_limits, positive, t95
+from bluecrab._estimators.numeric import Ints, floats, positive
 from bluecrab._estimators.source import sourced
-from bluecrab.dredge._tows import GROUPS, column_or
+from bluecrab.dredge._stratified import estimate, lay_out, require, weighted
+from bluecrab.dredge._surveys import named, survey_key, year_to_year
+from bluecrab.dredge._tows import column_or
 from bluecrab.errors import InputError, warn
 
-_STRATUM = ["year", "stratum"]
-_STATION = [*_STRATUM, "station"]
-_FEW_STATIONS = 30  # with crabs; a smaller sample of patchy catches often misses the dense patches
-
-
-def strata_by_year(strata: pd.DataFrame, years: pd.Series) -> pd.DataFrame:
-    """The strata of each surveyed year. Without a ``year`` column they hold for every year."""
-    surveyed = pd.DataFrame({"year": years.dropna().unique()})
-    return strata.merge(surveyed, how="inner" if "year" in strata else "cross")
+_ESTIMATES = ["abundance", "se_sampling", "se", "lower", "upper", "relative_density", "density"]
 
 
 def catchability_rows(tows: pd.DataFrame, catchability: pd.DataFrame) -> Ints:
-    """The position in ``catchability`` of each tow's q, or -1 if it has none."""
+    """The position in ``catchability`` of the q of each of the ``tows``, or -1 if it has none."""
     key = ["vessel", "year"]
     periods = catchability[["vessel", "first_year", "last_year"]].assign(
         row=np.arange(len(catchability))
@@ -31,25 +25,6 @@ def catchability_rows(tows: pd.DataFrame, catchability: pd.DataFrame) -> Ints:
     return tows[key].merge(pairs, on=key, how="left")["row"].fillna(-1).to_numpy(int)
 
 
-def _areas(tows: pd.DataFrame, strata: pd.DataFrame, total_km2: float | None) -> pd.DataFrame:
-    """Square metres and stations in each stratum and year."""
-    area = strata_by_year(strata, tows["year"]).set_index(_STRATUM)["area_km2"]
-    positive("area_km2", area)
-    if not area.index.is_unique:
-        raise InputError(f"strata lists {area.index[area.index.duplicated()][0][1]!r} twice")
-    if total_km2 is not None:
-        area = area / area.groupby("year").transform("sum") * positive("total_area_km2", total_km2)
-    stations = tows.groupby(_STRATUM)["station"].nunique()
-    for year, name in stations.index.difference(area.index):
-        raise InputError(f"tows has stratum {name!r} in {year}, which is not in strata")
-    for year, name in area.index.difference(stations.index):
-        raise InputError(f"stratum {name!r} has an area but no stations in {year}")
-    for year, name in stations.index[stations == 1]:
-        message = f"Stratum {name} has one station in {year}, so that year has no standard errors."
-        warn(message)
-    return pd.DataFrame({"area": area * 1e6, "stations": stations})
-
-
 def _error_of_q(by_q: pd.DataFrame, catchability: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
     """Independent parts of the variance that comes from q, and their degrees of freedom."""
     used = catchability.iloc[by_q.index.get_level_values("row")]
@@ -58,26 +33,58 @@ def _error_of_q(by_q: pd.DataFrame, catchability: pd.DataFrame) -> tuple[pd.Data
     df = pd.Series(column_or(used, "df", np.inf), errors.index).replace(0, np.inf)
     # Borrowed q come from the same few years, and err together in part: they make one part.
     borrowed, shared = column_or(used, "borrowed", 0) > 0, column_or(used, "shared", 0)
-    apart = (errors**2).mul(1 - shared, axis=0)[borrowed].groupby("year").sum()
-    together = errors.mul(np.sqrt(shared), axis=0)[borrowed].groupby("year").sum() ** 2
+    apart = (errors**2).mul(1 - shared, axis=0)[borrowed].groupby("survey").sum()
+    together = errors.mul(np.sqrt(shared), axis=0)[borrowed].groupby("survey").sum() ** 2
     parts = pd.concat([errors[~borrowed] ** 2, apart + together])
-    return parts, pd.concat([df[~borrowed], df[borrowed].groupby("year").min()])
+    return parts, pd.concat([df[~borrowed], df[borrowed].groupby("survey").min()])
 
 
-def _satterthwaite(parts: pd.DataFrame, df: pd.Series) -> pd.DataFrame:
-    """The degrees of freedom of each year's sum of variances."""
-    uncertainty = (parts**2).div(df.to_numpy(), axis=0).groupby("year").sum()
-    return (parts.groupby("year").sum() ** 2 / uncertainty).fillna(np.inf)
-
-
-def _warn_of_few(with_crabs: pd.DataFrame) -> None:
-    few = with_crabs < _FEW_STATIONS
-    if years := ", ".join(map(str, few.index[few.any(axis=1)])):
-        which = "crabs" if few["total"].equals(few.any(axis=1)) else "some groups of crabs"
+def _warn_of_changes_in_q(abundance: pd.DataFrame) -> None:
+    if len(doubtful := year_to_year(abundance).query("only_q")):
         warn(
-            f"In {years}, {which} were caught at fewer than {_FEW_STATIONS} stations. So small a "
-            "sample often misses the dense patches, and its upper limit may then be too low."
+            f"In {named(doubtful)}, abundance differs from the survey before only because the "
+            "estimate of q does: the catch per area shows no such change. Do not report a change "
+            "in the stock unless you have reason to think that the gear fished differently."
         )
+
+
+@sourced
+def index(catches: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
+    """The stratified mean catch per tow, which needs no catchability.
+
+    It follows the stock as long as the gear and the length of a tow stay the same. It is not a
+    number of crabs. Strata with one station or none are treated as in :func:`abundance`.
+
+    Parameters
+    ----------
+    catches
+        From :func:`catches`. Replicate tows are averaged within their station. Each ``season``,
+        if there is such a column, is estimated apart.
+    strata
+        Laid out as ``strata.csv``. The strata are weighted by ``area_km2``.
+
+    Returns
+    -------
+    DataFrame
+        For each ``year``, ``season`` and ``group``: the ``index`` in crabs per tow, its ``se``,
+        lognormal 95% limits with Student's t, and the ``area_share`` that was sampled.
+
+    References
+    ----------
+    Sharov et al. (2003), equations 6 to 9.
+
+    Examples
+    --------
+    >>> tows = pd.DataFrame({"year": 2030, "stratum": ["N", "S"] * 20, "catch": [2, 8, 4, 6] * 10})
+    >>> strata = pd.DataFrame({"stratum": ["N", "S"], "area_km2": [300, 100]})
+    >>> from bluecrab import dredge
+    >>> index(dredge.catches(tows), strata)[["index", "se"]].round(2).to_numpy().tolist()
+    [[4.0, 0.18]]
+    """
+    design = lay_out(catches, strata)
+    table = estimate(design, 1 / design.tows["survey"].map(design.surveys["area"])).reset_index()
+    table = table.assign(index=table["total"], season=table.get("season", ""))
+    return table[["year", "season", "group", "index", "se", "lower", "upper", "area_share"]]
 
 
 @sourced
@@ -93,22 +100,33 @@ def abundance(
     Parameters
     ----------
     catches
-        From :func:`catches`. Replicate tows are averaged within their station.
+        From :func:`catches`. Replicate tows are averaged within their station. Each ``season``,
+        if there is such a column, is estimated apart.
     strata, catchability
         Laid out as ``strata.csv`` and ``catchability.csv``. A q with no ``se`` is taken as known.
         If ``catchability`` has a column ``df``, as from :func:`choose_catchability`, the limits
-        use Student's t with Satterthwaite's degrees of freedom, and a small sample is warned of.
+        use Student's t with Satterthwaite's degrees of freedom. A small sample is then warned
+        of, and so is a change in abundance that is only a change in q.
     total_area_km2
         The area to which the mean density is raised. It defaults to the sum of the strata.
 
     Returns
     -------
     DataFrame
-        ``relative_density`` (before dividing by q) and ``density``, both per 1,000 m²;
-        ``abundance``; ``se_sampling``, the paper's; ``se``, with the error of q; and lognormal
-        95% limits from ``se``. A year in which a stratum has one station has no SEs or limits.
-        A group with no crabs has the upper limit of a Poisson count of zero, and one whose
-        stations are all alike has Poisson error in its ``se``.
+        ``abundance``, in crabs; ``se_sampling``, the paper's; ``se``, with the error of q;
+        lognormal 95% limits from ``se``; ``relative_density`` (before dividing by q) and
+        ``density``, both per 1,000 m²; and ``area_share``.
+
+    Notes
+    -----
+    If a stratum has no tows, the estimate is for the rest, which is the ``area_share`` of the
+    whole. A stratum with one station takes as its variance that station's squared distance from
+    the survey's mean density. A group with no crabs has the upper limit of a Poisson count of
+    zero, and one whose stations are all alike has Poisson error in its ``se``.
+
+    References
+    ----------
+    Sharov et al. (2003), equations 5 to 11.
 
     Examples
     --------
@@ -119,57 +137,27 @@ def abundance(
     >>> abundance(tows, strata, q)[["abundance", "se"]].round().to_numpy().tolist()
     [[40000.0, 40000.0]]
     """
-    tows = catches.reset_index(drop=True)
-    if (blank := tows[[*_STATION, "vessel"]].isna().any()).any():
-        raise InputError(f"every tow needs a {blank.idxmax()}")
-    areas = _areas(tows, strata, total_area_km2)
-    row = catchability_rows(tows, catchability)
+    require(catches, ["vessel", "area_m2"])
+    design = lay_out(catches, strata, total_area_km2)
+    tows, row = design.tows, pd.Series(catchability_rows(design.tows, catchability), name="row")
     for vessel, year in tows.loc[row < 0, ["vessel", "year"]].head(1).to_numpy():
         raise InputError(f"tows has vessel {vessel!r} in {year}, which has no catchability")
     q = positive("q", catchability["q"])
     if q.max() > 1:
         raise InputError(f"q must be at most 1, not {q.max():g}")
 
-    relative = tows.filter(GROUPS).div(positive("area_m2", tows["area_m2"]), axis=0)
-    density = relative.div(q[row], axis=0)  # eq. 5
-    station = density.groupby([tows[name] for name in _STATION], sort=False)
-    # Eqs. 6, 8 and 10 make abundance a weighted sum: each tow stands for this many m².
-    mine = tows[_STRATUM].join(areas, on=_STRATUM)
-    weight = mine["area"] / mine["stations"] / station["total"].transform("size")
-    by_q = density.mul(weight, axis=0).groupby([tows["year"], pd.Series(row, name="row")]).sum()
-    total = by_q.groupby("year").sum()
-    spread = station.mean().groupby(_STRATUM).var()  # eq. 7, with eqs. 9 and 11 below
-    terms = spread.mul(areas["area"] ** 2 / areas["stations"], axis=0)
-    sampling = terms.groupby("year").sum(skipna=False)
-    from_q, q_df = _error_of_q(by_q, catchability)
-
-    # Catches with no spread do not make abundance certain: counting has an error of its own.
-    per_crab = weight / tows["area_m2"] / q[row]
-    counting = tows.filter(GROUPS).mul(per_crab**2, axis=0).groupby(tows["year"]).sum()
-    alike = sampling <= (1e-9 * total) ** 2
-    variance = sampling.mask(alike, counting) + from_q.groupby("year").sum()
-    one_crab = per_crab.groupby([tows[name] for name in _STRATUM]).mean().groupby("year").max()
-
-    log_se = (variance / total.where(total > 0) ** 2).apply(np.log1p) ** 0.5
-    quantile: float | Floats = Z95
-    if "df" in catchability:
-        parts = pd.concat([terms.droplevel("stratum"), from_q])
-        df = pd.concat([areas["stations"].reindex(terms.index).droplevel("stratum") - 1, q_df])
-        quantile = t95(_satterthwaite(parts, df).mask(alike, np.inf))
-        _warn_of_few((station.mean() > 0).groupby("year").sum())
-    factor = (log_se * quantile).apply(np.exp)
-    none_caught = (total == 0) & sampling.notna()
-
-    thousands = areas["area"].groupby("year").sum() / 1000
-    caught = relative.mul(weight, axis=0).groupby(tows["year"]).sum()
-    columns = {
-        "abundance": total,
-        "se_sampling": sampling**0.5,
-        "se": variance**0.5,
-        "lower": (total / factor).mask(none_caught, 0),
-        "upper": (total * factor).mask(none_caught, poisson_limits(0)[1] * one_crab, axis=0),
-        "relative_density": caught.div(thousands, axis=0),
-        "density": total.div(thousands, axis=0),
-    }
-    table = pd.concat({name: wide.stack() for name, wide in columns.items()}, axis=1)
-    return table.rename_axis(["year", "group"]).reset_index()
+    per_swept = pd.Series(1 / positive("each tow's swept area", tows["area_m2"]))
+    per_crab = per_swept / q[row]  # eq. 5
+    by_q = weighted(design, per_crab).groupby([tows["survey"], row]).sum()
+    student = "df" in catchability
+    table = estimate(design, per_crab, _error_of_q(by_q, catchability), student=student)
+    caught = weighted(design, per_swept).groupby(tows["survey"]).sum().stack()
+    table = table.assign(
+        abundance=table["total"],
+        relative_density=1000 * floats(caught.reindex(table.index)) / table["area"],
+        density=1000 * table["total"] / table["area"],
+    )
+    table = table.reset_index()[[*survey_key(tows), "group", *_ESTIMATES, "area_share"]]
+    if student:
+        _warn_of_changes_in_q(table)
+    return table

@@ -1,6 +1,7 @@
 """The choices that lead from the estimators to a verdict on the stock, with their warnings."""
 
 from contextlib import suppress
+from dataclasses import astuple
 from itertools import pairwise
 from warnings import catch_warnings
 
@@ -21,6 +22,7 @@ from bluecrab.dredge._status import (
     three_year_mean,
 )
 from bluecrab.dredge._survey_q import require_q, survey_catchability
+from bluecrab.dredge._surveys import annual, survey_key
 from bluecrab.errors import DataWarning, InputError, warn
 
 THRESHOLD_MILLIONS, TARGET_MILLIONS = 72.5, 196.0  # the Chesapeake's adult females
@@ -34,10 +36,22 @@ def status(
     threshold_millions: float | None = THRESHOLD_MILLIONS,
     target_millions: float | None = TARGET_MILLIONS,
 ) -> pd.DataFrame:
-    """Each year's adult females, their three-year mean, and their ``status`` in words.
+    """Judge each year's adult females against reference points.
 
-    A point that is None is not used, and with neither the status is blank. ``in_doubt`` marks
-    a year whose limits, if it has any, would not both get the same verdict.
+    Parameters
+    ----------
+    abundance
+        From :func:`abundance` or :func:`series_abundance`. Only its :func:`annual` rows are used.
+    threshold_millions, target_millions
+        The reference points, in millions of adult females. The defaults are the Chesapeake's. One
+        that is None is not used, and with neither the status is blank.
+
+    Returns
+    -------
+    DataFrame
+        Each year's ``adult_females``, their ``three_year_mean`` and their ``status`` in words.
+        ``in_doubt`` marks a year whose two limits would not get the same verdict. It says nothing
+        of a year that has no limits.
 
     Examples
     --------
@@ -55,7 +69,7 @@ def status(
         between = [f"between {low} and {high}" for low, high in pairwise(names)]
         verdicts = [f"below {names[0]}", *between, f"at or above {names[-1]}"]
 
-    rows = abundance[abundance["group"] == "female_age1plus"].set_index("year")
+    rows = annual(abundance).query("group == 'female_age1plus'").set_index("year")
     females, limits = rows["abundance"], rows.reindex(columns=["lower", "upper"]).astype(float)
     lowest, highest = np.searchsorted(levels, limits.to_numpy().T, side="right")
     table = pd.DataFrame({"adult_females": females}).assign(
@@ -67,9 +81,19 @@ def status(
 
 @sourced
 def trends(abundance: pd.DataFrame) -> pd.DataFrame:
-    """:func:`mann_kendall` for each group, over all of its years."""
-    groups = abundance.groupby("group", sort=False)["abundance"]
-    return pd.DataFrame({"group": group, **vars(mann_kendall(values))} for group, values in groups)
+    """:func:`mann_kendall` for each group and season of an ``abundance``, or of an :func:`index`.
+
+    A year that sampled less of the area than the best-covered year of its season is left out.
+    """
+    key, rows = [*survey_key(abundance)[1:], "group"], []
+    for labels, years in abundance.groupby(key, sort=False):
+        if "area_share" in years:
+            years = years[years["area_share"] >= years["area_share"].max() - 1e-9]
+        years = years.sort_values("year")
+        trend = mann_kendall(years["index" if "index" in years else "abundance"])
+        rows.append([*labels, *astuple(trend), years["year"].min(), years["year"].max()])
+    columns = [*key, "S", "variance", "Z", "p_value", "first_year", "last_year"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 @sourced
@@ -80,9 +104,18 @@ def fishing(
     mean_weight_g: float = MEAN_WEIGHT_G,
     M: float = NATURAL_MORTALITY,
 ) -> pd.DataFrame:
-    """:func:`exploitation` from a table like ``landings.csv``, warning of what it cannot give.
+    """:func:`exploitation` from a table of landings, warning of what it cannot give.
 
-    ``landings`` is None if there are none that may be set against this abundance.
+    Parameters
+    ----------
+    abundance
+        From :func:`abundance` or :func:`series_abundance`.
+    landings
+        Laid out as ``landings.csv``, or None if there are none to set against this abundance.
+    mean_weight_g
+        The weight of a landed crab, in grams.
+    M
+        Natural mortality, per year.
     """
     if landings is None:
         warn("Exploitation from these tows needs a landings.csv in your folder.")
@@ -100,7 +133,10 @@ def fishing(
 
 
 def all_fishing(from_tows: pd.DataFrame, from_series: pd.DataFrame) -> pd.DataFrame:
-    """Both :func:`fishing` tables. Where they share a year, group and source, the tows win."""
+    """Join the :func:`fishing` tables ``from_tows`` and ``from_series``.
+
+    Where both have a row for one year, group and source, that of the tows is kept.
+    """
     basis = from_series.get("basis", "series")
     parts = [from_tows.assign(basis="tows")] if len(from_tows) else []
     table = pd.concat(map(with_source, [*parts, from_series.assign(basis=basis)]))
@@ -109,7 +145,10 @@ def all_fishing(from_tows: pd.DataFrame, from_series: pd.DataFrame) -> pd.DataFr
 
 @sourced
 def landings_forecast(abundance: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
-    """:func:`forecast` for the latest survey, from the earlier years of :func:`fishing`."""
+    """:func:`forecast` the landings for the latest year of ``abundance``.
+
+    It is fitted to the earlier years of ``rates``, which is from :func:`fishing`.
+    """
     totals = abundance[abundance["group"] == "total"]
     past = rates[(rates["group"] == "total") & (rates["year"] < totals["year"].max())]
     if past["abundance"].nunique() < 3:
@@ -130,15 +169,24 @@ def choose_catchability(
     *,
     method: str = "yearly",
 ) -> pd.DataFrame:
-    """The q to apply: ``catchability.csv`` if ``given``, else the mean of :func:`depletion`'s.
+    """The q to apply to a survey's tows, laid out as ``catchability.csv``.
 
-    ``method`` is ``"yearly"``, for :func:`survey_catchability`, or the paper's ``"liner"``, for
-    :func:`period_catchability`.
+    Parameters
+    ----------
+    tows
+        Any table with a ``vessel`` and a ``year``.
+    given
+        A table like ``catchability.csv``, or None. If there is one, it is used.
+    experiments
+        From :func:`depletion`, or None.
+    method
+        ``"yearly"`` is :func:`survey_catchability`, and ``"unshrunk"`` is the same without
+        shrinking. ``"liner"`` is the paper's :func:`period_catchability`.
     """
-    if method not in ("yearly", "liner"):
-        raise InputError(f"method must be one of yearly, liner, not {method!r}")
+    if method not in ("yearly", "unshrunk", "liner"):
+        raise InputError(f"method must be one of yearly, unshrunk, liner, not {method!r}")
     if given is not None:
-        table = given.assign(df=np.inf) if method == "yearly" else given
+        table = given if method == "liner" else given.assign(df=np.inf)
         if experiments is not None:
             warn("The tows use catchability.csv, and not the depletion experiments.")
     elif experiments is None:
@@ -146,8 +194,8 @@ def choose_catchability(
     else:
         if (experiments["flag"] == "catches do not fall").any():
             warn("Experiments whose catches do not fall are left out, which tends to raise q.")
-        if method == "yearly":
-            table = survey_catchability(experiments, tows)
+        if method != "liner":
+            table = survey_catchability(experiments, tows, shrink=method == "yearly")
         else:
             require_q(tows["vessel"], experiments.dropna(subset="q")["vessel"], experiments)
             table = period_catchability(experiments, years=(tows["year"].min(), tows["year"].max()))
@@ -164,12 +212,14 @@ def both_methods(
     *,
     total_area_km2: float | None = None,
 ) -> pd.DataFrame:
-    """Total abundance by the paper's q and by the default, from ``depletion.csv``'s ``passes``.
+    """Total abundance by the paper's q and by the book's.
 
-    A method that cannot give every vessel a q is left out, and neither repeats its warnings.
+    ``catches``, ``strata`` and ``total_area_km2`` are as for :func:`abundance`, and ``passes`` is
+    laid out as ``depletion.csv``. A method that cannot give every vessel a q is left out, and
+    neither repeats its warnings.
     """
-    columns = ["year", "method", "abundance", "lower", "upper"]
-    if passes is None:
+    columns = [*survey_key(catches), "method", "abundance", "lower", "upper"]
+    if passes is None or catches.empty:
         return pd.DataFrame(columns=columns)
     parts = []
     for name, (estimator, mean) in _METHODS.items():

@@ -35,10 +35,11 @@ def _with_liner(experiments: pd.DataFrame) -> pd.DataFrame:
 
 @sourced
 def yearly_catchability(experiments: pd.DataFrame) -> pd.DataFrame:
-    """The catch-weighted mean ``q`` of each vessel and year (eq. 3), from :func:`depletion`.
+    """The catch-weighted mean ``q`` of each vessel and year (eq. 3).
 
-    ``se`` is the jackknife's, and ``q_jackknife`` is the mean less the jackknife's estimate of
-    its bias. Both need two experiments. Experiments with no q are not counted.
+    ``experiments`` is from :func:`depletion`, and those with no q are not counted. ``se`` is the
+    jackknife's, and ``q_jackknife`` is the mean less the jackknife's estimate of its bias. Both
+    need two experiments.
     """
     return _jackknife(experiments, ["vessel", "year"])
 
@@ -49,9 +50,15 @@ def period_catchability(
 ) -> pd.DataFrame:
     """The mean of the yearly q over each run of years in which a vessel kept one liner.
 
-    This is how the paper's Table 3 follows from its Table 2. The result is laid out as
-    ``catchability.csv``. A period lasts until the vessel's next one starts. ``years``, the
-    survey's first and last, stretches each vessel's first and last periods to cover them.
+    This is how the paper's Table 3 follows from its Table 2. A period lasts until the vessel's next
+    one starts. The result is laid out as ``catchability.csv``.
+
+    Parameters
+    ----------
+    experiments
+        From :func:`depletion`.
+    years
+        The survey's first and last years. Each vessel's periods are stretched to cover them.
     """
     table = _with_liner(experiments.dropna(subset="q")).sort_values(["vessel", "year"])
     labels = table[["vessel", "liner"]]
@@ -73,10 +80,13 @@ def period_catchability(
 def anova(experiments: pd.DataFrame) -> pd.DataFrame:
     """Test vessel, year, liner, catch and vessel × year as effects on q (eq. 4).
 
-    Each main effect is adjusted for the other three, and the interaction for all four. A term
-    that the others wholly determine has no degrees of freedom, and no test.
+    ``experiments`` is from :func:`depletion`. Each main effect is adjusted for the other three,
+    and the interaction for all four. A term that the others wholly determine has no degrees of
+    freedom, and no test. There are no rows unless an experiment has a q.
     """
     table = _with_liner(experiments.dropna(subset="q"))
+    if table.empty:
+        return pd.DataFrame()
     q = floats(table["q"])
 
     def dummies(*names: str) -> Floats:

@@ -1,7 +1,7 @@
 """Catchability from each depletion experiment. Arrays are experiments × passes.
 
 Crabs are caught at the rate k = -ln(1 - q) per coverage. So a pass of effort e, after effort E,
-expects P0 exp(-k E) (1 - exp(-k e)), which is Sharov et al.'s (2003) eq. 1 when e is 1.
+expects N0 exp(-k E) (1 - exp(-k e)), which is Sharov et al.'s (2003) eq. 1 when e is 1.
 """
 
 from collections.abc import Callable
@@ -110,6 +110,14 @@ def _counting_error(q: Floats, catch: Floats, effort: Floats) -> Floats:
     return floats((1 - q) * np.sqrt(ratio(1, catch.sum(1) * second)))
 
 
+def _starting_number(q: Floats, catch: Floats, effort: Floats, method: str) -> Floats:
+    """Where Leslie's line meets the axis, or else the catch over the share that it should be."""
+    k = -np.log1p(-q)
+    if method == "leslie":
+        return ratio(_leslie_line(catch, _exposure(k[:, None], effort)).intercept, k)
+    return ratio(catch.sum(1), -np.expm1(-k * effort.sum(1)))
+
+
 METHODS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "regression": _regression,
     "leslie": _leslie,
@@ -121,9 +129,23 @@ METHODS: dict[str, Callable[[Floats, Floats], Floats]] = {
 def leslie(
     catch: ArrayLike, effort: ArrayLike = 1.0, *, ricker: bool = False
 ) -> tuple[float, float]:
-    """Leslie's catchability per unit of effort, and the starting number, for one series.
+    """Leslie's estimates of catchability and of the starting number, for one series of catches.
 
-    With ``ricker``, each pass's own catch counts half in the catch so far.
+    Parameters
+    ----------
+    catch
+        The catch of each pass, in order of time.
+    effort
+        The effort of each pass, in any unit.
+    ricker
+        Whether to count half of each pass's own catch in the catch so far, as Ricker did.
+
+    Returns
+    -------
+    q : float
+        The share of the population that one unit of effort takes.
+    N0 : float
+        The population before the first pass, in the unit of ``catch``.
 
     Examples
     --------
@@ -139,19 +161,35 @@ def leslie(
 
 @sourced
 def depletion(passes: pd.DataFrame, *, method: str = "regression") -> pd.DataFrame:
-    """A row for every experiment, with its ``catch``, its ``q`` and any ``flag``.
+    """Estimate catchability, and the plot's starting number, from each depletion experiment.
 
-    ``passes`` is laid out as ``depletion.csv``. ``method`` is the paper's ``"regression"``,
-    ``"leslie"``, the maximum-likelihood ``"removal"``, or ``"adjusted"``, which is removal less
-    its bias. Effort is in coverages of the plot. An experiment with no estimate between 0 and 1
-    has no q, and ``flag`` gives the reason. But ``"adjusted"`` is meant to be averaged, by
-    :func:`survey_catchability`, so it keeps the negative q of a series that rises.
-    ``se_counting`` is the error that chance in the catches alone would give.
+    Parameters
+    ----------
+    passes
+        Laid out as ``depletion.csv``. Effort is in coverages of the plot.
+    method
+        The paper's ``"regression"`` of the log catch, ``"leslie"``, the maximum-likelihood
+        ``"removal"``, or ``"adjusted"``, which is removal less its bias.
+
+    Returns
+    -------
+    DataFrame
+        A row for every experiment, with its ``catch``, its ``q``, and ``N0``, the crabs in the
+        plot. ``se_counting`` is the error in q that chance in the catches alone would give.
+        An experiment with no estimate between 0 and 1 has no q, and ``flag`` gives the reason. But
+        ``"adjusted"`` is meant to be averaged, by :func:`survey_catchability`, so it keeps the
+        negative q of a series that rises.
+
+    References
+    ----------
+    Sharov et al. (2003), equations 1 and 2.
 
     Examples
     --------
-    >>> labels = {"year": 2030, "vessel": "A", "experiment": "1", "pass": [1, 2, 3]}
-    >>> depletion(pd.DataFrame({**labels, "catch": [60, 45, 130]}))["flag"].tolist()
+    >>> plot = pd.DataFrame({"year": 2030, "vessel": "A", "experiment": "1", "pass": [1, 2, 3]})
+    >>> depletion(plot.assign(catch=[80, 40, 20]))[["q", "N0"]].round(2).to_numpy().tolist()
+    [[0.5, 160.0]]
+    >>> depletion(plot.assign(catch=[60, 45, 130]))["flag"].tolist()
     ['catches do not fall']
     """
     if method not in METHODS:
@@ -189,4 +227,5 @@ def depletion(passes: pd.DataFrame, *, method: str = "regression") -> pd.DataFra
         q=q,
         flag=np.select(list(flags.values()), list(flags), ""),
         se_counting=_counting_error(q, catch, effort),
+        N0=_starting_number(q, catch, effort, method),
     )

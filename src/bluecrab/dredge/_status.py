@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from bluecrab import baranov
 from bluecrab._estimators.numeric import Floats, fit_line, floats, positive, ratio, t95
 from bluecrab._estimators.source import sourced
+from bluecrab.dredge._surveys import annual
 from bluecrab.errors import InputError
 
 GRAMS = {"pounds": 453.59237, "kg": 1e3, "tonnes": 1e6}
@@ -17,6 +18,7 @@ MEAN_WEIGHT_G, NATURAL_MORTALITY = 150.0, 0.375  # as Sharov et al. (2003) assum
 _SERIES = {
     "total_millions": "total",
     "juvenile_millions": "age0",
+    "adult_millions": "age1plus",
     "adult_male_millions": "male_age1plus",
     "adult_female_millions": "female_age1plus",
 }
@@ -33,7 +35,21 @@ class Trend:
 
 
 def mann_kendall(values: ArrayLike) -> Trend:
-    """Test a series, in order of time, for a trend (Sharov et al. 2003, eqs. 12 and 13).
+    """Test a series for a trend, by the order of its values alone.
+
+    Parameters
+    ----------
+    values
+        The series in order of time, in any unit.
+
+    Returns
+    -------
+    Trend
+        A negative ``Z`` is a fall.
+
+    References
+    ----------
+    Sharov et al. (2003), equations 12 and 13.
 
     Examples
     --------
@@ -53,26 +69,37 @@ def mann_kendall(values: ArrayLike) -> Trend:
 
 @sourced
 def three_year_mean(by_year: pd.Series) -> pd.Series:
-    """The mean of each year and the two before it; NaN unless all three are there."""
+    """The mean of each value of ``by_year`` and the two years before; NaN if one is missing."""
     every = range(int(by_year.index.min()), int(by_year.index.max()) + 1)
     return by_year.reindex(every).rolling(3).mean().reindex(by_year.index)
 
 
 @sourced
 def series_abundance(series: pd.DataFrame) -> pd.DataFrame:
-    """``survey_series.csv`` as ``year, group, abundance``, in crabs. Blanks have no row."""
+    """Put a ``series`` like ``survey_series.csv`` into ``year, group, abundance``, in crabs.
+
+    Blanks have no row. Age 1+ is ``adult_millions``, or else the sum of the sexes. Where a year has
+    ``adult_millions`` and no total, the total is its juveniles and adults.
+    """
     table = series.set_index("year").sort_index().reindex(columns=list(_SERIES))
     groups = table.rename(columns=_SERIES)
-    groups.insert(2, "age1plus", groups["male_age1plus"] + groups["female_age1plus"])
+    groups["total"] = groups["total"].fillna(groups["age0"] + groups["age1plus"])
+    sexes = groups["male_age1plus"] + groups["female_age1plus"]
+    groups["age1plus"] = groups["age1plus"].fillna(sexes)
     crabs = groups.rename_axis(columns="group").stack()
     return pd.DataFrame({"abundance": crabs.dropna() * 1e6}).reset_index()
 
 
 @sourced
 def crabs_landed(landings: pd.DataFrame, *, mean_weight_g: float = MEAN_WEIGHT_G) -> pd.DataFrame:
-    """``landings.csv`` as ``year, group, crabs``, for the total and any sex that is listed.
+    """Put landings into ``year, group, crabs``, for the total and any sex that is listed.
 
-    A year that lists one sex alone has no total.
+    Parameters
+    ----------
+    landings
+        Laid out as ``landings.csv``. A year that lists one sex alone has no total.
+    mean_weight_g
+        The weight of a landed crab, in grams.
     """
     given = landings.reindex(columns=["crabs", *GRAMS]).astype(float)
     weight = (given[list(GRAMS)] * pd.Series(GRAMS)).sum(axis=1, min_count=1)
@@ -89,15 +116,40 @@ def crabs_landed(landings: pd.DataFrame, *, mean_weight_g: float = MEAN_WEIGHT_G
 def exploitation(
     abundance: pd.DataFrame, landed: pd.DataFrame, *, M: float = NATURAL_MORTALITY
 ) -> pd.DataFrame:
-    """u = C/N and its F (eqs. 14 and 15), for each year and group in both tables.
+    """The share of the stock that was landed, u, and the fishing mortality F that takes it.
 
-    The group ``age1plus`` sets all landings against the older crabs alone. Where u is 1 or
-    more, no F can produce it, and F is NaN. ``lower`` and ``upper`` are limits for F, and
-    ``u_lower`` and ``u_upper`` for u, from the limits of abundance if it has them.
-    The upper limit of a share under 1 stops at 1, except for ``age1plus``, which is no share.
+    Parameters
+    ----------
+    abundance
+        From :func:`abundance` or :func:`series_abundance`. Only its :func:`annual` rows are used.
+    landed
+        From :func:`crabs_landed`.
+    M
+        Natural mortality, per year.
+
+    Returns
+    -------
+    DataFrame
+        A row for each year and group in both tables. The group ``age1plus`` sets all landings
+        against the older crabs alone. Where u is 1 or more, no F can produce it, and F is NaN.
+        ``lower`` and ``upper`` are limits for F, and ``u_lower`` and ``u_upper`` for u, from the
+        limits of abundance if it has them. The upper limit of a share under 1 stops at 1, except
+        for ``age1plus``, which is no share.
+
+    References
+    ----------
+    Sharov et al. (2003), equations 14 and 15.
+
+    Examples
+    --------
+    >>> year = pd.DataFrame({"year": [1999], "group": "total"})
+    >>> rates = exploitation(year.assign(abundance=100), year.assign(crabs=70))
+    >>> rates[["u", "F"]].round(1).to_numpy().tolist()
+    [[0.7, 1.6]]
     """
     catch = pd.concat([landed, landed.query("group == 'total'").assign(group="age1plus")])
-    table = abundance.reindex(columns=["year", "group", "abundance", "lower", "upper"]).merge(catch)
+    stock = annual(abundance).reindex(columns=["year", "group", "abundance", "lower", "upper"])
+    table = stock.merge(catch)
     landings = table["crabs"]
     u, least, most = (ratio(landings, table[name]) for name in ("abundance", "upper", "lower"))
     most = np.where((table["lower"] == 0) & (landings > 0), np.inf, most)
@@ -120,7 +172,10 @@ def exploitation(
 
 @sourced
 def forecast(abundance: ArrayLike, landed: ArrayLike, at: ArrayLike) -> pd.DataFrame:
-    """Regress landings on abundance, and predict ``at`` other abundances, with 95% limits."""
+    """Regress the crabs ``landed`` on ``abundance``, and predict ``at`` other abundances.
+
+    All three are in crabs. The limits are 95% limits for one new year.
+    """
     line, x = fit_line(abundance, landed), np.atleast_1d(floats(at))
     if not np.isfinite(line.slope_se):
         raise InputError("a forecast needs three or more years, not all of one abundance")

@@ -1,14 +1,16 @@
-"""The q to apply to each year's tows: the year's own where it has one, and else a borrowed one."""
+"""The q to apply to each year's tows, from its own experiments and those of other years."""
 
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, logit
 
 from bluecrab._estimators.numeric import floats, t95
 from bluecrab._estimators.source import sourced
 from bluecrab.dredge._abundance import catchability_rows
 from bluecrab.dredge._catchability import period_catchability, yearly_catchability
+from bluecrab.dredge._surveys import named
 from bluecrab.dredge._tows import column_or
 from bluecrab.errors import InputError, warn
 
@@ -16,6 +18,8 @@ _KEY = ["vessel", "year"]
 _REMEDY = "Add experiments, or give its q in catchability.csv"
 _HALF_WEIGHT = 50  # the catch at which counting error is about as large as the spread of plots
 _SPARSE_PLOT = 40  # below this mean catch, stopping at empty passes makes q too high
+_LEAST_YEARS, _LEAST_DF = 4, 3  # to shrink with; the factor (m - 3) / (m - 1) needs four years
+_ODD_YEARS, _ODD_CV = 0.05, 0.5  # the share of years in which q jumps, and the size of a jump
 
 
 def _correlation(yearly: pd.DataFrame) -> pd.Series:
@@ -43,8 +47,8 @@ def _for_another_year(yearly: pd.DataFrame) -> pd.DataFrame:
 
 
 def _warn(rows: pd.DataFrame, message: str) -> None:
-    for vessel, years in rows.groupby("vessel")["year"]:
-        warn(f"The q of {vessel!r} in {', '.join(map(str, years.unique()))} {message}")
+    for vessel, years in rows.groupby("vessel"):
+        warn(f"The q of {vessel!r} in {named(years[['year']])} {message}")
 
 
 def _warn_of_experiments(experiments: pd.DataFrame) -> None:
@@ -62,7 +66,7 @@ def _warn_of_experiments(experiments: pd.DataFrame) -> None:
 
 
 def require_q(vessels: Iterable[str], measured: Iterable[str], experiments: pd.DataFrame) -> None:
-    """Raise an error that names each vessel which was not ``measured``, and why."""
+    """Raise an error that names the ``vessels`` not ``measured``, with their experiments' flags."""
     flags = experiments.reindex(columns=["vessel", "flag"], fill_value="")
     problems = []
     for vessel in sorted(set(vessels) - set(measured)):
@@ -82,12 +86,47 @@ def _yearly(experiments: pd.DataFrame) -> pd.DataFrame:
     squares = (weight * column_or(experiments, "se_counting", 0)) ** 2
     least = squares.groupby(groups).sum() ** 0.5 / weight.groupby(groups).sum()
     yearly = yearly_catchability(experiments.assign(catch=weight)).drop(columns="q_jackknife")
-    return yearly.assign(se=yearly["se"].where(yearly["se"] > 1e-9, floats(least)))
+    return yearly.assign(
+        se=yearly["se"].where(yearly["se"] > 1e-9, floats(least)),
+        df=yearly["experiments"] - 1,
+        weight=floats(weight.groupby(groups).sum()),
+    )
+
+
+def _shrunk(yearly: pd.DataFrame) -> pd.DataFrame:
+    """Move each year's q toward its period's mean, by the share of its variance that is noise."""
+
+    def total(values: pd.Series) -> pd.Series:
+        return values.groupby(yearly["period"]).transform("sum")
+
+    q, weight = yearly["q"], yearly["weight"]
+    years, df = total(q.notna()), total(yearly["df"])
+    # A few plots say little of their own scatter, so it is pooled over the period.
+    noise = total(yearly["df"] * yearly["se"] ** 2 * weight) / df / weight
+    scatter = q.groupby(yearly["period"]).transform("var")
+    usual = noise + (scatter - total(noise) / years).clip(lower=0)
+    mean = total(q / usual) / total(1 / usual)
+    gap = q - mean
+
+    # A year far from the rest may be a real jump in q, which shrinking must not erase.
+    odd = usual + (_ODD_CV * mean) ** 2
+    log_ratio = (np.log(usual / odd) + gap**2 * (1 / usual - 1 / odd)) / 2
+    jumped = expit(logit(_ODD_YEARS) + log_ratio)
+    spare = (years - 3).where(years >= _LEAST_YEARS)
+    if_usual, if_odd = (spare / (years - 1) * noise / variance for variance in (usual, odd))
+    pull = (1 - jumped) * if_usual + jumped * if_odd
+    # The pull is itself uncertain, both as an estimate and because the year may be of either kind.
+    doubt = 2 * pull**2 / spare + jumped * (1 - jumped) * (if_usual - if_odd) ** 2
+    variance = noise * (1 - pull * (years - 1) / years) + doubt * gap**2
+    shrunk = yearly.assign(q=q - pull * gap, se=variance**0.5, df=df)
+    return yearly.mask(pull.notna() & (df >= _LEAST_DF), shrunk, axis=0)
 
 
 @sourced
-def survey_catchability(experiments: pd.DataFrame, tows: pd.DataFrame) -> pd.DataFrame:
-    """A q for each vessel and year of ``tows``, from that year's own experiments where it can be.
+def survey_catchability(
+    experiments: pd.DataFrame, tows: pd.DataFrame, *, shrink: bool = True
+) -> pd.DataFrame:
+    """A q for each vessel and year of ``tows``, with its error.
 
     Parameters
     ----------
@@ -96,15 +135,31 @@ def survey_catchability(experiments: pd.DataFrame, tows: pd.DataFrame) -> pd.Dat
         weight c / (c + 50), so sparse plots count for less and rich ones count alike.
     tows
         Any table with a ``vessel`` and a ``year``.
+    shrink
+        Whether to move each year's q toward the mean of the years in which the vessel kept the same
+        liner, as far as their differences look like noise. It needs four such years.
 
     Returns
     -------
     DataFrame
-        Laid out as ``catchability.csv``, with the ``df`` of each ``se`` and 95% limits.
-        A year with fewer than
-        two experiments, or whose mean is not positive, has ``borrowed`` the mean of its liner's
-        years. Its ``se`` then includes the variance between years, and ``shared`` is the part of
-        its variance that is common to the vessels that borrow.
+        Laid out as ``catchability.csv``, with the ``df`` of each ``se``, 95% limits, and
+        ``q_unshrunk``, the mean of the year's own experiments. A year that has no positive q with
+        an error has ``borrowed`` the mean of its liner's years. Its ``se`` then includes the
+        variance between years, and ``shared`` is the part common to the vessels that borrow.
+
+    References
+    ----------
+    The shrinkage is empirical Bayes, of the kind that Morris and Lysy (2012) review. The chapter's
+    "Going further" gives the formulas.
+
+    Examples
+    --------
+    >>> q = [0.05, 0.15, 0.15, 0.25, 0.15, 0.25, 0.25, 0.35]
+    >>> plots = pd.DataFrame({"year": np.repeat(range(2031, 2035), 2), "q": q})
+    >>> plots = plots.assign(vessel="A", catch=100)
+    >>> table = survey_catchability(plots, plots)
+    >>> table["q_unshrunk"].round(2).tolist(), table["q"].round(2).tolist()
+    ([0.1, 0.2, 0.2, 0.3], [0.11, 0.2, 0.2, 0.29])
     """
     needed = tows[_KEY].drop_duplicates().sort_values(_KEY)
     usable = experiments.dropna(subset="q")
@@ -114,8 +169,8 @@ def survey_catchability(experiments: pd.DataFrame, tows: pd.DataFrame) -> pd.Dat
     yearly["period"] = catchability_rows(yearly, periods)
     needed["period"] = catchability_rows(needed, periods)
 
-    own = needed.merge(yearly.query("experiments > 1 and q > 0"))
-    own = own.assign(df=own["experiments"] - 1, shared=0.0, borrowed=False)
+    own = needed.merge((_shrunk(yearly) if shrink else yearly).query("df > 0 and q > 0"))
+    own = own.assign(shared=0.0, borrowed=False)
     lent = needed.join(_for_another_year(yearly), on="period")
     table = pd.concat([own, lent]).drop_duplicates(_KEY).sort_values(_KEY, ignore_index=True)
     if problems := [
@@ -142,5 +197,6 @@ def survey_catchability(experiments: pd.DataFrame, tows: pd.DataFrame) -> pd.Dat
         last_year=table["year"],
         lower=(table["q"] - reach).clip(lower=0),
         upper=(table["q"] + reach).clip(upper=1),
+        q_unshrunk=table[_KEY].merge(yearly, how="left")["q"],
     )
-    return table[[*periods.columns, "df", "lower", "upper", "borrowed", "shared"]]
+    return table[[*periods.columns, "df", "lower", "upper", "borrowed", "shared", "q_unshrunk"]]

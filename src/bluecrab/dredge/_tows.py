@@ -5,6 +5,7 @@ import pandas as pd
 
 from bluecrab._estimators.numeric import Floats, Ints, fit_line, floats, positive, ratio
 from bluecrab._estimators.source import sourced
+from bluecrab.dredge._surveys import named, survey_key
 from bluecrab.errors import InputError, warn
 
 DREDGE_WIDTH_M = 1.83
@@ -15,14 +16,7 @@ GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus", "male
 _EARTH_RADIUS_M = 6_371_008.8
 
 
-def swept_area(tows: pd.DataFrame, *, dredge_width_m: float = DREDGE_WIDTH_M) -> Floats:
-    """Square metres swept: from ``area_m2``, else ``distance_m``, else the tow's coordinates.
-
-    Examples
-    --------
-    >>> swept_area(pd.DataFrame({"distance_m": [100.0]})).tolist()
-    [183.0]
-    """
+def _swept(tows: pd.DataFrame, dredge_width_m: float) -> Floats:
     given = tows.reindex(columns=["area_m2", "distance_m", *COORDINATES]).astype(float)
     lat1, lon1, lat2, lon2 = np.radians(given[COORDINATES].to_numpy().T)
     haversine = np.sin((lat2 - lat1) / 2) ** 2
@@ -30,11 +24,30 @@ def swept_area(tows: pd.DataFrame, *, dredge_width_m: float = DREDGE_WIDTH_M) ->
     between = pd.Series(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(haversine)), index=given.index)
     length = given["distance_m"].fillna(between)
     width = float(positive("dredge_width_m", dredge_width_m))
-    return positive("each tow's swept area", given["area_m2"].fillna(length * width))
+    return floats(given["area_m2"].fillna(length * width))
+
+
+def swept_area(tows: pd.DataFrame, *, dredge_width_m: float = DREDGE_WIDTH_M) -> Floats:
+    """The square metres that each tow swept.
+
+    Parameters
+    ----------
+    tows
+        Each needs ``area_m2``, else ``distance_m``, else its four coordinates in degrees.
+    dredge_width_m
+        The width of the gear, in metres.
+
+    Examples
+    --------
+    >>> swept_area(pd.DataFrame({"distance_m": [100.0]})).tolist()
+    [183.0]
+    """
+    return positive("each tow's swept area", _swept(tows, dredge_width_m))
 
 
 def tow_key(tows: pd.DataFrame, crabs: pd.DataFrame) -> list[str]:
-    return ["year", "station"] + (["tow"] if "tow" in tows and "tow" in crabs else [])
+    """The columns that match each of the ``crabs`` to one of the ``tows``."""
+    return ["year", "station", *(c for c in ("season", "tow") if c in tows and c in crabs)]
 
 
 def find_tows(tows: pd.DataFrame, crabs: pd.DataFrame) -> Ints:
@@ -51,8 +64,53 @@ def find_tows(tows: pd.DataFrame, crabs: pd.DataFrame) -> Ints:
 
 
 def column_or(table: pd.DataFrame, name: str, default: float) -> Floats:
-    """An optional numeric column, with its blanks filled."""
+    """The optional numeric column ``name`` of ``table``, with ``default`` for its blanks."""
     return floats(table.reindex(columns=[name])[name].astype(float).fillna(default))
+
+
+def _shares(counts: pd.DataFrame) -> pd.DataFrame:
+    return counts.div(counts.sum(axis=1), axis=0)
+
+
+def _raised(tows: pd.DataFrame, live: pd.DataFrame, short: pd.Series) -> pd.DataFrame:
+    """Raise the ``live`` crabs to the catch, in the tows whose list of crabs is ``short``."""
+    shares, catch = _shares(live), tows["catch"].where(short, live.sum(axis=1))
+    unmeasured = short & shares[0].isna()
+    measured, survey = shares.mul(catch, axis=0), survey_key(tows)
+    for key in ([*survey, "stratum"], survey):
+        pooled = measured.groupby([tows[name] for name in key if name in tows]).transform("sum")
+        shares = shares.fillna(_shares(pooled))
+    message = (
+        f"In {short.sum():,} of {len(tows):,} tows, fewer crabs are listed than the column catch "
+        "counts. Those listed are taken as a random sample of their tow, and raised to its catch."
+    )
+    if unmeasured.any():
+        message += (
+            f" Tows with a catch but no crabs measured ({unmeasured.sum():,} of them) take the "
+            "sizes and sexes of their stratum, or else of their survey."
+        )
+    if len(unknown := tows[short & shares[0].isna()]):
+        message += f" None was measured in {named(unknown)}, which leaves only the total there."
+    warn(message)
+    return live.mask(short, shares.mul(catch, axis=0), axis=0)
+
+
+def _listed(tows: pd.DataFrame, crabs: pd.DataFrame, age0_max_mm: float) -> tuple[Floats, Floats]:
+    """Each tow's live crabs: male, female and unsexed of age 0 and then of age 1+; and all."""
+    tow, count = find_tows(tows, crabs), column_or(crabs, "count", 1)
+    sex = np.select([crabs["sex"] == "M", crabs["sex"] == "F"], [0, 1], 2)
+    kind = 3 * (crabs["width_mm"].to_numpy() > age0_max_mm) + sex
+    alive = count * (1 - column_or(crabs, "dead", 0))
+    live = pd.DataFrame(np.bincount(6 * tow + kind, alive, 6 * len(tows)).reshape(-1, 6))
+    # The dead count as listed, so that a catch which includes them does not revive them.
+    catch = column_or(tows, "catch", 0)
+    short = catch > np.bincount(tow, count, len(tows))
+    for year in np.setdiff1d(tows["year"], [*crabs["year"].unique(), *tows["year"][short]]):
+        warn(f"No crabs are listed for {year}, so its abundance is zero. Are they missing?")
+    total = np.where(short, catch, live.sum(axis=1))
+    if short.any():
+        live = _raised(tows.reset_index(drop=True), live, pd.Series(short))
+    return floats(live).T, total
 
 
 @sourced
@@ -63,46 +121,60 @@ def catches(
     dredge_width_m: float = DREDGE_WIDTH_M,
     age0_max_mm: float = AGE0_MAX_MM,
 ) -> pd.DataFrame:
-    """A row for every tow: its labels, ``area_m2``, and its live crabs by group.
+    """Count each tow's live crabs by age and sex, and find the area that it swept.
 
-    The tables are laid out as ``tows.csv`` and ``crabs.csv``. A tow with no crabs is a zero.
-    Crabs of unknown sex count in the total and by age. A bare ``catch`` gives the total alone.
+    Parameters
+    ----------
+    tows
+        Laid out as ``tows.csv``. Without ``crabs`` it needs the four counts by sex and age, or a
+        ``catch``, which gives the total alone.
+    crabs
+        Laid out as ``crabs.csv``. A tow with none is a zero. Where a tow's ``catch`` is more than
+        its crabs here, they are taken as a subsample and raised to the catch, with a warning.
+    dredge_width_m
+        The width of the gear, in metres.
+    age0_max_mm
+        The greatest carapace width of age 0, in millimetres.
+
+    Returns
+    -------
+    DataFrame
+        A row for every tow: its labels, ``area_m2`` (blank if unknown), and a column of crabs for
+        each group. Crabs of unknown sex count in the total and by age.
+
+    Examples
+    --------
+    >>> tows = pd.DataFrame({"year": 2030, "station": ["a", "b"], "distance_m": 100})
+    >>> crabs = pd.DataFrame({"year": 2030, "station": "a", "width_mm": [30, 140], "sex": "F"})
+    >>> catches(tows, crabs)[["area_m2", "total", "female_age1plus"]].to_numpy().tolist()
+    [[183.0, 2.0, 1.0], [183.0, 0.0, 0.0]]
     """
-    table = tows.filter(["year", "stratum", "station", "tow", "vessel"]).assign(
-        area_m2=swept_area(tows, dredge_width_m=dredge_width_m)
-    )
+    table = tows.filter(["year", "season", "stratum", "station", "tow", "vessel"])
+    table = table.assign(area_m2=_swept(tows, dredge_width_m))
     if crabs is not None:
-        for year in np.setdiff1d(tows["year"].unique(), crabs["year"].unique()):
-            message = f"No crabs are listed for {year}, so its abundance is zero. Are they missing?"
-            warn(message)
-        alive = column_or(crabs, "count", 1) * (1 - column_or(crabs, "dead", 0))
-        sex = np.select([crabs["sex"] == "M", crabs["sex"] == "F"], [0, 1], 2)
-        kind = 3 * (crabs["width_mm"].to_numpy() > age0_max_mm) + sex
-        counts = np.bincount(6 * find_tows(tows, crabs) + kind, alive, minlength=6 * len(tows))
-        m0, f0, u0, m1, f1, u1 = counts.reshape(-1, 6).T
+        (m0, f0, u0, m1, f1, u1), total = _listed(tows, crabs, age0_max_mm)
     elif set(CLASSES) <= set(tows):
         m0, f0, m1, f1 = positive("each tow's count", tows[CLASSES], or_zero=True).T
-        u0 = u1 = 0 * m0
+        u0, u1, total = 0 * m0, 0 * m1, m0 + f0 + m1 + f1
     elif "catch" in tows:
         return table.assign(total=positive("catch", tows["catch"], or_zero=True))
     else:
         raise InputError(f"without crabs, tows needs catch, or all of {', '.join(CLASSES)}")
-    young, old = m0 + f0 + u0, m1 + f1 + u1
-    groups = [young + old, young, old, m1, f1, m0 + m1, f0 + f1]
+    groups = [total, m0 + f0 + u0, m1 + f1 + u1, m1, f1, m0 + m1, f0 + f1]
     return table.assign(**dict(zip(GROUPS, groups, strict=True)))
 
 
 @sourced
 def replicate_correlation(catches: pd.DataFrame) -> pd.DataFrame:
-    """The correlation of density between a station's first two tows, from :func:`catches`.
+    """The correlation of density between the first two tows at a station.
 
-    ``worth`` is the number of independent tows that a pair equals, 2 / (1 + r). There is a row
-    for each year in which three or more stations were towed again.
+    ``catches`` is from :func:`catches`. There is a row for each year in which three or more
+    stations were towed again. ``worth`` is the number of independent tows that a pair equals,
+    2 / (1 + r). Unless every tow has a swept area, the catches themselves are compared.
     """
-    key = ["year", "stratum", "station"]
-    tows = catches.assign(
-        y=catches["total"] / catches["area_m2"], k=catches.groupby(key).cumcount()
-    )
+    key = [*survey_key(catches), "stratum", "station"]
+    swept = catches["area_m2"] if (catches["area_m2"] > 0).all() else 1
+    tows = catches.assign(y=catches["total"] / swept, k=catches.groupby(key).cumcount())
     pairs = tows[tows["k"] == 0].merge(tows[tows["k"] == 1], on=key)
     rows = []
     for year, part in pairs.groupby("year"):

@@ -14,8 +14,8 @@ _LARGE_MM = 120.0
 def winter_kill(tows: pd.DataFrame, crabs: pd.DataFrame) -> pd.DataFrame:
     """The percent dead by year, size class and, where tows have a ``date``, month.
 
-    The classes are the paper's: ``small`` to 60 mm, ``medium`` to 120 mm, and ``large``.
-    A tow with no date is in month 0.
+    ``tows`` and ``crabs`` are laid out as the files of those names. The classes are the paper's:
+    ``small`` to 60 mm, ``medium`` to 120 mm, and ``large``. A tow with no date is in month 0.
     """
     count = column_or(crabs, "count", 1)
     dates = pd.to_datetime(tows.reindex(columns=["date"])["date"])
@@ -32,7 +32,10 @@ def winter_kill(tows: pd.DataFrame, crabs: pd.DataFrame) -> pd.DataFrame:
 
 @sourced
 def temperature_effect(winters: pd.DataFrame) -> pd.DataFrame:
-    """Regress each size class's percent dead on temperature, from ``winter_mortality.csv``."""
+    """Regress each size class's percent dead on temperature.
+
+    ``winters`` is laid out as ``winter_mortality.csv``. Slopes are in percentage points per °C.
+    """
     dead = winters.drop(columns=["year", "temperature_c"])
     line = fit_line(winters["temperature_c"], floats(dead).T)
     return pd.DataFrame({"size": dead.columns}).assign(

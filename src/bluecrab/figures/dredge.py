@@ -1,16 +1,19 @@
 """Figures for the dredge survey chapter."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from bluecrab import dredge
+from bluecrab._estimators.numeric import floats
 from bluecrab.dredge import AGE0_MAX_MM, column_or
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import curves
+from bluecrab.figures._dredging import plot_from_above, side_view
 from bluecrab.figures._style import COLOURS, PALE, dots, line, look, marks, whole_ticks
 
 __all__ = [
@@ -19,9 +22,13 @@ __all__ = [
     "catchability",
     "deaths_by_month",
     "females",
+    "field_work",
     "fishing",
     "forecast",
+    "index",
+    "leslie",
     "series",
+    "strata",
     "widths",
     "winter_kill",
 ]
@@ -53,9 +60,95 @@ def _truth(ax: Axes, truth: pd.DataFrame | None, group: str, width: float) -> No
         ax.plot(true["year"], true["millions"], "k_", ms=width, label="True value", zorder=1)
 
 
+def _surveys(ax: Axes, table: pd.DataFrame, column: str, unit: float = 1) -> None:
+    """Each season's estimates with their limits. One for only part of the area is hollow."""
+    table = table.assign(season=table.get("season", ""), area_share=table.get("area_share", 1))
+    for k, (season, part) in enumerate(table.groupby("season")):
+        year, value = part["year"] + 0.2 * k, part[column] / unit
+        limits = part["lower"] / unit, part["upper"] / unit
+        dots(ax, year, value, limits, k, short(season) or "Estimate, 95% limits")
+        if (partial := part["area_share"] < 1).any():
+            hollow = {"linestyle": "", "markerfacecolor": "white", **look(k)}
+            ax.plot(year[partial], value[partial], label="Part of the area", **hollow)
+    # One vague year must not flatten the rest, so its limit may run off the top.
+    highest = 3 * table[column].max() / unit or np.inf
+    ax.set_ylim(0, min(ax.get_ylim()[1], highest))
+    whole_ticks(ax, 5)
+
+
+@drawing
+def field_work(ax: Axes | None = None) -> Figure:
+    """A drawing of a tow and of a depletion plot."""
+    alt = (
+        "Above, a boat tows a toothed dredge through mud, catching one crab and missing four. "
+        "Below, four buoys mark a plot that is dredged in three lanes."
+    )
+    (ax,) = canvas(alt, ax, 4)
+    side_view(ax)
+    plot_from_above(ax)
+    ax.set(xlim=(0, 100), ylim=(0, 70), aspect="equal")
+    ax.set_axis_off()
+    return finish(ax)
+
+
+@drawing
+def leslie(catch: ArrayLike, ax: Axes | None = None) -> Figure:
+    """Leslie's line through the ``catch`` of each pass, marking q and N₀."""
+    alt = "The catch of each pass falls along a line against the catch so far, reaching zero at N₀."
+    (ax,) = canvas(alt, ax, 3)
+    caught = floats(catch)
+    q, start = dredge.leslie(caught)
+    line(ax, [0, start], [q * start, 0], 1, marker="", linestyle="-")
+    dots(ax, np.cumsum(caught) - caught, caught)
+    ax.annotate("Pass 1", (0, caught[0]), (8, 4), textcoords="offset points")
+    slope = f"Slope = −q, so q = {q:.2f}"
+    ax.annotate(slope, (start / 2, q * start / 2), (8, 14), textcoords="offset points")
+    end = f"N₀ = {start:,.0f} crabs"
+    where = start, 0.3 * q * start
+    ax.annotate(end, (start, 0), where, ha="center", arrowprops={"arrowstyle": "->"})
+    ax.set(xlabel="Crabs caught before this pass", ylabel="Crabs caught on this pass")
+    ax.set(xlim=(-0.03 * start, 1.17 * start), ylim=(0, 1.15 * max(caught.max(), q * start)))
+    return finish(ax)
+
+
+@drawing
+def strata(
+    density: Sequence[ArrayLike], km2: ArrayLike, names: Sequence[str], ax: Axes | None = None
+) -> Figure:
+    """Each stratum as a block whose size is its number of crabs, with its stations as dots.
+
+    ``density`` has each stratum's stations, in crabs per m². ``km2`` has the strata's areas, and
+    ``names`` their names.
+    """
+    alt = "A block for each stratum, as wide as its area and as high as its mean density."
+    (ax,) = canvas(alt, ax, 3)
+    edges = np.cumsum([0, *floats(km2)])
+    for k, stations in enumerate(map(floats, density)):
+        across = np.linspace(edges[k], edges[k + 1], 2 * len(stations) + 1)[1::2]
+        ends, mean = edges[k : k + 2], stations.mean()
+        ax.fill_between(ends, mean, fc=PALE, ec=COLOURS[1], label="Mean of the stratum")
+        ax.plot(across, stations, "o", color=COLOURS[0], clip_on=False, label="One station")
+    labels = [f"{name}\n{area:,.0f} km²" for name, area in zip(names, floats(km2), strict=True)]
+    ax.set_xticks((edges[1:] + edges[:-1]) / 2, labels)
+    ax.set(ylabel="Crabs per m²", xlim=(0, edges[-1]), ylim=(0, None))
+    return finish(ax)
+
+
+@drawing
+def index(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
+    """All crabs per tow in a ``table`` from :func:`~bluecrab.dredge.index`."""
+    (ax,) = canvas("The mean catch per tow in each year and season, with 95% limits.", ax, 3)
+    _surveys(ax, table[table["group"] == "total"], "index")
+    ax.set(xlabel="Survey year", ylabel="Mean catch per tow")
+    return finish(ax)
+
+
 @drawing
 def series(stock: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """All crabs, age 0 and age 1+ by year, from :func:`~bluecrab.dredge.series_abundance`."""
+    """All crabs, age 0 and age 1+ by year.
+
+    ``stock`` is from :func:`~bluecrab.survey.series`.
+    """
     (ax,) = canvas("Lines of the winter abundance of all crabs, age 0 and age 1+, by year.", ax)
     for k, group in enumerate(["total", "age0", "age1plus"]):
         _yearly(ax, _millions(stock, group), "millions", k, short(group))
@@ -68,9 +161,13 @@ def series(stock: pd.DataFrame, ax: Axes | None = None) -> Figure:
 def females(
     stock: pd.DataFrame, lines: Mapping[str, float] | None = None, ax: Axes | None = None
 ) -> Figure:
-    """Adult females and their three-year mean, with reference ``lines`` in millions."""
+    """The adult females of ``stock``, and their three-year mean.
+
+    ``lines`` are reference points in millions, by their labels.
+    """
     alt = "Adult female abundance by year, with its three-year mean and any reference points."
-    (ax,) = canvas(alt, ax, 2.85)
+    (ax,) = canvas(alt, ax, 3.2)
+    stock = dredge.annual(stock)
     table = _millions(stock, "female_age1plus")
     means = dredge.status(stock).set_index("year")["three_year_mean"] / 1e6
     _yearly(ax, table, "millions", 0, "Adult females")
@@ -84,12 +181,16 @@ def females(
 def fishing(
     rates: pd.DataFrame, lines: Mapping[str, float] | None = None, ax: Axes | None = None
 ) -> Figure:
-    """u and F by year, from :func:`~bluecrab.dredge.fishing`, with reference ``lines`` for F."""
+    """u and F by year, from the ``rates`` of :func:`~bluecrab.dredge.fishing`.
+
+    ``lines`` are reference points for F, per year.
+    """
     alt = "Two panels by year: the exploitation rate, and fishing mortality with reference points."
-    (top, bottom) = canvas(alt, ax, 5, 2, sharex=True)
+    (top, bottom) = canvas(alt, ax, 4.4, 2, sharex=True)
     for k, (group, part) in enumerate(rates.groupby("group", sort=False)):
         _yearly(top, part, "u", k, f"Landings over {short(group).lower()}")
-    top.axhspan(1, max(1.1, top.get_ylim()[1]), color=PALE, label="More landed than counted")
+    if rates["u"].max() >= 1:
+        top.axhspan(1, top.get_ylim()[1], color=PALE, label="More landed than counted")
     if len(total := rates[rates["group"] == "total"]):
         _yearly(bottom, total, "F")
     marks(bottom, lines or {})
@@ -100,7 +201,10 @@ def fishing(
 
 @drawing
 def forecast(history: pd.DataFrame, latest: float, ax: Axes | None = None) -> Figure:
-    """Past years' landings against abundance, and the forecast at the ``latest`` abundance."""
+    """Landings against abundance, with the forecast at the ``latest`` abundance, in crabs.
+
+    ``history`` is from :func:`~bluecrab.dredge.fishing`.
+    """
     alt = "Landings against winter abundance, with a fitted line and its prediction band."
     (ax,) = canvas(alt, ax)
     history = history[history["group"] == "total"]
@@ -118,7 +222,7 @@ def forecast(history: pd.DataFrame, latest: float, ax: Axes | None = None) -> Fi
 
 @drawing
 def widths(crabs: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The widths in a table like ``crabs.csv``."""
+    """The widths of ``crabs``, a table like ``crabs.csv``."""
     (ax,) = canvas("A histogram of carapace width, with the limit of age 0 marked.", ax, 2.7)
     edges = np.arange(0.5, min(crabs["width_mm"].max(), 400) + 5, 5)
     counts = np.histogram(crabs["width_mm"], edges, weights=column_or(crabs, "count", 1))[0]
@@ -130,7 +234,7 @@ def widths(crabs: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def catchability(yearly: pd.DataFrame, periods: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Each vessel's ``yearly`` q, and the mean of each of its ``periods``."""
+    """Each vessel's ``yearly`` q and the mean of each of its ``periods``."""
     vessels = list(dict.fromkeys(yearly["vessel"]))
     alt = "For each vessel, yearly catchability with error bars, and the mean of each liner period."
     axes = panels(alt, ax, vessels, "Year", "Catchability, q", sharey=True, sharex=True)
@@ -149,18 +253,17 @@ def catchability(yearly: pd.DataFrame, periods: pd.DataFrame, ax: Axes | None = 
 def abundance(
     estimates: pd.DataFrame, truth: pd.DataFrame | None = None, ax: Axes | None = None
 ) -> Figure:
-    """Each group's result from :func:`~bluecrab.dredge.abundance`, beside any known ``truth``."""
+    """Each group's ``estimates``, from :func:`~bluecrab.dredge.abundance`.
+
+    ``truth`` is a table of the true abundance, if it is known.
+    """
     groups = estimates["group"].drop_duplicates()
     shown = list(groups[groups.isin(["total", "age0", "male_age1plus", "female_age1plus"])])
     alt = "For each group of crabs, estimated abundance by year with its 95% interval."
     axes = panels(alt, ax, shown, "Survey year", "Crabs (millions)")
     for ax, group in zip(axes, shown, strict=True):
-        part = _millions(estimates, group)
-        limits = part["lower"] / 1e6, part["upper"] / 1e6
-        dots(ax, part["year"], part["millions"], limits, label="Estimate and 95% interval")
         _truth(ax, truth, group, 14)
-        ax.set_ylim(0, None)
-        whole_ticks(ax, 5)
+        _surveys(ax, _millions(estimates, group), "abundance", 1e6)
     return finish(*axes)
 
 
@@ -168,7 +271,10 @@ def abundance(
 def both_methods(
     totals: pd.DataFrame, truth: pd.DataFrame | None = None, ax: Axes | None = None
 ) -> Figure:
-    """The totals of :func:`~bluecrab.dredge.both_methods`, beside any known ``truth``."""
+    """The ``totals`` of :func:`~bluecrab.dredge.both_methods`.
+
+    ``truth`` is a table of the true abundance, if it is known.
+    """
     (ax,) = canvas("Total abundance by year, with 95% intervals, by two ways of finding q.", ax, 3)
     for k, (method, part) in enumerate(totals.groupby("method", sort=False)):
         limits = part["lower"] / 1e6, part["upper"] / 1e6
@@ -181,7 +287,10 @@ def both_methods(
 
 @drawing
 def winter_kill(winters: pd.DataFrame, fits: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The percent dead, with the ``fits`` of :func:`~bluecrab.dredge.temperature_effect`."""
+    """The percent dead in ``winters``, a table like ``winter_mortality.csv``.
+
+    ``fits`` is from :func:`~bluecrab.dredge.temperature_effect`.
+    """
     alt = "For each size class, the percent found dead against January temperature, with a line."
     x, y = "January water temperature (°C)", "Found dead (%)"
     axes = panels(alt, ax, list(fits["size"]), x, y, sharex=True)
@@ -194,6 +303,9 @@ def winter_kill(winters: pd.DataFrame, fits: pd.DataFrame, ax: Axes | None = Non
 
 @drawing
 def deaths_by_month(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Each size class's percent dead, from a ``month`` column and one for each class."""
+    """Each size class's percent dead by month.
+
+    ``table`` has a column ``month``, and one for each class.
+    """
     axes = "Month", "Found dead (%)"
     return curves(table.melt("month"), "month", "value", axes, by="variable", ax=ax)

@@ -70,8 +70,17 @@ def survey(
 ) -> Records:
     """Tows, crabs, strata, depletion experiments and landings. The truth is abundance.
 
-    The default years are far in the future, so that nobody takes them for real. The fishery
-    takes 45% of the stock each year, and a fifth of the first year's stations have two tows.
+    The fishery takes 45% of the stock each year, and a fifth of the first year's stations have two
+    tows.
+
+    Parameters
+    ----------
+    years
+        The years surveyed. The default is far in the future, so that nobody takes them for real.
+    stations
+        The number of stations in each year.
+    rng
+        A seed, or a random generator.
     """
     generator = np.random.default_rng(rng)
     strength: Floats = generator.lognormal(0, [0.4, 0.25], (len(years), 2)).repeat(2, axis=1)
@@ -115,6 +124,15 @@ def survey_coverage(*, surveys: int = 400, stations: int = 1500, rng: Seed = Non
 
     Each survey has its own eight experiments for each vessel. There is a row for the true q and
     one for each classical depletion estimator, with the mean relative ``bias`` of abundance.
+
+    Parameters
+    ----------
+    surveys
+        How many surveys to simulate.
+    stations
+        The number of stations in each.
+    rng
+        A seed, or a random generator.
     """
     generator = np.random.default_rng(rng)
     tows, place = _stations(range(surveys), stations, generator)

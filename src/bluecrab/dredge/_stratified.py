@@ -1,0 +1,186 @@
+"""The stratified estimate and its limits (Sharov et al. 2003, eqs. 6 to 11).
+
+An abundance and an index are the same weighted sum of the tows. They differ only in what one
+crab in a tow counts for.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bluecrab._estimators.numeric import Z95, Floats, poisson_limits, positive, t95
+from bluecrab.dredge._surveys import named, survey_key
+from bluecrab.dredge._tows import GROUPS
+from bluecrab.errors import InputError, warn
+
+_STRATUM = ["survey", "stratum"]
+_FEW_STATIONS = 30  # with crabs; a smaller sample of patchy catches often misses the dense patches
+
+
+@dataclass(frozen=True)
+class Design:
+    """Where the tows were made. Each year, or each season of a year, is a numbered ``survey``."""
+
+    tows: pd.DataFrame  # with their survey, a number for each station, and the m² they stand for
+    strata: pd.DataFrame  # the area in m² and the stations of each one sampled, by survey
+    surveys: pd.DataFrame  # year, any season, the area sampled in m², and its share of the whole
+
+
+def strata_by_year(strata: pd.DataFrame, years: pd.Series) -> pd.DataFrame:
+    """The ``strata`` of each of the ``years``. With no ``year`` column they hold for them all."""
+    surveyed = pd.DataFrame({"year": years.dropna().unique()})
+    return strata.merge(surveyed, how="inner" if "year" in strata else "cross")
+
+
+def require(tows: pd.DataFrame, columns: list[str]) -> None:
+    if (blank := tows.reindex(columns=columns).isna().any()).any():
+        raise InputError(f"every tow needs its {blank.idxmax()}")
+
+
+def _areas(strata: pd.DataFrame, surveys: pd.DataFrame, total_km2: float | None) -> pd.Series:
+    """The square metres of every stratum that is listed for each survey."""
+    listed = strata_by_year(strata.filter(["year", "stratum", "area_km2"]), surveys["year"])
+    area = listed.merge(surveys.reset_index(), on="year").set_index(_STRATUM)["area_km2"]
+    positive("area_km2", area)
+    if not area.index.is_unique:
+        raise InputError(f"strata lists {area.index[area.index.duplicated()][0][1]!r} twice")
+    if total_km2 is not None:
+        share = area / area.groupby("survey").transform("sum")
+        area = share * positive("total_area_km2", total_km2)
+    return area * 1e6
+
+
+def _which(strata: pd.Index) -> str:
+    names = list(map(str, strata.unique("stratum")))
+    return f"Stratum {names[0]} has" if len(names) == 1 else f"Strata {', '.join(names)} have"
+
+
+def _warn_of_thin_strata(design: Design, listed: pd.Index) -> None:
+    surveys, stations = design.surveys, design.strata["stations"]
+    if len(empty := listed.difference(stations.index)):
+        partial = surveys[surveys["area_share"] < 1]
+        least = f"{'as little as ' * (len(partial) > 1)}{partial['area_share'].min():.1%}"
+        warn(
+            f"{_which(empty)} no tows in {named(partial)}, so the estimate is for only {least} of "
+            "the area (see area_share). Such a year gets no status or exploitation, and is not "
+            "compared with years that covered more. To keep it, merge the stratum with a neighbour."
+        )
+    if len(lone := stations.index[stations == 1]):
+        alone = (stations.groupby("survey").sum() == 1).any()
+        warn(
+            f"{_which(lone)} one station in {named(surveys.loc[lone.unique('survey')])}. One "
+            "station shows no spread, so its distance from the survey's mean stands in for the "
+            "spread, which tends to widen the limits. To avoid this, merge the stratum with a "
+            f"neighbour.{' A survey of a single station has no limits.' * int(alone)}"
+        )
+
+
+def lay_out(catches: pd.DataFrame, strata: pd.DataFrame, total_km2: float | None = None) -> Design:
+    """Match the ``catches`` to their ``strata``, whose areas are scaled to any ``total_km2``."""
+    tows, key = catches.reset_index(drop=True), survey_key(catches)
+    tows["station"] = tows.get("station", tows.index)
+    require(tows, [*key, "stratum", "station"])
+    tows["survey"] = tows.groupby(key).ngroup()
+    tows["station"] = tows.groupby([*_STRATUM, "station"], sort=False).ngroup()
+    surveys = tows.groupby("survey")[key].first()
+    listed = _areas(strata, surveys, total_km2)
+    stations = tows.drop_duplicates("station").groupby(_STRATUM).size()
+    for survey, name in stations.index.difference(listed.index):
+        when = named(surveys.loc[[survey]])
+        raise InputError(f"tows has stratum {name!r} in {when}, which is not in strata")
+
+    sampled = pd.DataFrame({"area": listed.reindex(stations.index), "stations": stations})
+    missed = listed.mask(listed.index.isin(stations.index), 0).groupby("survey").sum()
+    surveys["area"] = sampled["area"].groupby("survey").sum()
+    surveys["area_share"] = surveys["area"] / (surveys["area"] + missed)
+    # Eqs. 6, 8 and 10 make the total a weighted sum. Replicate tows share their station's weight.
+    mine = tows[_STRATUM].join(sampled, on=_STRATUM)
+    replicates = tows.groupby("station")["station"].transform("size")
+    design = Design(
+        tows.assign(weight=mine["area"] / mine["stations"] / replicates), sampled, surveys
+    )
+    _warn_of_thin_strata(design, listed.index)
+    return design
+
+
+def weighted(design: Design, per_crab: pd.Series) -> pd.DataFrame:
+    """Each tow's part of each group's total, if a crab in it is a density of ``per_crab``."""
+    return design.tows.filter(GROUPS).mul(per_crab * design.tows["weight"], axis=0)
+
+
+def _sampling_terms(design: Design, stations: pd.DataFrame, total: pd.DataFrame) -> pd.DataFrame:
+    """Each stratum's part of the variance of the total (eqs. 7, 9 and 11)."""
+    area, n = design.strata["area"], design.strata["stations"]
+    stratum = stations.groupby(_STRATUM)
+    # A lone station is centred on the survey's mean, as by survey.lonely.psu = "adjust" in R.
+    overall = total.div(design.surveys["area"], axis=0).loc[n.groupby("survey").sum() > 1]
+    offset = stratum.mean() - overall.reindex(n.index.get_level_values("survey")).to_numpy()
+    return stratum.var().fillna(offset**2).mul(area**2 / n, axis=0)
+
+
+def _satterthwaite(parts: pd.DataFrame, df: pd.Series) -> pd.DataFrame:
+    """The degrees of freedom of each survey's sum of variances."""
+    uncertainty = (parts**2).div(df.to_numpy(), axis=0).groupby("survey").sum()
+    return (parts.groupby("survey").sum() ** 2 / uncertainty).fillna(np.inf)
+
+
+def _warn_of_few(surveys: pd.DataFrame, with_crabs: pd.DataFrame) -> None:
+    few = with_crabs < _FEW_STATIONS
+    if (some := few.any(axis=1)).any():
+        which = "crabs" if few["total"].equals(some) else "some groups of crabs"
+        warn(
+            f"In {named(surveys[some])}, {which} were caught at fewer than {_FEW_STATIONS} "
+            "stations. So small a sample often misses the dense patches, and its upper limit may "
+            "then be too low."
+        )
+
+
+def estimate(
+    design: Design,
+    per_crab: pd.Series,
+    other_errors: tuple[pd.DataFrame, pd.Series] | None = None,
+    *,
+    student: bool = True,
+) -> pd.DataFrame:
+    """Each survey's and group's ``total``, with its errors and lognormal 95% limits.
+
+    ``design`` is from :func:`lay_out`. ``per_crab`` is the density that one crab in each tow
+    implies. ``other_errors`` are further parts of each survey's variance, and their degrees of
+    freedom. With ``student`` the limits use Student's t, and a small sample is warned of.
+    """
+    tows, survey = design.tows, design.tows["survey"]
+    counts = tows.filter(GROUPS)
+    total = weighted(design, per_crab).groupby(survey).sum(skipna=False)
+    places = pd.MultiIndex.from_frame(tows.drop_duplicates("station")[_STRATUM])
+    stations = counts.mul(per_crab, axis=0).groupby(tows["station"]).mean().set_axis(places)
+    terms = _sampling_terms(design, stations, total).droplevel("stratum")
+    sampling = terms.groupby("survey").sum(skipna=False)
+    df = (design.strata["stations"].droplevel("stratum") - 1).clip(lower=1)
+    others, other_df = other_errors or (0 * total, df.groupby("survey").sum())
+
+    # Catches with no spread do not make the total certain: counting has an error of its own.
+    one_crab = per_crab * tows["weight"]
+    counting = counts.mul(one_crab**2, axis=0).groupby(survey).sum()
+    alike = sampling <= (1e-9 * total) ** 2
+    variance = sampling.mask(alike, counting) + others.groupby("survey").sum()
+
+    quantile: float | Floats = Z95
+    if student:
+        both = _satterthwaite(pd.concat([terms, others]), pd.concat([df, other_df]))
+        quantile = t95(both.mask(alike, np.inf))
+        _warn_of_few(design.surveys, (stations > 0).groupby("survey").sum().where(total.notna()))
+    log_se = (variance / total.where(total > 0) ** 2).apply(np.log1p) ** 0.5
+    factor = (log_se * quantile).apply(np.exp)
+    none_caught = (total == 0) & sampling.notna()
+    heaviest = one_crab.groupby([survey, tows["stratum"]]).mean().groupby("survey").max()
+    columns = {
+        "total": total,
+        "se_sampling": sampling**0.5,
+        "se": variance**0.5,
+        "lower": (total / factor).mask(none_caught, 0),
+        "upper": (total * factor).mask(none_caught, poisson_limits(0)[1] * heaviest, axis=0),
+    }
+    table = pd.concat({name: wide.stack() for name, wide in columns.items()}, axis=1)
+    table = table.rename_axis(["survey", "group"]).dropna(subset="total")
+    return table.join(design.surveys, on="survey")

@@ -1,0 +1,26 @@
+"""From a data folder to the state of its stock, by the rule on which tables may meet.
+
+Every chapter that needs the series, its status or its exploitation asks here, so all agree.
+"""
+
+from bluecrab.survey._estimates import Estimates, from_tows, series
+from bluecrab.survey._status import (
+    fishing,
+    fishing_points,
+    landings,
+    papers_points,
+    reference_points,
+    status,
+)
+
+__all__ = [
+    "Estimates",
+    "fishing",
+    "fishing_points",
+    "from_tows",
+    "landings",
+    "papers_points",
+    "reference_points",
+    "series",
+    "status",
+]

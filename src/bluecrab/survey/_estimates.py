@@ -1,0 +1,210 @@
+"""How many crabs a data folder's tows and its series give."""
+
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bluecrab import dredge
+from bluecrab._estimators.source import mark, source_of
+from bluecrab.errors import InputError, warn
+from bluecrab.tables import Data
+
+_SERIES_GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus"]
+
+
+def _no_rows(columns: str) -> pd.DataFrame:
+    """An empty table, with the columns that later steps select by."""
+    return pd.DataFrame(columns=columns.split(), dtype=float)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """What a folder's tows and depletion experiments give, one step of the method at a time.
+
+    Each attribute is a table, computed when it is first asked for. It has no rows if the folder
+    lacks what it needs: tows with no catchability give an ``index`` and no ``abundance``, and
+    depletion experiments alone give only ``experiments``.
+
+    Parameters
+    ----------
+    data
+        The folder's tables.
+    total_area_km2
+        The area to which the mean density is raised. It defaults to the sum of the strata.
+    dredge_width_m
+        The width of the gear, in metres.
+    depletion_method
+        The ``method`` of :func:`~bluecrab.dredge.depletion`. The paper's is ``"regression"``.
+    catchability_method
+        That of :func:`~bluecrab.dredge.choose_catchability`. The paper's is ``"liner"``.
+    season
+        The season for :attr:`annual`, if the tows have several.
+
+    Examples
+    --------
+    >>> Estimates(Data()).index["year"].unique().tolist()
+    [2101, 2102, 2103, 2104, 2105]
+    """
+
+    data: Data
+    _: KW_ONLY
+    total_area_km2: float | None = None
+    dredge_width_m: float = dredge.DREDGE_WIDTH_M
+    depletion_method: str = "adjusted"
+    catchability_method: str = "yearly"
+    season: str | None = None
+
+    @cached_property
+    def experiments(self) -> pd.DataFrame:
+        """Each experiment's q, by :func:`~bluecrab.dredge.depletion`."""
+        if (passes := self.data.get("depletion")) is None:
+            return _no_rows("year vessel experiment catch q N0")
+        return dredge.depletion(passes, method=self.depletion_method)
+
+    @cached_property
+    def catchability(self) -> pd.DataFrame:
+        """The q applied to the tows, by :func:`~bluecrab.dredge.choose_catchability`."""
+        tows, given = self.data.get("tows"), self.data.get("catchability")
+        experiments = self.experiments if len(self.experiments) else None
+        if tows is None or (given is None and experiments is None):
+            return _no_rows("vessel first_year last_year q se")
+        return dredge.choose_catchability(tows, given, experiments, method=self.catchability_method)
+
+    @cached_property
+    def catches(self) -> pd.DataFrame:
+        """Each tow's crabs and swept area, by :func:`~bluecrab.dredge.catches`."""
+        if (tows := self.data.get("tows")) is None:
+            return _no_rows("year stratum station area_m2 total")
+        return dredge.catches(tows, self.data.get("crabs"), dredge_width_m=self.dredge_width_m)
+
+    @cached_property
+    def index(self) -> pd.DataFrame:
+        """The mean catch per tow, by :func:`~bluecrab.dredge.index`."""
+        if self.catches.empty:
+            return _no_rows("year season group index se lower upper area_share")
+        return dredge.index(self.catches, self.data["strata"])
+
+    @cached_property
+    def abundance(self) -> pd.DataFrame:
+        """The number of crabs, by :func:`~bluecrab.dredge.abundance`."""
+        if (q := self.catchability).empty:
+            estimates = "abundance se_sampling se lower upper relative_density density"
+            return _no_rows(f"year group {estimates} area_share")
+        strata = self.data["strata"]
+        return dredge.abundance(self.catches, strata, q, total_area_km2=self.total_area_km2)
+
+    @cached_property
+    def annual(self) -> pd.DataFrame:
+        """The abundance for status and exploitation, by :func:`~bluecrab.dredge.annual`."""
+        return dredge.annual(self.abundance, season=self.season)
+
+
+def from_tows(
+    data: Data,
+    *,
+    total_area_km2: float | None = None,
+    dredge_width_m: float = dredge.DREDGE_WIDTH_M,
+    depletion_method: str = "adjusted",
+    catchability_method: str = "yearly",
+) -> pd.DataFrame:
+    """The abundance from a folder's tows, or an error if they cannot give one.
+
+    Parameters
+    ----------
+    data, total_area_km2, dredge_width_m, depletion_method, catchability_method
+        As for :class:`Estimates`.
+    """
+    estimates = Estimates(
+        data,
+        total_area_km2=total_area_km2,
+        dredge_width_m=dredge_width_m,
+        depletion_method=depletion_method,
+        catchability_method=catchability_method,
+    )
+    if estimates.abundance.empty:
+        raise InputError(
+            "abundance needs tows, and either a catchability table or depletion experiments. "
+            "Tows alone give Estimates(data).index"
+        )
+    return estimates.abundance
+
+
+def _rows_to_add(estimates: Estimates, extend: bool) -> pd.DataFrame | None:
+    """The tows' estimates for the years that the series lacks, or a warning of why not."""
+    data, area = estimates.data, estimates.total_area_km2
+    tows = data.get("tows")
+    real = tows is not None and data.stock_of("tows", total_area_km2=area) != "simulated"
+    years = sorted(set(data["tows"]["year"]) - set(data["survey_series"]["year"])) if real else []
+    lacks = f"Your tows have {', '.join(map(str, years))}, which the series lacks"
+    if not years:
+        if extend:
+            why = "the series has every year of your tows" if real else "you gave no tows"
+            warn(f"extend_series adds nothing, because {why}.")
+    elif data.get("catchability") is None and data.get("depletion") is None:
+        if extend:
+            warn("extend_series adds nothing: tows with no catchability give only an index.")
+    elif why := data.why_not_extend(total_area_km2=area):
+        if extend:
+            warn(f"{lacks}, but extend_series cannot add them. {why}")
+    elif not extend:
+        warn(f"{lacks}. The status leaves them out unless you set -p extend_series yes.")
+    else:
+        new = estimates.annual
+        return new[new["year"].isin(years) & new["group"].isin(_SERIES_GROUPS)]
+    return None
+
+
+def series(
+    data: Data,
+    *,
+    extend: bool | str = False,
+    estimates: Estimates | None = None,
+    total_area_km2: float | None = None,
+    **methods: Any,
+) -> pd.DataFrame:
+    """The survey series in crabs, to which the new years of your tows can be added.
+
+    Parameters
+    ----------
+    data
+        The folder's tables.
+    extend
+        Whether to add the years of your tows that the series lacks; ``"yes"`` and ``"no"`` also
+        serve. A year in the series is never replaced. A new year that is left out is warned of.
+    estimates
+        How the tows are estimated.
+    total_area_km2, **methods
+        The settings of :class:`Estimates`, if ``estimates`` is not given.
+
+    Returns
+    -------
+    DataFrame
+        The ``abundance`` of each ``year`` and ``group``. A row's ``basis`` is ``series`` or
+        ``tows``, and only the tows give ``lower`` and ``upper``.
+
+    Examples
+    --------
+    >>> series(Data()).loc[0, ["year", "group", "basis", "source"]].tolist()[1:]
+    ['total', 'series', 'published']
+    """
+    if extend not in (True, False, "yes", "no"):
+        raise InputError(f"extend must be yes or no, not {extend!r}")
+    stock = dredge.series_abundance(data["survey_series"])
+    stock = stock.assign(lower=np.nan, upper=np.nan, basis="series", source=source_of(stock))
+    with_females = set(stock.loc[stock["group"] == "female_age1plus", "year"])
+    if with_females and (last := stock["year"].max()) not in with_females:
+        warn(
+            f"The series has no adult females for {last}, so that year has no status. Tows add "
+            "only whole years: give the females, or delete the row and set extend_series."
+        )
+    estimates = estimates or Estimates(data, total_area_km2=total_area_km2, **methods)
+    new = _rows_to_add(estimates, extend in (True, "yes"))
+    if new is not None and len(new):
+        if with_females and "female_age1plus" not in set(new["group"]):
+            warn("Your tows do not count adult females, so they add a total but no status.")
+        new = new.assign(basis="tows", source=source_of(new))[stock.columns]
+        stock = pd.concat([stock, new]).sort_values("year", kind="stable", ignore_index=True)
+    return mark(stock, source_of(stock))
