@@ -92,7 +92,7 @@ def test_each_season_has_its_own_abundance_and_one_is_judged(tmp_path):
     assert dredge.annual(both.abundance, season="september")["abundance"].item() == pytest.approx(
         4e6
     )
-    with pytest.raises(InputError, match="'May' is not among.*June, September"):
+    with pytest.raises(InputError, match=r"'May' is not among.*June, September"):
         dredge.annual(both.abundance, season="May")
 
 

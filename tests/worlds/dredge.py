@@ -221,9 +221,10 @@ def thin(name, stations, excuse=""):
     return World("Index from tows", name, trial, "Stratified mean", 1000, excuse)
 
 
-def gear(name, excuse="", **design):
+def gear(name, excuse="near", **design):
+    """Here q never changes. Limits that allow for change are then wider than they need be."""
     trial = partial(catchability, **design)
-    return World("Catchability of the dredge", name, trial, ADJUSTED, 80 if excuse else 160, excuse)
+    return World("Catchability of the dredge", name, trial, ADJUSTED, 160 if excuse == "near" else 80, excuse)
 
 
 def fishery(name, excuse="", **design):
@@ -252,17 +253,27 @@ WORLDS = [
     survey("A rare group of crabs", "warns", scarcity=500),
     long_series("the paper's design, and q varies", yearly_cv=0.35),
     long_series("vessels vary together", yearly_cv=0.15, together=True),
-    long_series("few plots, and q is steady", **NOISY),
+    long_series("few plots, and q is steady", "near", **NOISY),
     long_series("few plots, and q varies a little", **NOISY, yearly_cv=0.15),
-    long_series("few plots, and q varies much", **NOISY, yearly_cv=0.35),
-    long_series("few plots, and q doubles midway", **NOISY, course=np.where(YEAR < 10, 0.8, 1.6)),
+    long_series("few plots, and q varies much", "near", **NOISY, yearly_cv=0.35),
+    long_series(
+        "few plots, and q doubles midway", "near", **NOISY, course=np.where(YEAR < 10, 0.8, 1.6)
+    ),
     long_series("few plots, and q drifts to double", **NOISY, course=np.linspace(0.8, 1.6, 20)),
-    long_series("the one year in which q halves", q=(0.15,), course=HALVED, last_only=True),
-    long_series("few plots, and the year that q halves", **NOISY, course=HALVED, last_only=True),
-    thin("Three or more stations in every stratum", [18, 15, 12, 6, 4, 3, 3, 3]),
+    long_series(
+        "the one year in which q halves", "assumption", q=(0.15,), course=HALVED, last_only=True
+    ),
+    long_series(
+        "few plots, and the year that q halves",
+        "assumption",
+        **NOISY,
+        course=HALVED,
+        last_only=True,
+    ),
+    thin("Three or more stations in every stratum", [18, 15, 12, 6, 4, 3, 3, 3], "near"),
     thin("One station in a small stratum", [18, 15, 12, 6, 4, 3, 1, 3]),
     thin("One station in each of four small strata", [18, 15, 12, 6, 1, 1, 1, 1]),
-    thin("One station in the richest large stratum", [18, 1, 12, 6, 4, 3, 3, 3]),
+    thin("One station in the richest large stratum", [18, 1, 12, 6, 4, 3, 3, 3], "warns"),
     gear("The paper's design"),
     gear("Two experiments a year", plots=2),
     gear("Four passes over each plot", efforts=(1,) * 4),

@@ -71,8 +71,10 @@ def _warn_of_thin_strata(design: Design, listed: pd.Index) -> None:
         warn(
             f"{_which(lone)} one station in {named(surveys.loc[lone.unique('survey')])}. One "
             "station shows no spread, so its distance from the survey's mean stands in for the "
-            "spread, which tends to widen the limits. To avoid this, merge the stratum with a "
-            f"neighbour.{' A survey of a single station has no limits.' * int(alone)}"
+            "spread. That works for a small stratum, but for a large one the limits can be too "
+            "narrow. To avoid it, merge the stratum with a neighbour."
+            + " A survey of a single station has no limits."
+            * int(alone)
         )
 
 

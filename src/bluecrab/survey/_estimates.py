@@ -17,7 +17,8 @@ _SERIES_GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus
 
 def _no_rows(columns: str) -> pd.DataFrame:
     """An empty table, with the columns that later steps select by."""
-    return pd.DataFrame(columns=columns.split(), dtype=float)
+    kinds = {"year": int, "group": str}
+    return pd.DataFrame({name: pd.Series(dtype=kinds.get(name, float)) for name in columns.split()})
 
 
 @dataclass(frozen=True)
