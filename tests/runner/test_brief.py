@@ -112,6 +112,12 @@ def test_methods_that_agree_are_not_said_to_disagree():
     assert not re.search("disagree|settled", said(None, tables))
 
 
+def test_tags_that_may_not_mix_give_both_survivals():
+    for p_value, told in ((0.016, True), (0.2, False)):
+        mixing = {"survival_mixing": rows(study=["winter"], p_value=p_value, estimate=0.45)}
+        assert ("survival would be about 45%" in said(None, bay_results() | mixing)) == told
+
+
 def test_the_front_page_opens_with_the_briefs_own_sentences(bay):
     name, sentences = brief.opening(Data(), results(Data(), {}, {}), {})
     assert name == "Chesapeake Bay blue crab"

@@ -273,10 +273,10 @@ class Standing:
         return sorted(readings["M"].dropna())
 
     @property
-    def tags_may_not_mix(self) -> bool:
-        """Whether the tags reject the assumption that they mix at once with other animals."""
-        joint = self._of_paired_tags("joint_mortality", "M_non_mixing")
-        return bool(joint["M_non_mixing"].notna().any())
+    def survival_unmixed(self) -> float | None:
+        """The study's survival if new tags do not mix, where a test at P < 0.05 says so."""
+        rows = self._result("survival_mixing", "p_value estimate", study=self.study).dropna()
+        return next(iter(rows.loc[rows["p_value"] < 0.05, "estimate"]), None)
 
     @property
     def recreational(self) -> Any:

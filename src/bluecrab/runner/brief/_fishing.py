@@ -109,10 +109,11 @@ def doubts(stock: Standing) -> Iterator[str]:
         )
     if "stock_model" in stock.rivals.index:
         yield " ".join(_disagreement(stock))
-    if stock.tags_may_not_mix:
+    if stock.survival_unmixed is not None:
         yield (
-            "There are signs that newly tagged animals were not caught as readily as the rest, or "
-            "were caught more readily. If so, the figures from the tags are off."
+            "The tagging figures assume that a newly tagged animal is as likely to be caught as "
+            "any other, and there are signs that it is not. In that case survival would be about "
+            f"{percent(stock.survival_unmixed)}, and the figures for natural deaths would change."
         )
 
 
