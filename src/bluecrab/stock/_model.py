@@ -27,8 +27,9 @@ class Model:
         self.M, self.catch = M, floats(series["catch"])
         self.counts = floats([series["adults"], series["juveniles"]])
         self.needed = self.catch * np.exp(M / 2)  # the winter's crabs that supply the catch
-        self.fixed, self.free = floats([[1], [ratio or 1]]), floats([[ratio is not None], [1]])
-        self.surveyed = np.isfinite(self.counts).all(axis=0)
+        self.fixed = floats([[1.0], [ratio or 1.0]])
+        self.free = floats([[ratio is not None], [True]])
+        self.surveyed = np.isfinite(self.counts.sum(axis=0))
         # No count bears on the adults of a second missed survey in a row. A residual that is
         # always 0 holds their parameter still.
         self.unknown = ~self.surveyed & ~np.roll(self.surveyed, 1)

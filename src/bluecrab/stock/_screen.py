@@ -44,7 +44,8 @@ def usable(series: pd.DataFrame) -> pd.DataFrame:
     columns = ["year", *_COUNTS, "catch"]
     if absent := [name for name in columns if name not in series]:
         raise InputError(f"series has no column {', '.join(absent)}")
-    table = series[columns].dropna(subset="year").astype({"year": int}).sort_values("year")
+    table = series[columns].dropna(subset="year").astype(float).astype({"year": int})
+    table = table.sort_values("year")
     if (repeated := table["year"].duplicated()).any():
         raise InputError(f"the series repeats {listed(table['year'][repeated])}")
     table = _latest_run(table)
@@ -86,7 +87,7 @@ def check_catches(table: pd.DataFrame, catchability: Floats) -> None:
 
     ``catchability`` holds the adults' and then the juveniles'.
     """
-    crabs = (table[["adults", "juveniles"]] / catchability).sum(axis=1, skipna=False)
+    crabs = table["adults"] / catchability[0] + table["juveniles"] / catchability[1]
     times = table["catch"] / crabs
     worst = _BEYOND_BELIEF if times.max() > _BEYOND_BELIEF else 1
     doubt = (
