@@ -11,7 +11,7 @@ from support import ROOT, WINTER
 from bluecrab import DataWarning, mortality, survival, synthesis
 from bluecrab.tables import Data
 
-pytestmark = pytest.mark.filterwarnings("ignore:These tags leave fewer")
+pytestmark = pytest.mark.filterwarnings("ignore:These tags leave fewer", "ignore:.*not mix")
 STUDY = survival.Study(*WINTER, periods=range(2002, 2006))
 U = pd.DataFrame({"year": [2002, 2003, 2004], "u": [0.748, 0.578, 0.628]})
 

@@ -7,6 +7,7 @@ from support import WINTER, outside
 from bluecrab import InputError, mortality, survival
 from bluecrab.tables import Data
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*not mix")
 STUDY = survival.Study(*WINTER, periods=range(2002, 2006))
 U = pd.DataFrame({"year": [2002, 2003, 2004], "u": [0.748, 0.578, 0.628]})
 

@@ -73,10 +73,11 @@ def test_a_bad_spread_is_named():
         mortality.priors(ranges(max_age_years=5), method_sd=0)
 
 
+@pytest.mark.filterwarnings("ignore:.*not mix")
 def test_the_figure_peaks_at_the_lognormals_mode():
     data = Data()
     table = mortality.priors(mortality.indirect(data["life_history"]))
-    joint = mortality.joint(data.studies["winter"], data["exploitation"])
+    joint = mortality.joint(data.studies["winter"], data["exploitation"], mixing=True)
     figure = figures.mortality.priors(table, joint)
     M, height = figure.axes[0].lines[0].get_data()
     assert M[height.argmax()] == pytest.approx(5.40 / np.sqrt(24) * np.exp(-(0.31**2)), abs=0.01)

@@ -1,6 +1,11 @@
 """Natural mortality, from tags and catch or from life history (Hewitt et al. 2007)."""
 
-from bluecrab.mortality._direct import annual_models as annual_models, direct, yearly
+from bluecrab.mortality._direct import (
+    annual_models as annual_models,
+    direct,
+    has_yearly_periods as has_yearly_periods,
+    yearly,
+)
 from bluecrab.mortality._indirect import (
     alverson_carney,
     charnov_growth,

@@ -1,22 +1,59 @@
 """M in each year, from that year's survival and exploitation rate."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, survival
 from bluecrab._estimators.numeric import Z95
+from bluecrab._estimators.result import number
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
+
+_YEARLY = ("S(t)f(t)", "S(t)f(.)")  # the models in which each year has its own survival
+
+
+def has_yearly_periods(tags: survival.Study | survival.Comparison) -> bool:
+    """Whether each period of the ``tags`` is a year, as it must be to meet an annual u."""
+    study = tags.study if isinstance(tags, survival.Comparison) else tags
+    return study.annual and study.seasons is None
 
 
 def annual_models(
     tags: survival.Study | survival.Comparison, c_hat: float | None, method: str | None
 ) -> survival.Comparison:
     """The models of ``tags`` whose periods are years; ``c_hat`` and ``method`` set their ĉ."""
-    study = tags.study if isinstance(tags, survival.Comparison) else tags
-    if not study.annual or study.seasons is not None:
+    if not has_yearly_periods(tags):
         raise InputError("study must have periods of one year, since u is an annual rate")
     return survival.compared(tags, c_hat, method)
+
+
+def _survival(comparison: survival.Comparison, method: str | None) -> pd.DataFrame:
+    """Each period's S with its limits, and the model and ĉ behind it."""
+    if method == "paper":
+        reported = comparison.report(comparison.fits["S(t)f(.)"])
+    else:
+        reported = comparison.by_period()
+    rates = reported.annual_survival().set_index("period")
+    both = {name: fit for name, fit in comparison.fits.items() if name in _YEARLY}
+    if comparison.method == "pooled" and len(both) == len(_YEARLY):
+        # The tags chose between these two models, and the limits must allow for a wrong choice.
+        averaged = replace(reported, fits=both).annual_survival().set_index("period")
+        rates.update(averaged[["lower", "upper"]])
+    S = rates["estimate"]
+    limits = {"S_lower": rates["lower"].clip(upper=S), "S_upper": rates["upper"].clip(lower=S)}
+    return pd.DataFrame(
+        {"S": S, **limits, "model": reported.selected.model, "c_hat": reported.c_hat}
+    )
+
+
+def _unmixed_survival(comparison: survival.Comparison) -> pd.Series | float:
+    """S by period if new tags do not mix, or NaN unless the tags reject mixing."""
+    if not (comparison.mixing and comparison.mixing.rejected):
+        return np.nan
+    S = comparison.mixing.fit.annual_survival().set_index("period")["estimate"]
+    return S.get("all", S)
 
 
 @sourced
@@ -33,7 +70,8 @@ def direct(
     ----------
     study
         Annual tag returns, or a comparison of their models. S is fitted with S(t)f(.), as in
-        the paper, unless the tags reject a constant f. It then comes from S(t)f(t).
+        the paper, unless the tags reject a constant f. It then comes from S(t)f(t). By the
+        pooled method, the limits are averaged over those two models, to allow for the choice.
     exploitation
         Columns ``year``, ``u`` and, if known, ``se``.
     c_hat, method
@@ -45,7 +83,8 @@ def direct(
     DataFrame
         ``year, S, S_lower, S_upper, u, F, M, lower, upper, model, c_hat``. Each limit of M joins,
         in quadrature, the shifts in M at the limits of S and of u. A negative limit is kept.
-        If S is 0, M and its upper limit are infinite.
+        If S is 0, M and its upper limit are infinite. ``M_non_mixing`` is M if new tags do not mix
+        with older ones, and is NaN unless the tags reject mixing. A column ``u_from`` is kept.
 
     References
     ----------
@@ -58,21 +97,10 @@ def direct(
     [0.77]
     """
     comparison = annual_models(study, c_hat, method)
-    study = comparison.study
-    if method == "paper":
-        reported = comparison.report(comparison.fits["S(t)f(.)"])
-    else:
-        reported = comparison.by_period()
-    rates = reported.annual_survival()
-    years = dict(zip(study.periods, study.years, strict=True))
-    columns = {
-        "year": pd.array([years[period] for period in rates["period"]], dtype="Int64"),
-        "S": rates["estimate"],
-        "S_lower": rates["lower"],
-        "S_upper": rates["upper"],
-    }
-    given = exploitation.reindex(columns=["year", "u", "se"])
-    table = pd.DataFrame(columns).merge(given, on="year", validate="m:1")
+    years = dict(zip(comparison.study.periods, comparison.study.years, strict=True))
+    rates = _survival(comparison, method).assign(unmixed=_unmixed_survival(comparison))
+    rates.insert(0, "year", pd.array([years[period] for period in rates.index], dtype="Int64"))
+    table = rates.merge(exploitation.reindex(columns=["year", "u", "se"]), validate="m:1")
     S, u = table["S"].to_numpy(float), table["u"].to_numpy(float)
     F, M = baranov.partition(S, u)
     highest, lowest = (baranov.partition(table[end], u)[1] for end in ("S_lower", "S_upper"))
@@ -80,19 +108,25 @@ def direct(
     centre = np.where(S > 0, M, lowest)
     slope = baranov.partition(np.where(S > 0, S, table["S_upper"]), 0.5)[0] / 0.5
     from_u = Z95 * table.pop("se").astype(float).fillna(0).to_numpy() * slope
-    return table.astype({"year": int}).assign(
+    unmixed = table.pop("unmixed").astype(float)
+    model, inflation = table.pop("model"), table.pop("c_hat")
+    table = table.astype({"year": int}).assign(
         F=F,
         M=M,
         lower=centre - np.hypot(centre - lowest, from_u),
         upper=centre + np.hypot(highest - centre, from_u),
-        model=reported.selected.model,
-        c_hat=reported.c_hat,
+        model=model,
+        c_hat=inflation,
+        M_non_mixing=np.where(unmixed.isna(), np.nan, baranov.partition(unmixed.fillna(1), u)[1]),
     )
+    if "u_from" in exploitation:
+        table["u_from"] = table["year"].map(exploitation.set_index("year")["u_from"])
+    return table
 
 
 @sourced
 def yearly(
-    study: survival.Study | None,
+    study: survival.Study | survival.Comparison | None,
     exploitation: pd.DataFrame,
     *,
     c_hat: float | None = None,
@@ -100,25 +134,35 @@ def yearly(
 ) -> pd.DataFrame:
     """:func:`direct` as the chapter runs it, with a warning where M is missing or doubtful.
 
-    ``exploitation`` and ``c_hat`` are as there. ``study`` is None if no study has yearly periods,
-    and the table is then empty. The default ``method`` is that of :func:`bluecrab.survival.assess`.
+    ``exploitation`` and ``c_hat`` are as there. The table is empty if ``study`` is None or lacks
+    yearly periods. The default ``method`` is that of :func:`bluecrab.survival.assess`.
     """
     table = pd.DataFrame()
-    if study is not None:
-        method = method or survival.method_for(study)
+    if study is not None and has_yearly_periods(study):
+        if isinstance(study, survival.Study):
+            method = method or survival.method_for(study)
         table = direct(study, exploitation, c_hat=c_hat, method=method)
     if table.empty:
         warn(
             "Direct M needs a tagging study with no seasons, whose periods are 11 to 13 months "
-            "long and are labelled with years. It also needs a u for a year whose survival "
-            "that study estimates. These data have no such year."
+            "long and are labelled with years. It also needs an exploitation rate for a year "
+            "whose survival that study estimates. These data have no such year."
         )
         return table
     doubts = {
-        "S and u contradict each other, so M is negative": table["M"] < 0,
-        "S may be zero, so M has no upper limit": np.isinf(table["upper"]),
+        "the catch is more than the deaths that the tags show, so M is negative. Survival or the "
+        "exploitation rate must be too high": table["M"] < 0,
+        "survival may be zero, so M has no upper limit": np.isinf(table["upper"]),
     }
     for doubt, where in doubts.items():
         if where.any():
             warn(f"In {', '.join(map(str, table['year'][where]))}, {doubt}.")
+    if len(other := table.dropna(subset="M_non_mixing")):
+        mixed, unmixed = other[["M", "M_non_mixing"]].mean()
+        impossible = "That is below zero, so these exploitation rates speak for mixing."
+        warn(
+            f"If new tags do not mix with older ones, the direct estimates of M average "
+            f"{number(unmixed, 2)} instead of {number(mixed, 2)}. "
+            + (impossible if unmixed < 0 else "Report both.")
+        )
     return table

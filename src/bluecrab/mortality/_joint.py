@@ -19,7 +19,8 @@ class Joint(Result):
 
     ``years`` are those with a u. ``profile`` has, for a range of ``M``, the ``rise`` in
     -2 ln L over ĉ, scaled for t where that is used; the limits are where it reaches 3.84.
-    ``p_value`` tests the model against S(t)f(t), on ``df`` degrees of freedom.
+    ``p_value`` tests the model against S(t)f(t), on ``df`` degrees of freedom. If the tags reject
+    mixing, ``M_non_mixing`` is the estimate without it. ``u_from`` repeats that column of u.
     """
 
     M: float
@@ -32,6 +33,8 @@ class Joint(Result):
     df: int = 0
     p_value: float = np.nan
     source: str = "yours"
+    M_non_mixing: float = np.nan
+    u_from: str = ""
 
     @property
     def rejected(self) -> bool:
@@ -45,6 +48,7 @@ class Joint(Result):
     def table(self) -> pd.DataFrame:
         """The estimate, its limits, the reporting rate, ĉ and the test of fit, as one row."""
         names = ["M", "lower", "upper", "reporting_rate", "c_hat", "p_value"]
+        names += ["M_non_mixing", "u_from"] if self.u_from else ["M_non_mixing"]
         return pd.DataFrame([{name: getattr(self, name) for name in names}])
 
 
@@ -68,6 +72,7 @@ def joint(
     u_cv: float = 0.0,
     use_se: bool = False,
     method: str | None = None,
+    mixing: bool | None = None,
 ) -> Joint:
     """A constant M and reporting rate λ, with S = exp(-M - F) and f = λu in each year.
 
@@ -87,6 +92,9 @@ def joint(
         an error in catchability does.
     use_se
         If true, each u with an ``se`` also has a lognormal error of its own.
+    mixing
+        Whether new tags are recovered at the same rate as older ones. The default takes it that
+        they are, and if the tags reject that, warns with the estimate that holds if they are not.
 
     Returns
     -------
@@ -115,10 +123,25 @@ def joint(
     baranov.checked_rate(u[np.isfinite(u)])  # names a u outside [0, 1)
     errors = _errors(rates, float(positive("u_cv", u_cv, or_zero=True)))
 
-    fit = survival.given_exploitation(comparison, u, errors)
+    fit = survival.given_exploitation(comparison, u, errors, mixing=mixing is not False)
     if fit.p_value < survival.LEVEL:
         warn(
-            "The tags reject one M and one reporting rate with these u, so "
-            "do not rely on the joint estimate. The direct estimates assume neither."
+            "The tags reject one M and one reporting rate for all years, with these exploitation "
+            "rates. Do not rely on the joint estimate. The direct estimates assume neither."
         )
-    return Joint(**fit._asdict(), years=tuple(map(int, rates.dropna(subset="u").index)))
+    unmixed = np.nan
+    if mixing is None and comparison.mixing and comparison.mixing.rejected:
+        other = survival.given_exploitation(comparison, u, errors, mixing=False)
+        unmixed = other.M
+        too_low = "That leaves no natural deaths, so these exploitation rates speak for mixing."
+        warn(
+            f"If new tags do not mix with older ones, the joint estimate of M is {other.M:.2f} "
+            f"(95% limits {other.lower:.2f} to {other.upper:.2f}) instead of {fit.M:.2f}. "
+            + ("Report both." if other.M > 0 else too_low)
+        )
+    return Joint(
+        **fit._asdict(),
+        years=tuple(map(int, rates.dropna(subset="u").index)),
+        M_non_mixing=unmixed,
+        u_from=str(given["u_from"].iloc[0]) if "u_from" in given else "",
+    )

@@ -1,6 +1,8 @@
 """Set the studies against each other: tags, exploitation rates, the survey and the juveniles."""
 
 from bluecrab.mortality import overlaps as overlaps
+from bluecrab.synthesis._contradiction import Gap, against_stock
+from bluecrab.synthesis._fishery import Fishery
 from bluecrab.synthesis._joint import fishing_by_mortality, joint_fits, joint_table, sensitivity
 from bluecrab.synthesis._pairing import exploitation_for, reporting_rate_for, same_stock
 from bluecrab.synthesis._precision import published_precision as published_precision, what_is_known
@@ -8,6 +10,9 @@ from bluecrab.synthesis._size import juvenile_ranges as juvenile_ranges, loss_by
 from bluecrab.synthesis._survival import intervals, mixing
 
 __all__ = [
+    "Fishery",
+    "Gap",
+    "against_stock",
     "exploitation_for",
     "fishing_by_mortality",
     "intervals",

@@ -30,20 +30,26 @@ def joint_fits(
     """
     comparison = survival.assess(tags) if isinstance(tags, survival.Study) else tags
     study = comparison.study
-    if not study.annual or study.seasons or not mortality.overlaps(study, u):
+    if not (mortality.has_yearly_periods(study) and mortality.overlaps(study, u)):
         warn(
-            "The joint estimate needs a study with yearly periods, and a u for one of its years "
-            "before the last."
+            "The joint estimate needs a study with yearly periods, and an exploitation rate for "
+            "one of its years before the last."
         )
         return {}
-    fits = {cv: mortality.joint(comparison, u, u_cv=cv, use_se=True) for cv in u_cvs}
+    fits: dict[float, mortality.Joint] = {}
+    for cv in u_cvs:  # only the first fit is repeated without mixing
+        mixing = True if fits else None
+        fits[cv] = mortality.joint(comparison, u, u_cv=cv, use_se=True, mixing=mixing)
     first = next(iter(fits.values()))
     if first.reporting_rate == 1:
-        warn("The reporting rate is on its boundary of 1: more tags came back than these u allow.")
+        warn(
+            "More tags came back than these exploitation rates allow, even if every one was "
+            "reported. The rates are probably too low for the tagged crabs."
+        )
     if first.M == 0:
         warn(
-            "M is on its boundary of 0: more crabs survive than these u allow. The tags and u "
-            "contradict each other, so do not rely on the interval."
+            "M is on its boundary of 0: more crabs survive than these exploitation rates allow. "
+            "The tags and the rates contradict each other, so do not rely on the interval."
         )
     return fits
 
@@ -103,7 +109,7 @@ def sensitivity(
         row: dict[str, object] = {"scenario": scenario}
         if mortality.overlaps(comparison.study, mine) and mine["u"].max() < 1:
             with survival.quietly():  # each scenario's test of fit is in its row
-                fit = mortality.joint(comparison, mine, use_se=True)
+                fit = mortality.joint(comparison, mine, use_se=True, mixing=True)
             names = "M", "lower", "upper", "reporting_rate", "p_value"
             row |= {name: getattr(fit, name) for name in names}
         rows.append(row | {"source": source_of(comparison, rates)})

@@ -5,7 +5,7 @@ from itertools import product
 
 import pandas as pd
 
-from bluecrab import survival
+from bluecrab import mortality, survival
 from bluecrab._estimators.numeric import Seed
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import warn
@@ -57,7 +57,7 @@ def refitted(model: str, study: survival.Study, mixed: bool, c_hat: float) -> di
 
 
 def can_test_mixing(study: survival.Study) -> bool:
-    return study.annual and not study.seasons and len(study.periods) > 2  # S needs two later cells
+    return mortality.has_yearly_periods(study) and len(study.periods) > 2  # S needs two later cells
 
 
 def mixing(

@@ -1,0 +1,225 @@
+"""Set the tags against the stock model, and try what could explain a gap between them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bluecrab import baranov, mortality, stock, survival
+from bluecrab._estimators.source import mark, source_of, sourced
+from bluecrab.errors import InputError, warn
+from bluecrab.synthesis._fishery import Fishery, model_u
+
+_STEPS = 8  # values of M that are tried, up to the tags' total mortality
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """The tags beside the stock model, as :func:`against_stock` returns them.
+
+    u and S are means over the years that the two share, except that the tags' S is their mean
+    over the whole study. Every table is empty if the two cannot be compared.
+
+    Attributes
+    ----------
+    table
+        A row for each ``basis``: ``tags_with_given_u``, ``stock_model`` and ``tags_with_model_u``.
+        ``lower`` and ``upper`` are the limits of M with u taken as known. The columns that end in
+        ``uncertain_u`` allow for the model's error in u, as if every year shared it. The two
+        ``agree`` if the assumed M is within those limits, and the tags do not reject that fit.
+    tags
+        The tags' mean ``S``, its ``lower`` and ``upper``, and the share ``returned`` in their
+        first year, which the tagged crabs' u cannot be below.
+    by_age
+        The shares of the stock and of the catch, u and S of the adults and the recruits, if all
+        adults die as the tagged crabs do, and M is as the model assumes.
+    by_mortality
+        The last row of ``table`` again for each ``assumed_M``, with the model's ``model_S`` and
+        ``juvenile_catchability``. At a ``fixed_point`` the tags give back the M that was assumed.
+    non_mixing
+        The joint estimate with the model's u, if new tags do not mix.
+    """
+
+    table: pd.DataFrame = field(default_factory=pd.DataFrame)
+    tags: pd.DataFrame = field(default_factory=pd.DataFrame)
+    by_age: pd.DataFrame = field(default_factory=pd.DataFrame)
+    by_mortality: pd.DataFrame = field(default_factory=pd.DataFrame)
+    non_mixing: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def _shared(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
+    """The rows of u for the years whose survival the tags measure."""
+    return u[u["year"].isin(study.years[:-1])]
+
+
+def _mean(fit: stock.Fit, quantity: str, years: pd.Series) -> float:
+    return float(fit.of(quantity)["estimate"][years].mean())
+
+
+def _model_survival(fit: stock.Fit, years: pd.Series) -> float:
+    return float(np.exp(-fit.M - fit.of("F")["estimate"][years]).mean())
+
+
+def _years(shared: pd.DataFrame) -> dict[str, Any]:
+    first, last = shared["year"].agg(["min", "max"])
+    return {"first_year": first, "last_year": last, "u": shared["u"].mean()}
+
+
+def _estimate(joint: mortality.Joint) -> dict[str, Any]:
+    names = "M", "lower", "upper", "reporting_rate", "p_value"
+    return {name: getattr(joint, name) for name in names}
+
+
+def _with_model_u(models: survival.Comparison, fit: stock.Fit) -> dict[str, Any]:
+    """What the tags say of M, given the exploitation rates of ``fit``."""
+    u = model_u(fit)
+    shared = _shared(models.study, u)
+    u_cv = float(np.nan_to_num((shared["se"] / shared["u"]).mean()))
+    known, uncertain = (mortality.joint(models, u, u_cv=cv, mixing=True) for cv in (0, u_cv))
+    return {
+        **_years(shared),
+        **_estimate(known),
+        "lower_uncertain_u": uncertain.lower,
+        "upper_uncertain_u": uncertain.upper,
+        "p_value_uncertain_u": uncertain.p_value,
+        "agree": uncertain.lower <= fit.M <= uncertain.upper and not uncertain.rejected,
+    }
+
+
+def _by_mortality(models: survival.Comparison, fit: stock.Fit, tags_S: float) -> pd.DataFrame:
+    def row(M: float, fixed_point: bool = False) -> list[dict[str, Any]]:
+        try:
+            refit = stock.fit(fit.series, M=M, catchability_ratio=fit.catchability_ratio)
+            found = _with_model_u(models, refit)
+        except InputError:  # the catch is more than a stock with this M could supply
+            return []
+        years = _shared(models.study, model_u(refit))["year"]
+        model = {
+            "assumed_M": M,
+            "juvenile_catchability": refit.juvenile_catchability,
+            "model_S": _model_survival(refit, years),
+        }
+        return [model | found | {"fixed_point": fixed_point}]
+
+    most = max(-np.log(np.clip(tags_S, 0.01, 0.9)), fit.M)
+    grid = float(f"{most / _STEPS:.1g}") * np.arange(1, _STEPS + 1)
+    rows = [each for M in sorted({*grid.round(6), fit.M}) for each in row(M)]
+    assumed = np.array([each["assumed_M"] for each in rows])
+    excess = np.array([each["M"] for each in rows]) - assumed
+    for k in np.flatnonzero(np.isfinite(excess[:-1]) & (excess[:-1] > 0) & (excess[1:] < 0))[:1]:
+        rows += row(float(np.interp(0, -excess[k : k + 2], assumed[k : k + 2])), fixed_point=True)
+    return pd.DataFrame(rows).sort_values("assumed_M", ignore_index=True)
+
+
+def _by_age(fit: stock.Fit, years: pd.Series, tags_S: float) -> pd.DataFrame:
+    if not 0 < tags_S <= np.exp(-fit.M):  # no fishing mortality gives this survival
+        return pd.DataFrame()
+    adults = _mean(fit, "adults", years) / _mean(fit, "abundance", years)
+    shares = np.array([adults, 1 - adults])
+
+    def split(of_adults: float, of_all: float) -> list[float]:
+        return [of_adults, (of_all - adults * of_adults) / (1 - adults)]
+
+    all_u = _mean(fit, "u", years)
+    u = split(float(baranov.exploitation(-np.log(tags_S) - fit.M, fit.M)), all_u)
+    return pd.DataFrame(
+        {
+            "crabs": ["Adults", "Recruits"],
+            "share_of_stock": shares,
+            "share_of_catch": shares * u / all_u,
+            "u": u,
+            "S": split(tags_S, _model_survival(fit, years)),
+        }
+    )
+
+
+def _gap(models: survival.Comparison, study: str, u: pd.DataFrame, fit: stock.Fit) -> Gap:
+    tags, source = models.study, source_of(models, fit)
+    years = _shared(tags, model_u(fit))["year"]
+    S, lower, upper = models.mean_survival()[["estimate", "lower", "upper"]]
+    returned = np.trace(tags.recoveries) / tags.released.sum()
+    found = _with_model_u(models, fit)
+    rows = {}
+    if mortality.overlaps(tags, u) and "model" not in set(u.get("u_from", [])):
+        given = mortality.joint(models, u, use_se=True, mixing=True)
+        rows["tags_with_given_u"] = _years(_shared(tags, u)) | {"S": S} | _estimate(given)
+        source = source_of(models, fit, u)
+    model = _years(_shared(tags, model_u(fit))) | {"S": _model_survival(fit, years), "M": fit.M}
+    rows |= {"stock_model": model, "tags_with_model_u": found | {"S": S}}
+    table = pd.DataFrame({"basis": basis, "study": study, **row} for basis, row in rows.items())
+    unmixed = pd.DataFrame()
+    if models.mixing:
+        joint = mortality.joint(models, model_u(fit), mixing=False)
+        unmixed = pd.DataFrame([{"S": models.mixing.survival["estimate"], **_estimate(joint)}])
+    parts = {
+        "table": table.assign(agree=found["agree"]),
+        "tags": pd.DataFrame([{"S": S, "lower": lower, "upper": upper, "returned": returned}]),
+        "by_age": _by_age(fit, years, S),
+        "by_mortality": _by_mortality(models, fit, np.nan_to_num(S)),
+        "non_mixing": unmixed,
+    }
+    return Gap(**mark(parts, source))
+
+
+@sourced
+def _warn_if_apart(table: pd.DataFrame) -> None:
+    if not table["agree"].all():
+        assumed, found = table["M"].tail(2)
+        warn(
+            "The tags and the stock model disagree. The model assumes a natural mortality of "
+            f"{assumed:g} a year, but with its exploitation rates the tags give {found:.2f}. "
+            "Report neither natural mortality nor exploitation as settled."
+        )
+
+
+def against_stock(
+    models: survival.Comparison, study: str, u: pd.DataFrame, fishery: Fishery
+) -> Gap:
+    """Set a tagging study against the stock model. It warns if they disagree, or cannot meet.
+
+    Parameters
+    ----------
+    models
+        The models of the tagging study.
+    study
+        Its name in the data folder.
+    u
+        The exploitation rates in use, as :func:`exploitation_for` gives them.
+    fishery
+        The survey and landings to which the stock model is fitted.
+
+    Returns
+    -------
+    Gap
+        Each reading of u, S and M, and three tests of what could explain a difference.
+
+    References
+    ----------
+    The comparison is this book's. The stock model is that of Collie and Sissenwine (1983).
+
+    Examples
+    --------
+    >>> from bluecrab import survey
+    >>> from bluecrab.tables import Data
+    >>> data = Data()
+    >>> with survival.quietly():
+    ...     models = survival.assess(data.studies["winter"])
+    ...     fishery = Fishery(survey.Estimates(data))
+    ...     gap = against_stock(models, "winter", data["exploitation"], fishery)
+    >>> gap.table["M"].round(2).tolist()
+    [0.77, 0.9, 1.71]
+    """
+    tags = models.study
+    usable = mortality.has_yearly_periods(tags) and fishery.shares_stock(study, "model")
+    fit = fishery.model if usable else None
+    if fit is None or not mortality.overlaps(tags, model_u(fit)):
+        warn(
+            "The tags cannot be set against the stock model. That needs yearly tag returns, and a "
+            "survey series and landings of the same stock that the model can fit in those years."
+        )
+        return Gap()
+    with survival.quietly():  # each fit's test is in its row
+        gap = _gap(models, study, u, fit)
+    _warn_if_apart(gap.table)
+    return gap

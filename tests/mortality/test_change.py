@@ -1,0 +1,73 @@
+"""Direct and joint M where fishing changes, or new tags do not mix."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import brentq
+from support import ROOT
+
+from bluecrab import DataWarning, mortality, survival, synthesis
+from bluecrab.tables import Data
+
+pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
+CASES = ROOT / "tests" / "cases"
+
+
+@pytest.fixture(scope="module")
+def bass():
+    data = Data(CASES / "non-mixing")
+    return data.studies["bass"], data["exploitation"]
+
+
+def test_direct_m_warns_with_the_estimate_that_holds_if_tags_do_not_mix(bass):
+    with pytest.warns(DataWarning, match=r"do not mix.*average 0\.20 instead of 0\.09"):
+        table = mortality.yearly(*bass)
+    # From its second year on, a cohort's returns go 59, 38, 24, 15, 10.
+    S = (38 + 24 + 15 + 10) / (59 + 38 + 24 + 15)
+    M = -np.log(S) * (1 - 0.2 / (1 - S))
+    assert table["M_non_mixing"].tolist() == pytest.approx([M] * 5, abs=0.005)
+
+
+def test_joint_m_warns_with_the_estimate_that_holds_if_tags_do_not_mix(bass):
+    with pytest.warns(DataWarning, match=r"do not mix.*joint estimate of M is 0\.20 "):
+        table = synthesis.joint_table(synthesis.joint_fits(*bass, [0]), "bass")
+    assert table["M_non_mixing"].item() == pytest.approx(0.2, abs=0.005)
+
+
+def test_tags_that_mix_get_no_second_estimate():
+    data = Data(CASES / "u-changes")
+    study, u = data.studies["winter"], data["exploitation"]
+    assert mortality.direct(study, u)["M_non_mixing"].isna().all()
+    assert np.isnan(mortality.joint(study, u).M_non_mixing)
+
+
+def test_a_cut_in_fishing_is_not_read_as_a_change_in_natural_mortality():
+    study = Data(CASES / "chat-hides-change").studies["crab"]
+    # At M = 0.8, these rates give the fall in returns that the early and the late cohorts show.
+    u = [(1 + 0.8 / np.log(S)) * (1 - S) for S in np.repeat([17 / 178, 24 / 118], 3)]
+    rates = pd.DataFrame({"year": study.years, "u": u})
+    table, joint = mortality.yearly(study, rates), mortality.joint(survival.assess(study), rates)
+    # Brownie's closed form, from each cohort's returns R, each year's C, and T still to come.
+    R, C = study.recoveries.sum(axis=1), study.recoveries.sum(axis=0)
+    T, back = np.cumsum(R) - np.cumsum(C) + C, R / study.released
+    S = (back * (1 - C / T))[:-1] / back[1:]
+    assert table["M"].tolist() == pytest.approx(-np.log(S) * (1 - u[:-1] / (1 - S)), abs=1e-4)
+    assert ((table["lower"] < 0.8) & (table["upper"] > 0.8)).all()
+    assert (joint.M, joint.rejected) == (pytest.approx(0.8, abs=0.03), False)
+
+
+def test_limits_allow_for_a_change_in_fishing_that_the_tags_cannot_prove():
+    u, M = np.array([0.6, 0.6, 0.5, 0.5]), 0.8
+    F = [brentq(lambda F, x=x: F / (F + M) * (1 - np.exp(-F - M)) - x, 0, 9) for x in u[:3]]
+    alive = np.exp(-np.cumsum([0, *(M + np.array(F))]))
+    counts = np.triu(alive / alive[:, None] * 0.37 * u * 700).round()
+    study = survival.Study([700] * 4, counts, periods=range(2031, 2035))
+    rates = pd.DataFrame({"year": study.years, "u": u})
+    pooled, paper = (
+        mortality.direct(study, rates, c_hat=1, method=method).iloc[1]
+        for method in ("pooled", "paper")
+    )
+    assert pooled["model"] == "S(t)f(.)"
+    assert pooled["M"] == pytest.approx(paper["M"])
+    assert paper["M"] > M  # the fall in f is read as deaths, so the lower limit must give way
+    assert pooled["lower"] < paper["lower"] - 0.01
