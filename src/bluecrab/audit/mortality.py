@@ -12,6 +12,18 @@ from bluecrab.tables import Data, quoted
 
 __all__: list[str] = []
 
+HEADLINES = [
+    f"hewitt2007.{key}"
+    for key in ("2002.M", "2003.M", "2004.M", "direct.mean", "eight.low", "eight.high")
+]
+
+
+def unused(study: str | None, u: pd.DataFrame) -> list[str]:
+    """The published tables that a run leaves aside, if it uses this ``study`` and these ``u``."""
+    from_file = len(u) > 0 and set(u["u_from"]) == {"file"}
+    aside = {"recoveries_winter": study != "winter", "exploitation": not from_file}
+    return [name for name, left in aside.items() if left]
+
 
 def _tags(study: survival.Study) -> Iterator[tuple[str, Any]]:
     table = survival.compare(study).table.set_index("model")
@@ -80,7 +92,7 @@ def values(
     pairs: list[tuple[str, Any]] = [("weight.smallest", mortality.weight_at_width(smallest))]
     if study == "winter" and data.source("recoveries_winter") == "published":
         pairs += _tags(data.studies[study])
-        if data.source("exploitation") == "published":
+        if data.source("exploitation") == "published" and len(direct):
             pairs += _direct(direct)
     if data.source("life_history") == "published":
         pairs += _indirect(ranges, data["life_history"])

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab import baranov
+from bluecrab import baranov, mortality
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._charts import forest
 from bluecrab.figures._priors import priors
@@ -17,13 +17,71 @@ __all__ = [
     "both_methods",
     "by_reporting_rate",
     "estimates",
+    "fates",
+    "late_recaptures",
     "leverage",
+    "longevity",
     "overlap",
     "priors",
     "ranges",
+    "year",
 ]
 
 ASSUMED = {"0.375, the old assumption": 0.375}
+
+
+@drawing
+def fates(ax: Axes | None = None) -> Figure:
+    """What became of 100 females in 2003, by Table 2 of Hewitt et al. (2007), on ``ax``."""
+    alt = "A hundred dots: 58 crabs were caught, 10 survived, and the other 32 died unseen."
+    (ax,) = canvas(alt, ax, 2.7)
+    kinds = [
+        (58, 1, "were caught", "landings and the survey"),
+        (32, 0, "died naturally", "nobody sees these"),
+        (10, 2, "survived", "tag returns"),
+    ]
+    row, column = np.divmod(np.arange(100), 10)
+    first = 0
+    for count, k, fate, evidence in kinds:
+        these, style = slice(first, first + count), look(k)
+        ax.plot(column[these], row[these], linestyle="", markersize=9, **style)
+        words = f"{count} {fate}\n({evidence})"
+        ax.text(10.2, row[these].mean(), words, va="center", color=style["color"], fontsize=11)
+        first += count
+    ax.set(xlim=(-0.7, 19.5), ylim=(10, -0.7))
+    ax.set_axis_off()
+    return finish(ax)
+
+
+@drawing
+def year(F: float, M: float, ax: Axes | None = None) -> Figure:
+    """The shares of a stock alive, caught and dead through a year of ``F`` and ``M``, on ``ax``."""
+    (ax,) = canvas("Stacked areas of the crabs alive, caught and dead, month by month.", ax, 2.9)
+    time = np.linspace(0, 1, 49)
+    caught, alive = baranov.exploitation(F * time, M * time), np.exp(-(F + M) * time)
+    shares = 100 * np.array([alive, 1 - alive - caught, caught])
+    colours = COLOURS[2], COLOURS[0], COLOURS[1]
+    ax.stackplot(12 * time, shares, colors=colours, alpha=0.45, edgecolor="white")
+    middles = shares.cumsum(axis=0) - shares / 2
+    for name, height in zip(("Alive", "Died naturally", "Caught"), middles[:, 32], strict=True):
+        ax.text(8, height, name, ha="center", va="center")
+    ax.set(xlabel="Months since the start of the year", ylabel="Crabs (%)")
+    ax.set(xlim=(0, 12), ylim=(0, 100))
+    return finish(ax)
+
+
+@drawing
+def longevity(ax: Axes | None = None) -> Figure:
+    """Hoenig's regression and the old rule of thumb against the greatest age, on ``ax``."""
+    (ax,) = canvas("Two curves of M falling as the greatest age rises.", ax, 2.9)
+    age = np.linspace(2.5, 9, 66)
+    ax.axvspan(4, 6, color=PALE, label="The paper's ages")
+    line(ax, age, mortality.hoenig(max_age_years=age), 0, "Hoenig", marker="")
+    line(ax, age, mortality.rule_of_thumb(max_age_years=age), 1, "3 over the age", marker="")
+    ax.plot(8, 3 / 8, **look(1))
+    ax.annotate("The old 0.375", (8, 3 / 8), (0, -16), textcoords="offset points", ha="center")
+    ax.set(xlabel="Greatest age (years)", ylabel="M (per year)", ylim=(0, None))
+    return finish(ax)
 
 
 @drawing
@@ -115,6 +173,13 @@ def both_methods(direct: pd.DataFrame, paper: pd.DataFrame, ax: Axes | None = No
         for name, part in parts.items()
     )
     return forest(table, "year", "M", "M (per year)", by="method", lines=ASSUMED, ax=ax)
+
+
+@drawing
+def late_recaptures(kept: pd.DataFrame, dropped: pd.DataFrame, ax: Axes | None = None) -> Figure:
+    """Direct M with the late recaptures ``kept``, and with them ``dropped``, on ``ax``."""
+    table = pd.concat([kept.assign(tags="All tags"), dropped.assign(tags="Without the late ones")])
+    return forest(table, "year", "M", "M (per year)", by="tags", lines=ASSUMED, ax=ax)
 
 
 @drawing
