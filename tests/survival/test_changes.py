@@ -131,6 +131,12 @@ def test_of_the_papers_studies_only_the_winter_tags_reject_mixing_and_only_with_
     assert not survival.without_late(comparisons)["winter"].mixing.rejected
 
 
+def test_the_warning_about_the_papers_tags_is_not_laid_at_the_users_door():
+    with pytest.warns(DataWarning, match="if tags mix") as said:
+        survival.assess(Data().studies["winter"])
+    assert said[0].category is not DataWarning
+
+
 def test_tags_that_never_come_back_late_say_little_of_survival_without_mixing():
     summer = survival.assess(Data().studies["summer"])
     _, _, lower, upper = summer.mixing.survival

@@ -92,6 +92,7 @@ def fit_groups(
     return fit_structure(dict(groups), survival, recovery, young=young)
 
 
+@sourced
 def compare_groups(
     groups: Mapping[str, Study],
     *,

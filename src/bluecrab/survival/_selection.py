@@ -217,6 +217,7 @@ class Comparison(Result):
         return pd.DataFrame(rows, columns=["parameter", "period", *ENDS])
 
 
+@sourced
 def compare(study: Study, *, c_hat: float | None = None, method: str | None = None) -> Comparison:
     """Fit the four annual models of Lambert et al. (2006), or their four seasonal ones.
 
