@@ -92,8 +92,10 @@ def test_hidden_cells_are_few_and_only_word_sentences(chapter):
     lines = [len(cell.source.splitlines()) for cell in cells]
     assert sum(len(source.splitlines()) for source in worded) <= sum(lines) / 3
     modules = "|".join([*ESTIMATORS, *ROOMS["Analyses"].split(), "figures", "audit", "np"])
+    illustration = r"figures\.\w+\.\w+\(\)"  # it takes no data
+    settings = r"\w+\.(Estimates|Fishery)\("  # these gather the parameters, and compute nothing
     for source in hidden:
-        code = re.sub(r"#.*|figures\.\w+\.\w+\(\)", "", source)  # an illustration has no data
+        code = re.sub(rf"#.*|{illustration}|{settings}", "", source)
         assert not re.search(rf"\b({modules})\.\w+[.(]|page\.(show|table|figure)", code), source
 
 

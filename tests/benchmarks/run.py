@@ -65,7 +65,8 @@ def bootstrap(folder, replicates=20_000):
 def build(folder):
     """A cold build of this book against one of the release 479c292, with the same libraries."""
     archive = subprocess.check_output(["git", "archive", "479c292"], cwd=ROOT)
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder / "released", filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "released", filter="data")
 
     def cold(checkout):
         shutil.rmtree(folder / "_build", ignore_errors=True)

@@ -84,9 +84,7 @@ def _computed(row: pd.Series) -> str:
 def _whose(paper: str, text: str) -> str:
     """Say whose table is meant, since the book numbers its own."""
     owner = "the dissertation's" if paper == "hewitt2008" else "the paper's"
-    return re.sub(
-        r"(?<!'s )(?<![Ii]ts )\b(?=(Tables?|Figures?|Equation|Chapter) \d)", f"{owner} ", text
-    )
+    return re.sub(r"\b(?=(Tables?|Figures?|Equation|Chapter) \d)", f"{owner} ", text)
 
 
 def _entries(rows: pd.DataFrame, *extra: str) -> str:
