@@ -59,7 +59,7 @@ def correlation(fit: Fit) -> pd.DataFrame:
     """
     errors = _surprises(fit)
     n, squares = np.isfinite(errors).sum(), np.nansum(errors**2)
-    raw = np.nansum(errors[1:] * errors[:-1]) / squares if squares > 1e-9 else 0.0  # if not exact
+    raw = np.nansum(errors[1:] * errors[:-1]) / squares if squares > 1e-9 else -1 / n  # if exact
     rho = np.clip(raw + (1 + 4 * raw) / n, -0.9, 0.9)  # the raw value's bias is -(1 + 4 rho) / n
     q, _, upper = fit.parameters.iloc[0, 1:]
     # Correlation multiplies the variance of a mean of AR(1) errors by (1 + rho) / (1 - rho).
