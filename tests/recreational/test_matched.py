@@ -1,9 +1,11 @@
 """The matched method, and designs that the paper did not have."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 from support import ROOT
 
 from bluecrab import DataWarning, InputError, recreational
@@ -165,3 +167,68 @@ def test_the_matched_limits_do_not_depend_on_the_other_methods():
     tables = study(("creek", 7, 50, 20), ("bay", 7, 200, 5))
     alone = harvest(tables, methods="matched").loc["matched"]
     pd.testing.assert_frame_equal(alone, harvest(tables).loc["matched"])
+
+
+def test_the_matched_limits_allow_for_crabbing_in_months_with_no_tags():
+    # May has a fifth of the commercial harvest. If it is like July, the total is 2,500, not 2,000.
+    tables = study(("creek", 7, 2000, 1000), months=(5, 7))
+    tables[3]["crabs"] = [1000, 4000]
+    narrow = harvest(tables, empty_months_known=True)
+    with pytest.warns(DataWarning, match=r"No tags were out in May, with 20%.* total by \+25%"):
+        wide = harvest(tables)
+    pd.testing.assert_frame_equal(wide.loc["movement"], narrow.loc["movement"])
+    before, after = narrow.loc["matched", "total"], wide.loc["matched", "total"]
+    assert before["upper"] < 2500
+    assert after[["harvest", "lower"]].tolist() == pytest.approx([2000, before["lower"]])
+    # So far apart, the limit is one-sided. The error is that of the logarithm of a ratio of counts.
+    se = np.sqrt(1 / 2000 + 1 / 1000)
+    assert after["upper"] == pytest.approx(2500 * np.exp(1.645 * se), rel=0.005)
+    with pytest.warns(DataWarning, match="total by -20%"):
+        other = harvest(tables, empty_months="nearest").loc["matched", "total"]
+    assert other["lower"] == pytest.approx(2000 * np.exp(-1.645 * se), rel=0.005)
+
+
+def test_a_month_that_matters_little_widens_the_limits_little_and_gives_no_warning():
+    tables = study(("creek", 7, 60, 30), months=(5, 7))
+    tables[3]["crabs"] = [100, 1000]
+    before = harvest(tables, empty_months_known=True).loc["matched", "total"]
+    with warnings.catch_warnings(action="error"):
+        after = harvest(tables).loc["matched", "total"]
+    se = np.log(before["upper"] / before["lower"]) / 3.92
+    gap = np.log(1.1) / se
+    c = optimize.brentq(lambda c: stats.norm.cdf(c + gap) - stats.norm.cdf(-c) - 0.95, 1, 3)
+    assert after["upper"] == pytest.approx(550 * np.exp(c * se), rel=0.015)
+    assert 1 < after["upper"] / before["upper"] < 1.08
+
+
+def two_years(last_july):
+    """Three areas, whose ratio halves from June to July of 2030. In 2029, July has its own."""
+    rows = [(area, *month) for area in "abc" for month in ((6, 2000, 1000), (7, 2000, 500))]
+    releases, back, areas, landed = study(*rows, months=(6, 7))
+    rows = [(area, *month) for area in "abc" for month in ((6, 2000, 1000), (7, 2000, last_july))]
+    earlier = [
+        table.assign(
+            release="old" + table["release"], date=table["date"].str.replace("2030", "2029")
+        )
+        for table in study(*rows)[:2]
+    ]
+    landed["crabs"] = np.where(landed["month"] == 6, 1000, 9000)
+    return pd.concat([releases, earlier[0]]), pd.concat([back, earlier[1]]), areas, landed
+
+
+def test_a_season_that_changed_between_years_is_not_taken_for_scatter():
+    tables, true = two_years(last_july=2000), 3 * (1000 * 0.5 + 9000 * 0.25)
+    with pytest.warns(DataWarning, match="from the tags of 2030 alone") as caught:
+        row = harvest(tables, methods="matched").loc["matched", "total"]
+    assert len(caught) == 1
+    assert row["harvest"] == pytest.approx(true, rel=0.002)
+    with pytest.warns(DataWarning, match="Returns vary"):
+        pooled = harvest(tables, methods="matched", same_season=True).loc["matched", "total"]
+    assert pooled["harvest"] > 1.3 * true
+
+
+def test_years_with_one_season_are_pooled():
+    tables = two_years(last_july=510)
+    with warnings.catch_warnings(action="error"):
+        tested = harvest(tables, methods="matched")
+    pd.testing.assert_frame_equal(tested, harvest(tables, methods="matched", same_season=True))

@@ -18,6 +18,14 @@ def test_endless_tags_give_the_truth(name):
     assert found.fits["matched"].harvest == pytest.approx(truth, rel=0.02)
 
 
+@pytest.mark.parametrize("season", [worlds.STEP, worlds.DRIFT, worlds.PULSE])
+def test_endless_tags_see_a_season_that_is_not_last_years(season):
+    bay = worlds.Bay(season)
+    tally, _, truth = worlds.setting(bay)
+    found = worlds.analysed(bay, 1e4 * tally.counts, np.random.default_rng(1), ["matched"], 0)
+    assert found.fits["matched"].harvest == pytest.approx(truth, rel=0.02)
+
+
 def test_the_worlds_analyse_a_study_as_harvest_does():
     tally, (releases, areas, landed), _ = worlds.setting(worlds.PAPER)
     (counts,) = worlds.studies(worlds.PAPER, np.random.default_rng(1), 1)

@@ -51,12 +51,24 @@ def releases(
     fits, said = heard(juvenile.decay, tows, methods=list(METHODS))
     warned = fits["cohort"].isin(said) & (fits["method"] == "daily_counts")
     fits["method"] = fits["method"].map(METHODS)
+    if rate is None:  # it changes, so the truth is its mean between the first and the last visit
+        first, last = tows.groupby("cohort")["day"].agg(["min", "max"]).loc[fits["cohort"]].T.values
+        rate = np.log(seen(first) / seen(last)) / (last - first)
     return fits.assign(truth=rate, estimate=fits["rate_per_day"], warned=warned)
 
 
 def weak_die_first(day):
     """A rate of 0.4 a day for six days, and 0.137 after: 0.2 on average over 25 days."""
     return np.exp(-np.interp(day, [0, 6, 25], [0, 2.4, 5]))
+
+
+CHANGES = {
+    "The rate steps from 0.1 to 0.3 on day 8": lambda t: np.exp(
+        -np.maximum(0.1 * t, 0.3 * t - 1.6)
+    ),
+    "The rate drifts from 0.1 to 0.3 in 25 days": lambda t: np.exp(-0.1 * t - 0.004 * t**2),
+    "A storm removes half of the crabs on day 5": lambda t: np.exp(-0.2 * t) / (1 + (t > 5)),
+}
 
 
 def fates(rng, n, crabs=41, shape=1, escapes=0, tank_sd=0, sick_removed=0, daily=True):
@@ -92,19 +104,23 @@ def median(rng, n, **design):
     return pd.concat([log, log_log]).fillna({"lower": 0, "upper": np.inf})
 
 
-def strays(rng, n, ratio=0.1, patchiness=2, day_cv=0.0, outside_tows=(5,) * 6):
-    """Eleven tows a day inside the release area, and some outside it."""
+def strays(rng, n, ratio=0.1, patchiness=2, day_cv=0.0, outside_tows=(5,) * 6, spread=0):
+    """Eleven tows a day inside the release area, and some outside it.
+
+    The ratio grows at the rate ``spread`` a day, and the truth is its mean over the visits.
+    """
     rows = []
     for name in range(n):
         for day, beyond in zip(VISITS, outside_tows, strict=False):
             where = np.repeat(["inside", "outside"], [11, beyond])
             mean = 3 * np.exp(-0.2 * day) * rng.lognormal(0, np.sqrt(np.log1p(day_cv**2)))
-            mean = mean * np.where(where == "outside", ratio, 1)
+            mean = mean * np.where(where == "outside", ratio * np.exp(spread * day), 1)
             tagged = rng.negative_binomial(patchiness, patchiness / (patchiness + mean))
             rows += [(name, day, *tow) for tow in zip(where, tagged, strict=True)]
     tows = pd.DataFrame(rows, columns=["cohort", "date", "release_area", "tagged"])
     found = juvenile.outside_ratio(tows.assign(area_m2=20))
-    return found.assign(truth=ratio, estimate=found["ratio"], method="By day", warned=False)
+    truth = ratio * np.exp(spread * np.array(VISITS[: len(outside_tows)])).mean()
+    return found.assign(truth=truth, estimate=found["ratio"], method="By day", warned=False)
 
 
 def ebbs(rng, n, ebb_cv=0.0, flight=1):
@@ -120,10 +136,9 @@ def ebbs(rng, n, ebb_cv=0.0, flight=1):
     return found.assign(truth=3, estimate=found["ratio"], method=method, warned=False)
 
 
-def stray_world(name, **design):
-    return World(
-        "Juveniles outside the release area", name, partial(strays, **design), "By day", 2000
-    )
+def stray_world(name, excuse="", **design):
+    trial = partial(strays, **design)
+    return World("Juveniles outside the release area", name, trial, "By day", 2000, excuse)
 
 
 def ebb_world(name, excuse="", **design):
@@ -162,6 +177,11 @@ WORLDS = [
         "The weak die first; ten times the catch", "assumption", seen=weak_die_first, catch=30
     ),
     decay_world("Crabs learn to avoid the scrape", "assumption", seen=lambda t: np.exp(-0.25 * t)),
+    *(
+        decay_world(f"{name}{more}", "assumption", 1000, rate=None, seen=seen, catch=catch)
+        for name, seen in CHANGES.items()
+        for more, catch in (("", 3), ("; ten times the catch", 30))
+    ),
     *trial_worlds("The paper's design"),
     *trial_worlds("Exact times of death", median_excuse="warns", daily=False),
     *trial_worlds("Only 14 crabs", crabs=14),
@@ -173,6 +193,7 @@ WORLDS = [
     stray_world("Catchability varies by day, CV 0.5", day_cv=0.5),
     stray_world("Most outside tows are late", outside_tows=(1, 2, 4, 8, 10, 12)),
     stray_world("Very patchy crabs, half as dense outside", patchiness=0.5, ratio=0.5),
+    stray_world("Crabs spread outward, ninefold in 11 days", "assumption", spread=0.2),
     ebb_world("The paper's design"),
     ebb_world("Ten times as many flee on the first ebb", flight=10),
     ebb_world("Crabs leave in pulses, CV 0.5", "assumption", ebb_cv=0.5),

@@ -19,6 +19,9 @@ YEAR, DAYS, WINDOW = 2015, 100, 60
 DOME = (0, 0, 0, 0, 0, 0.5, 0.8, 1, 1, 0.4, 0, 0)
 EARLY = (0, 0, 0, 0, 0, 1, 1, 0.8, 0.5, 0.2, 0, 0)
 LEVEL = (0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 0)
+STEP = (0, 0, 0, 0, 0, 1, 1, 0.3, 0.3, 0.3, 0, 0)
+DRIFT = (0, 0, 0, 0, 0, 0.3, 0.5, 0.8, 1.2, 1.8, 0, 0)
+PULSE = (0, 0, 0, 0, 0, 0.4, 1.6, 0.5, 0.5, 0.3, 0, 0)
 LANDED = np.array([0, 0, 0, 3, 8, 15, 22, 22, 16, 10, 4, 0]) / 100
 BUSY = ["055", "060", "068", "082", "088"]
 METHODS = {"movement": "Paper, with movement", "matched": "Matched"}
@@ -31,6 +34,7 @@ class Bay:
 
     season: tuple = DOME
     last_season: tuple = DOME
+    creek_season: tuple = ()  # in the busy creeks, if they have their own
     tags: float = 1  # times the paper's
     high: tuple = (0.05, 0.05)  # the share of high rewards in busy creeks, and elsewhere
     reporting: tuple = (0.7, 0.85)  # of standard tags: commercial, recreational
@@ -53,6 +57,12 @@ def areas():
 
 def peak(area):
     return 0.6 if area in BUSY else 0.03 if area.startswith("M") else 0.2
+
+
+def season_in(bay, area, year=YEAR):
+    if area in BUSY and bay.creek_season:
+        return bay.creek_season
+    return bay.season if year == YEAR else bay.last_season
 
 
 def releases(bay):
@@ -80,7 +90,6 @@ def fates(bay, release):
     """Each way that a release's tags are reported, and how many are expected to be."""
     places = [release.area, "M025" if release.area < "061" else "M027"]
     moving = 0 if release.area.startswith("M") else bay.moving
-    season = bay.season if release.date.year == YEAR else bay.last_season
 
     @cache
     def one_day(month, fresh):
@@ -88,6 +97,7 @@ def fates(bay, release):
         rates = np.zeros((6, 6))
         rates[0, 1] = moving
         for k, place in enumerate(places):
+            season = season_in(bay, place, release.date.year)
             sport = peak(place) * season[month - 1] * (bay.pier if fresh and k == 0 else 1)
             rates[k, 2 + 2 * k : 4 + 2 * k] = 0.012 * np.array([1, sport]) * (month < 12)
             rates[k, k] = -rates[k].sum() - 0.03
@@ -126,8 +136,9 @@ def setting(bay):
     crabs = np.outer(np.where(listed["area"].str.startswith("M"), 4e6, 1e6), LANDED)
     index = pd.MultiIndex.from_product([listed["area"], range(1, 13)], names=["area", "month"])
     landed = index.to_frame(index=False).assign(year=YEAR, crabs=crabs.ravel())
-    ratio = listed["estimated_as"].fillna(listed["area"]).map(peak)
-    truth = ratio * np.where(listed["released"].isna(), bay.borrowed, 1) * (crabs @ bay.season)
+    like = listed["estimated_as"].fillna(listed["area"])
+    ratios = np.array([peak(area) * np.array(season_in(bay, area)) for area in like])
+    truth = np.where(listed["released"].isna(), bay.borrowed, 1) * (crabs * ratios).sum(axis=1)
     outcomes = pd.concat([fates(bay, row) for row in out.itertuples()], ignore_index=True)
     listed = listed.reset_index(drop=True)
     tally = Tally(out, outcomes, listed, landed, year=YEAR, window_days=WINDOW)
@@ -192,12 +203,23 @@ TOTAL = {
     "Untagged areas have half the ratio": (Bay(borrowed=0.5), "assumption"),
     "Sport crabbing in untagged months": (Bay(season=LEVEL, last_season=LEVEL), ""),
 }
+# A bias shows only once the limits are narrow.
+TEN_TIMES = {
+    "Ten times the tags": Bay(tags=10),
+    "Ten times the tags; crabbing in untagged months": Bay(LEVEL, LEVEL, tags=10),
+    "Ten times the tags; this year, crabbing steps down in August": Bay(STEP, tags=10),
+    "Ten times the tags; this year, crabbing drifts up all season": Bay(DRIFT, tags=10),
+    "Ten times the tags; this year, crabbing pulses in July": Bay(PULSE, tags=10),
+    "Ten times the tags; only the creeks pulse in July": Bay(creek_season=PULSE, tags=10),
+}
+TOTAL |= {"This year, crabbing steps down in August": (Bay(STEP), "")}
+TOTAL |= {name: (bay, "") for name, bay in TEN_TIMES.items()}
 
 
 def world(estimate, by_area, name, bay, excuse):
-    size, compared = (200, 10) if excuse else (1000, 5)
-    if bay == STAGGERED and not by_area:
-        size = 2000  # its coverage is too near 97% for fewer to judge
+    size, compared = (1000, 5) if excuse in ("", "near") else (200, 10)
+    if bay.tags > 3:
+        size = 600
     return World(estimate, name, partial(trial, bay, by_area, compared), "Matched", size, excuse)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bluecrab._estimators.numeric import Z95, Floats, floats, positive, ratio
+from bluecrab._estimators.numeric import Z95, Floats, binomial_limits, floats, positive, ratio
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
 
@@ -35,10 +35,10 @@ def _curve(trial: pd.DataFrame) -> pd.DataFrame:
     power = np.exp(Z95 * ratio(se, -S * np.log(np.where(inside, S, 1))))  # log-log limits
     # With no deaths yet, or no survivors, there is no variance; exact binomial limits stand in.
     # A curve cannot rise, so neither may its upper limit when it reaches zero.
-    lower = np.select([inside, S == 1], [S**power, 0.025 ** (1 / at_risk)], 0)
+    lower = np.select([inside, S == 1], [S**power, binomial_limits(at_risk, at_risk)[0]], 0)
     upper = np.where(inside, S ** (1 / power), 1)
     if S[-1] == 0:
-        upper[-1] = upper[:-1].min(initial=1) * (1 - 0.025 ** (1 / at_risk[-1]))
+        upper[-1] = upper[:-1].min(initial=1) * binomial_limits(0, at_risk[-1])[1]
     counts = {"day": day, "at_risk": at_risk, "deaths": deaths}
     censored = -np.diff(at_risk, append=0) - deaths
     limits = {"survival": S, "se": se, "lower": lower, "upper": upper}

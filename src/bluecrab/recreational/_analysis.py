@@ -1,21 +1,17 @@
 """Each method's estimates, limits and cautions, from one row of counts."""
 
-from calendar import month_name
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from bluecrab._estimators.numeric import Z95, Bools, Floats, Ints
+from bluecrab._estimators.numeric import Z95, Bools, Floats, Ints, floats, ratio, root
+from bluecrab.recreational import _cautions
 from bluecrab.recreational._matched import Matched, matched
-from bluecrab.recreational._season import Season, fit_season
+from bluecrab.recreational._season import fit_season, season_of_year
 from bluecrab.recreational._tally import MATCHED, METHODS, Choices, Tally, total
-
-# Shares of the commercial harvest, or of the returns, past which a guess deserves a warning.
-_UNLINKED, _UNTAGGED, _UNPLACED = 0.2, 0.25, 0.1
-_GAPS = 0.005  # the share of replicates that may lack a ratio without moving a 95% limit much
 
 
 @dataclass(frozen=True)
@@ -64,78 +60,41 @@ def _matched_fit(tally: Tally, result: Matched) -> Fit:
     return replace(fit, lower=lower, upper=upper, draws=fit.harvest[-1] * np.exp(spread))
 
 
-def _months(chosen: Bools) -> str:
-    return ", ".join(month_name[int(month) + 1] for month in np.flatnonzero(chosen))
+def _either_choice(fit: Fit, factor: Floats) -> Fit:
+    """Limits that hold wherever the truth lies between the estimate and ``factor`` times it.
+
+    The truth can be near only one end, so a limit need reach only c standard errors beyond it,
+    where Φ(c + gap / SE) - Φ(-c) = 0.95 (Imbens and Manski 2004, as in R's rbounds). No limit is
+    moved inward, because a ratio of small counts leans high and has no coverage to spare.
+    """
+
+    def shortfall(c: Floats, gap: Floats) -> Floats:
+        return floats(special.ndtr(c + gap) - special.ndtr(-c) - 0.95)
+
+    gap = _gap(fit, factor)
+    differs = gap > 1e-9
+    power = root(shortfall, 1.6, 2, np.where(differs, gap, 0), tol=1e-6) / Z95
+    lower = fit.harvest * factor * ratio(fit.lower, fit.harvest) ** power
+    upper = fit.harvest * factor * ratio(fit.upper, fit.harvest) ** power
+    lower, upper = np.where(differs, [lower, upper], np.nan)
+    return replace(fit, lower=np.fmin(lower, fit.lower), upper=np.fmax(upper, fit.upper))
 
 
-def _season_cautions(
-    tally: Tally, season: Season, in_season: Bools, empty_months: str
-) -> Iterator[str]:
-    landed = tally.commercial.sum(axis=0) / max(tally.commercial.sum(), 1)
-    used = in_season & (landed > 0)
-    main = season.group == np.bincount(season.group, landed * used).argmax()
-    if not season.linked.any() and used.sum() > 1:
-        yield (
-            "These tags cannot show a season: no area has returns of both sectors and in two "
-            "months. The season is taken as level, and the limits leave out any error in that."
-        )
-    elif landed[used & ~main].sum() > _UNLINKED:
-        yield (
-            f"These tags cannot show a season between {_months(used & main)} and "
-            f"{_months(used & ~main)}: no area has returns in both. It is taken as level "
-            "between them. Tag one area in both to measure it."
-        )
-    if season.dispersion > 1:
-        yield (
-            f"Returns vary {season.dispersion:.1f} times as much as chance allows, as when a few "
-            "crabbers return tags in bunches. The matched limits are widened for that, though "
-            "they may still be narrow. The standard and movement limits are not."
-        )
-    if (share := landed[~in_season].sum()) > _UNTAGGED:
-        guess = "zero" if empty_months == "zero" else "that of the nearest month with tags"
-        yield (
-            f"No tags were out in {_months(~in_season & (landed > 0))}, with {share:.0%} of the "
-            f"commercial harvest. The ratio then is taken as {guess}, and the limits leave out "
-            "any error in that: see the parameter empty_months."
-        )
-
-
-def _cautions(tally: Tally, counts: Floats, method: str, fit: Fit) -> Iterator[str]:
-    fished = tally.commercial.any(axis=1)
-    if (left_out := fished & ~fit.included).any():
-        share = tally.commercial[left_out].sum() / tally.commercial.sum()
-        season = "" if method == MATCHED else ", or none in a month with a ratio above zero"
-        yield (
-            f"The {method} method has no ratio for {', '.join(tally.areas[left_out])}: no "
-            f"commercial recaptures{season}. Its total leaves out {share:.1%} of the commercial "
-            "harvest."
-        )
-    if method != MATCHED and fit.gaps[-1] > _GAPS * len(fit.draws):
-        yield (
-            f"In {fit.gaps[-1]:,} replicates of the paper's methods some area had no ratio, and "
-            "the total leaves it out. Few commercial returns mean a high ratio, so their upper "
-            "limits are probably too low."
-        )
-    sport = tally.add_up(counts, f"{MATCHED} recapture", 12)[1].any(axis=1)
-    if (closed := sport & ~fished).any():
-        yield (
-            f"Recreational crabbers returned tags from {', '.join(tally.areas[closed])}, where "
-            "there is no commercial harvest to scale. The total leaves out what they took there."
-        )
-    unplaced, placed = tally.add_up(counts, "placed", 2)[:, 0].T
-    if method != "standard" and (unplaced > _UNPLACED * (unplaced + placed)).any():
-        yield (
-            f"{unplaced[0]:.0f} commercial and {unplaced[1]:.0f} recreational returns give no "
-            "area. The movement method leaves them out, and the matched method files them where "
-            "they were released. Either may be biased by that."
-        )
+def _gap(fit: Fit, factor: Floats) -> Floats:
+    """How many standard errors lie between each estimate and ``factor`` times it, in logarithms."""
+    with np.errstate(divide="ignore"):
+        return ratio(np.abs(np.log(factor)), np.log(ratio(fit.upper, fit.lower)) / (2 * Z95))
 
 
 def analyse(
     tally: Tally, counts: Floats, methods: Sequence[str], choices: Choices, rng: np.random.Generator
 ) -> Analysis:
     """Each of the ``methods`` on the ``counts`` of a ``tally``, with draws from ``rng``."""
-    season = fit_season(*tally.add_up(counts, "strata", 12))
+    strata = tally.add_up(counts, "strata", 12)
+    if choices.same_season:
+        season = fit_season(*strata)
+    else:
+        season = season_of_year(strata, tally.years, tally.year)
     months_seen = tally.add_up(counts, "season", 12).any(axis=(0, 1))
     level = bool(tally.confounded or (not season.linked.any() and months_seen.sum() > 1))
     pooled = tally.estimate(counts[None], choices, level)
@@ -148,11 +107,18 @@ def analyse(
     # A stream of its own, so that the matched limits do not depend on the other methods asked for.
     inputs = tally, counts, season, choices, rng.spawn(1)[0]
     result = matched(*inputs, filed=MATCHED)
-    shared = list(_season_cautions(tally, season, result.in_season, choices.empty_months))
+    best = _matched_fit(tally, result)
+    shared = list(_cautions.of_season(tally, season, result.in_season))
+    if not choices.empty_months_known:
+        otherwise = np.append(result.otherwise, total(result.otherwise, best.included))
+        factor = ratio(otherwise, best.harvest)
+        guess = choices.empty_months, factor[-1], _gap(best, factor)[-1]
+        shared += _cautions.of_empty_months(tally, result.in_season, *guess)
+        best = _either_choice(best, factor)
     fits, cautions = {}, {}
     for name in methods:
         if name == MATCHED:
-            fit = _matched_fit(tally, result)
+            fit = best
         else:
             fit = _percentiles(tally, pooled.ratios[name][0], np.vstack(harvests[name]))
             # Resampling cannot draw a return where there was none, so take the counts' own limits.
@@ -164,11 +130,10 @@ def analyse(
         # What is still a point has no commercial harvest in season, and so was never measured.
         blank = np.where(fit.lower < fit.upper, 0, np.nan)
         fits[name] = replace(fit, lower=fit.lower + blank, upper=fit.upper + blank)
-        cautions[name] = [*shared, *_cautions(tally, counts, name, fit)]
-        if name != MATCHED and tally.confounded and season.linked.any():
-            cautions[name].append(
-                "No area was tagged twice, so the paper's curve cannot show a season: it would "
-                "compare areas. The standard and movement methods take the season as level."
+        cautions[name] = [*shared, *_cautions.of_areas(tally, counts, name, fit.included)]
+        if name != MATCHED:
+            cautions[name] += _cautions.of_papers_methods(
+                tally, season, fit.gaps[-1], len(fit.draws)
             )
     curves = {"month": np.arange(1, 13), "ratio": pooled.season[0], "sampled": pooled.sampled[0]}
     if MATCHED in methods:

@@ -69,6 +69,8 @@ def harvest(
     commercial_reporting: float | None = None,
     recreational_reporting: float | None = None,
     empty_months: str = "zero",
+    empty_months_known: bool = False,
+    same_season: bool = False,
     anchor: str = "release",
     replicates: int = 1000,
     rng: Seed = None,
@@ -95,6 +97,12 @@ def harvest(
         A known share of standard tags reported, in place of the estimate from high-reward tags.
     empty_months
         The seasonal ratio of a month with no tags: ``"zero"``, or that of the ``"nearest"``.
+    empty_months_known
+        Whether you know that choice to be right, as when the recreational fishery was closed.
+        Otherwise the matched method's limits allow for both choices.
+    same_season
+        Whether you know the season to have had one shape in every year. Otherwise the matched
+        method tests that, and uses the season of ``year`` alone if the years differ.
     anchor
         The month whose seasonal ratio a recapture is set against: that of its ``"release"``,
         as in the paper's eq. 7, or of its ``"recapture"``. The matched method ignores it.
@@ -113,8 +121,8 @@ def harvest(
     Warns
     -----
     DataWarning
-        If the tags cannot show a season, which is then taken as level, or if they leave out
-        an area or much of the year.
+        If the tags cannot show a season, which is then taken as level; if the season differs
+        between years; or if the tags leave out an area, or months that matter to the total.
 
     References
     ----------
@@ -146,7 +154,9 @@ def harvest(
     returns = first_returns(releases, recaptures)
     tally = Tally(releases, returns, areas, commercial, year=year, window_days=window_days)
 
-    choices = Choices(tuple(given), empty_months, anchor, replicates)
+    choices = Choices(
+        tuple(given), empty_months, anchor, replicates, empty_months_known, same_season
+    )
     found = analyse(tally, tally.counts, chosen(methods), choices, np.random.default_rng(rng))
     for caution in dict.fromkeys(text for texts in found.cautions.values() for text in texts):
         warn(caution)

@@ -15,6 +15,7 @@ from bluecrab.recreational._tally import Choices, Tally, nearest_month
 class Matched:
     ratios: Floats  # areas × months
     harvests: Floats  # by area: the estimate, and then each replicate
+    otherwise: Floats  # by area: the estimate under the other choice of empty_months
     curve: Floats  # by month, as recreational returns per commercial return
     in_season: Bools
 
@@ -55,8 +56,7 @@ def matched(
     ``filed`` names the method whose rule says in which area a return counts.
     """
     replicates = choices.replicates
-    strata = tally.add_up(counts, "strata", 12)
-    in_season = strata.any(axis=(0, 1)) | tally.release_months
+    in_season = season.returns.any(axis=0) | tally.release_months
     noise = rng.multivariate_normal(np.zeros(12), season.covariance, replicates, method="eigh")
     g = np.exp(season.log + np.vstack([np.zeros(12), noise]))
 
@@ -75,9 +75,15 @@ def matched(
     own = ratio(caught[:, 1], caught[:, 0] * anchor)
     scale = np.where(tally.donor >= 0, own[:, tally.donor], np.nan)
 
-    commercial, recreational = strata.sum(axis=1)
+    commercial, recreational = season.returns
     g[0, season.linked & (recreational == 0)] = 0  # as in eq. 6; the replicates allow for more
     g = np.where(in_season, g, np.nan)
-    g = nearest_month(g) if choices.empty_months == "nearest" else np.nan_to_num(g)
-    curve = g[0] * ratio(recreational.sum(), commercial @ g[0])
-    return Matched(np.outer(scale[0], g[0]), scale * (g @ tally.commercial.T), curve, in_season)
+    zero, nearest = np.nan_to_num(g), nearest_month(g)
+    g, other = (nearest, zero) if choices.empty_months == "nearest" else (zero, nearest)
+    return Matched(
+        ratios=np.outer(scale[0], g[0]),
+        harvests=scale * (g @ tally.commercial.T),
+        otherwise=scale[0] * (tally.commercial @ other[0]),
+        curve=g[0] * ratio(recreational.sum(), commercial @ g[0]),
+        in_season=in_season,
+    )

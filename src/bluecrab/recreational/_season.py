@@ -1,6 +1,6 @@
 """The season, measured by comparing months within an area and never across areas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import optimize, special
@@ -9,16 +9,21 @@ from scipy.sparse.csgraph import connected_components
 from bluecrab._estimators.numeric import Bools, Floats, Ints, floats
 
 STEP = 1.5  # the prior SD of the change in ln g from one month to the next: a weak restraint
+_DIFFERS = 0.05  # the P value below which the years are said to have different seasons
+_FEWEST_DF = 3  # from which scatter is estimated
 
 
 @dataclass(frozen=True)
 class Season:
     """``log`` is ln g by month. The tags can compare two months only if they share a ``group``."""
 
-    log: Floats
-    covariance: Floats
-    group: Ints
-    dispersion: float
+    returns: Floats  # sectors × months: all those that it was fitted to
+    log: Floats = field(default_factory=lambda: np.zeros(12))
+    covariance: Floats = field(default_factory=lambda: np.zeros((12, 12)))
+    group: Ints = field(default_factory=lambda: np.arange(12))
+    dispersion: float = 1.0
+    misfit: tuple[float, ...] = (0, 0, 0, 0)  # -2 ln L, parameters, Pearson's χ², and its df
+    own_year: bool = False  # whether other years were set aside, because their seasons differed
 
     @property
     def linked(self) -> Bools:
@@ -26,13 +31,12 @@ class Season:
         return np.bincount(self.group)[self.group] > 1
 
 
-def _dispersion(recreational: Floats, returns: Floats, share: Floats, leverage: Floats) -> float:
-    """Pearson's χ² over its expectation, where that is significantly above 1."""
+def _pearson(recreational: Floats, returns: Floats, share: Floats, leverage: Floats) -> list[float]:
+    """Pearson's χ², and its degrees of freedom."""
     variance = returns * share * (1 - share)
     used = variance >= 0.5  # in thinner cells, a single return would swamp the sum
     chi2 = ((recreational - returns * share)[used] ** 2 / variance[used]).sum()
-    df = (1 - leverage[used]).sum()
-    return float(chi2 / df) if df >= 3 and special.chdtrc(df, chi2) < 0.05 else 1.0
+    return [chi2, (1 - leverage[used]).sum()]
 
 
 def fit_season(commercial: Floats, recreational: Floats) -> Season:
@@ -42,9 +46,10 @@ def fit_season(commercial: Floats, recreational: Floats) -> Season:
     penalty on the steps in ln g keeps thin months finite, and is level where the tags are silent.
     """
     returns = commercial + recreational
+    by_month = floats([commercial.sum(axis=0), recreational.sum(axis=0)])
     telling = commercial.any(axis=1) & recreational.any(axis=1) & ((returns > 0).sum(axis=1) > 1)
     if not telling.any():
-        return Season(np.zeros(12), np.zeros((12, 12)), np.arange(12), 1.0)
+        return Season(by_month)
     seen = returns[telling] > 0
     _, group = connected_components(seen.T @ seen)
     row, month = np.nonzero(seen)
@@ -67,6 +72,29 @@ def fit_season(commercial: Floats, recreational: Floats) -> Season:
     beta = optimize.minimize(loss, start, jac=True, hess=information, method="trust-exact").x
     share, covariance = special.expit(design @ beta), np.linalg.inv(information(beta))
     leverage = n * share * (1 - share) * (design @ covariance * design).sum(axis=1)
-    dispersion = _dispersion(r, n, share, leverage)
-    covariance = np.linalg.inv(information(beta, dispersion))
-    return Season(beta[:12], floats(covariance[:12, :12]), group.astype(np.int64), dispersion)
+    chi2, df = _pearson(r, n, share, leverage)
+    dispersion = chi2 / df if df >= _FEWEST_DF and special.chdtrc(df, chi2) < 0.05 else 1.0
+    covariance = floats(np.linalg.inv(information(beta, dispersion))[:12, :12])
+    misfit = 2 * loss(beta)[0] - beta @ penalty @ beta, leverage.sum(), chi2, df
+    return Season(by_month, beta[:12], covariance, group.astype(np.int64), dispersion, misfit)
+
+
+def season_of_year(returns: Floats, years: Ints, year: int) -> Season:
+    """The season of all years together, or that of ``year`` alone if the years' seasons differ.
+
+    ``returns`` is sectors × rows × months, and ``years`` has each row's year. The test is scaled by
+    the scatter left when each year has its own season, so a difference cannot pass for scatter.
+    """
+    pooled = fit_season(*returns)
+    if year not in years or (years == year).all():
+        return pooled
+    apart = {each: fit_season(*returns[:, years == each]) for each in np.unique(years)}
+    deviance, parameters, chi2, df = np.sum([fit.misfit for fit in apart.values()], axis=0)
+    gain, extra = max(pooled.misfit[0] - deviance, 0), parameters - pooled.misfit[1]
+    if extra < 0.5 or not apart[year].linked.any():  # the tags cannot compare the years
+        return pooled
+    if df >= _FEWEST_DF and chi2 > df:
+        p_value = special.fdtrc(extra, df, gain / extra / (chi2 / df))
+    else:
+        p_value = special.chdtrc(extra, gain)
+    return replace(apart[year], own_year=True) if p_value < _DIFFERS else pooled

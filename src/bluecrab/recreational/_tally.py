@@ -30,6 +30,8 @@ class Choices:
     empty_months: str = "zero"
     anchor: str = "release"
     replicates: int = 0
+    empty_months_known: bool = False
+    same_season: bool = False
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ class Tally:
         ]
         if any(self.counts[rows].sum() > n + 1e-6 for n, rows in self.batches):
             raise InputError("recaptures has more tags of one release than were released")
+        strata = self.outcomes.groupby(["year", "best"]).size().index.get_level_values("year")
+        self.year, self.years = year, np.array(strata if len(strata) else [year])  # by stratum
         self._sums = self._summers(self.outcomes, year)
 
     def _place(self, areas: pd.Series) -> Ints:
@@ -139,8 +143,7 @@ class Tally:
             slot = origin + len(self.areas) * place
             sums[f"{method} origins"] = summer(keep, slot, len(self.areas) ** 2)
         stratum = outcomes.groupby(["year", "best"]).ngroup()
-        slots = 12 * max(stratum.nunique(), 1)
-        sums["strata"] = summer(soon, outcomes["month"] - 1 + 12 * stratum, slots)
+        sums["strata"] = summer(soon, outcomes["month"] - 1 + 12 * stratum, 12 * len(self.years))
         sums["rewards"] = summer(current, high + 2 * origin, 2 * len(self.areas))
         sums["placed"] = summer(current & soon, outcomes["area"].notna(), 2)
         return sums
