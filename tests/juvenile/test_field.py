@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from scipy import stats
 from support import ROOT
 
-from bluecrab import DataWarning, InputError, juvenile, simulate
+from bluecrab import DataWarning, InputError, audit, juvenile, simulate
 from bluecrab.tables import Data
 
 START = pd.Timestamp("2030-07-01")
@@ -227,3 +227,20 @@ def test_catches_that_rise_are_not_passed_off_as_a_loss():
     rates = juvenile.decay(scrapes([1, 2, 3], [2, 4, 8]), methods=METHODS)
     with pytest.warns(DataWarning, match="cohort A did not fall"):
         assert juvenile.against_adults(rates)["method"].tolist() == ["daily_counts"]
+
+
+def test_only_simulated_cohorts_get_invented_names(tmp_path):
+    invented = simulate.invented_names(Data())
+    assert set(invented) == set(Data()["scrapes"]["cohort"])
+    assert invented["Aberdeen 2006-07"] == "Osprey, July"
+    assert len(set(invented.values())) == 7
+    own = scrapes([1, 2, 3], [8, 4, 2]).assign(cohort="Aberdeen 2006-07")
+    own.to_csv(tmp_path / "scrapes.csv", index=False)
+    assert simulate.invented_names(Data(tmp_path)) == {}
+
+
+def test_the_lesson_quotes_what_the_reported_losses_leave_after_a_month():
+    left = 100 * np.exp(-30 * audit.juvenile.reported_losses().set_index("crabs"))
+    assert left.loc["Timberneck cove"].round().tolist() == [41, 5]
+    assert left.loc["Adults"].min() > 90
+    assert left.loc["Aberdeen cove"].max() < 1

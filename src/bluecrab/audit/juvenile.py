@@ -41,6 +41,19 @@ def crustaceans() -> pd.DataFrame:
 
 
 @published
+def reported_losses() -> pd.DataFrame:
+    """The ``low`` and ``high`` rates per day of adults and of each cove's juveniles.
+
+    The dissertation's percent a day is read as 100 times the instantaneous rate.
+    """
+    n, ends = _counts(), ("low", "high")
+    rows = [("Adults", *(n[f"adult_M_{end}"] / DAYS_PER_YEAR for end in ends))]
+    for cove in ("Timberneck", "Aberdeen"):
+        rows.append((f"{cove} cove", *(n[f"{cove.lower()}_decay_{end}"] / 100 for end in ends)))
+    return pd.DataFrame(rows, columns=["crabs", *ends])
+
+
+@published
 def tank_water() -> pd.DataFrame:
     """Table 4.3, with each range in one cell."""
     water = printed("hewitt_table43")
@@ -89,8 +102,12 @@ def _review() -> dict[str, float]:
     }
 
 
-def values(points: pd.DataFrame, retention: pd.DataFrame) -> dict[str, Any]:
+def values(
+    points: pd.DataFrame | None = None, retention: pd.DataFrame | None = None
+) -> dict[str, Any]:
     """The value of each ledger entry, from the known ``points`` and ``retention``."""
+    points = known_points() if points is None else points
+    retention = known_retention() if retention is None else retention
     n, survival = _counts(), points["survival"].to_numpy()
     tagged = n["august_hatchery_tagged"] + n["august_wild_tagged"]
     kept = retention["estimate"].iloc[0]

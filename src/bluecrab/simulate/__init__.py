@@ -5,7 +5,12 @@ tuned to any printed result.
 """
 
 from bluecrab.simulate._intervals import intervals
-from bluecrab.simulate._juvenile import decay_bias, field_releases, laboratory
+from bluecrab.simulate._juvenile import (
+    decay_bias,
+    field_releases,
+    invented_names as invented_names,
+    laboratory,
+)
 from bluecrab.simulate._records import Records
 from bluecrab.simulate._recreational import harvest_bias, harvest_coverage, tag_study, widened
 from bluecrab.simulate._survey import survey, survey_coverage

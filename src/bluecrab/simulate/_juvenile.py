@@ -9,10 +9,11 @@ from bluecrab import juvenile
 from bluecrab._estimators.numeric import Floats, Ints, Seed, floats, positive
 from bluecrab._estimators.source import simulated
 from bluecrab.simulate._records import EXAMPLE_SEED, Records, until_two
-from bluecrab.tables import printed
+from bluecrab.tables import Data, printed
 
 _DAYS = np.array([1, 2, 4, 6, 9, 12, 16, 20, 25])
 _RATE_BY_MONTH = {6: 0.2, 7: 0.2, 8: 0.2, 9: 0.1, 12: 0.02}
+_COVES = {"Timberneck": "Heron", "Aberdeen": "Osprey"}
 _CAUGHT_PER_TOW = 2.5e-4  # a tow sweeps 20 m² of 2 ha, and takes a quarter of the crabs there
 _PATCHINESS = 2.0  # the gamma shape of a tow's density
 # Each trial's name, crabs, days, daily hazard and tagged crabs.
@@ -86,6 +87,17 @@ def field_releases(*, outside: float | None = None, rng: Seed = EXAMPLE_SEED) ->
         "emigration": seine[["cohort", "tide", "origin", "minutes", "count", "light"]],
     }
     return Records(tables, design[["cohort", "rate_per_day"]])
+
+
+def invented_names(data: Data) -> dict[str, str]:
+    """A made-up name for each simulated cohort of ``data``, and none for real cohorts.
+
+    The bundled cohorts are filed under the real coves' names, but do not have those coves' rates.
+    """
+    if data.source("scrapes") != "simulated":
+        return {}
+    released = data["scrapes"].groupby("cohort")["release_date"].first().items()
+    return {str(name): f"{_COVES[str(name).split()[0]]}, {date:%B}" for name, date in released}
 
 
 @simulated
