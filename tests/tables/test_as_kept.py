@@ -1,60 +1,24 @@
 """Files as analysts keep them: read rightly, or refused with the cause."""
 
-import io
 import re
 import shutil
-import zipfile
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
-from openpyxl import Workbook
+from reading import CASES, checked, notes, problems, workbook
 from support import PUBLISHED, ROOT, SIMULATED, outside, write
 
-from bluecrab import InputError, survival
+from bluecrab import survival
 from bluecrab.runner.starter import start_folder
 from bluecrab.tables import Data
 
-CASES = ROOT / "tests" / "cases"
 SURVEY = {
     "strata": "stratum,area_km2 / a,10",
     "catchability": "vessel,first_year,last_year,q / V,2020,2040,0.2",
 }
 TOWS = ["year", "stratum", "station", "vessel", "area_m2", "catch"]
-
-
-def checked(folder):
-    (data := Data(folder)).check()
-    return data
-
-
-def notes(folder):
-    return "\n".join(checked(folder).notes())
-
-
-def problems(folder):
-    with pytest.raises(InputError) as caught:
-        checked(folder)
-    return list(caught.value.problems)
-
-
-def workbook(path, sheets, *edits, **options):
-    """Save sheets of rows, and then make each replacement in the workbook's XML."""
-    book, saved = Workbook(**options), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    with zipfile.ZipFile(saved) as old, zipfile.ZipFile(path, "w") as new:
-        for name in old.namelist():
-            part = old.read(name).decode()
-            for pattern, replacement in edits:
-                part = re.sub(pattern, replacement, part)
-            new.writestr(name, part)
-    return path.parent
 
 
 @pytest.mark.parametrize(

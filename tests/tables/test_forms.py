@@ -119,6 +119,7 @@ def test_categories(tmp_path):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [PUBLISHED, SIMULATED], ids=lambda path: path.name)
 def test_bundled_tables_keep_their_source_when_saved_from_excel(source, tmp_path):
     for path in source.glob("*.csv"):
@@ -270,6 +271,7 @@ row = st.tuples(
 ).map(list)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.lists(row, min_size=1, max_size=4),
@@ -296,6 +298,7 @@ def test_a_table_is_read_rightly_or_refused_as_ambiguous(rows, numbers, style, e
             assert all("nothing in the file settles it" in problem for problem in error.problems)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.integers(0, len(text())),

@@ -9,7 +9,7 @@ from pathlib import Path
 from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import DataWarning, InputError
 from bluecrab.runner.parameters import Value, defaults, reads
-from bluecrab.tables import LAYOUT, Data
+from bluecrab.tables import GROUPS, LAYOUT, Data
 
 
 def preflight(data: Data, chapters: Sequence[str], chosen: Mapping[str, Value]) -> None:
@@ -28,41 +28,10 @@ def preflight(data: Data, chapters: Sequence[str], chosen: Mapping[str, Value]) 
         raise InputError(*dict.fromkeys(problems))
 
 
-def reading_list(data: Data) -> list[str]:
-    inputs, lines = data.inputs(), []
-    inputs["file"] += inputs["sheet"].map(lambda sheet: sheet and f" [{sheet}]")
-    for chapter in CHAPTERS:
-        lines.append(chapter)
-        files = inputs.loc[inputs["group"].isin(reads(chapter)), ["file", "from", "source"]]
-        lines += [
-            f"  {file:<34} {origin:<12} {source}" for file, origin, source in files.to_numpy()
-        ]
-    return lines
-
-
-def verdict(data: Data, chosen: Mapping[str, Value]) -> list[str]:
-    """Whose crabs the user's tables are taken to describe, and whether every file was read."""
-    area = chosen.get("total_area_km2")
-    names = ["tows", "survey_series", "landings", "exploitation"]
-    names += [f"recoveries_{study}" for study in data.studies]
-    stocks = {
-        name: data.stock_of(name, total_area_km2=float(area) if area else None)
-        for name in names
-        if data.source(name) == "yours"
-    }
-    lines = [
-        f"Taken to describe {words}: {', '.join(its)}"
-        for stock, words in (("chesapeake", "the Chesapeake"), ("own", "a stock of your own"))
-        if (its := [name for name in stocks if stocks[name] == stock])
-    ]
-    if skipped := data.skipped():
-        return [*lines, f"Not used, and so not checked: {'; '.join(skipped)}. The notes say why."]
-    return [*lines, "No problems found."]
-
-
 def _reading(data: Data) -> list[str]:
     """Where each of the user's tables comes from, and what the bundled data stand in for."""
     inputs = data.inputs().query("group != 'layout'")
+    inputs = inputs.sort_values("group", key=lambda g: g.map(list(GROUPS).index), kind="stable")
     theirs = inputs[inputs["from"] == "your folder"]
     own, copies = (theirs[(theirs["source"] == "yours") == wanted] for wanted in (True, False))
     lines = ["Read from your folder:"] if len(own) else []

@@ -66,7 +66,7 @@ def _meaning(table: Table, header: str) -> tuple[str, str] | None:
 def _unused_columns(table: Table) -> None:
     rules = table.rules
     settled = set(map(squash, [*rules.keep, *rules.counted, *rules.unused]))
-    headers = [header for header in table.others if squash(header) not in settled]
+    headers = [header for header in table.others.columns if squash(header) not in settled]
     for header in headers:
         repeats_choice = rules.counted and species_headers([header])
         if not repeats_choice and (found := _meaning(table, header)):
@@ -154,7 +154,7 @@ def review(table: Table) -> None:
     """Query unused columns, unlikely values, doubled rows and blanks with two meanings."""
     _unused_columns(table)
     declared = {column.name: column for column in table.schema.columns}
-    for name in table.frame:
+    for name in table.frame.columns:
         column = declared.get(name) or table.schema.rest
         if column and column.kind in NUMERIC:
             _unusual_values(table, column if name in declared else column.named(name))

@@ -254,7 +254,8 @@ def _gather(found: _Candidate, width: int) -> tuple[list[RawColumn], dict[int, C
     """The columns below the header, and the first cell of any row that runs on beyond them."""
     body = chain(found.top[found.header + 1 :], found.sheet.rows)
     seen: list[dict[Cell, int]] = [{"": 0} for _ in range(width)]
-    chunks, overlong, start = [np.zeros((width, 0), np.int32)], {}, found.header + 2
+    chunks, start = [np.zeros((width, 0), np.int32)], found.header + 2
+    overlong: dict[int, Cell] = {}
     while rows := list(islice(body, 20_000)):
         if found.sheet.separator:
             overlong |= {

@@ -31,7 +31,7 @@ def _column(grid: Grid, header: str, key: str) -> RawColumn:
 
 def renamed(grid: Grid, report: Report) -> Grid:
     """The grid with the book's name on each column that has one."""
-    rules, mapped, problems = grid.rules, [], []
+    rules, mapped, problems = grid.rules, [], list[str]()
     for name, header in rules.columns.items():
         try:
             mapped.append(replace(_column(grid, header, f"columns.{name}"), name=name))

@@ -15,8 +15,9 @@ _PARTS = re.compile(
     "|sex|size|categ|class|grade|stage"
 )
 _VERSIONS = re.compile(
-    "status|version|source|revis|prelim|note|remark|comment|updat|enter|confiden|unit|value|dollar"
+    "status|version|edition|source|revis|prelim|note|remark|comment|updat|enter|confiden|unit|value|dollar"
 )
+_DRAFTS = re.compile("prelim|provisional|final|revised|corrected|original", re.I)
 _WHOLE = re.compile(r"all( .*)?|(bay|state|coast)-?wide|combined|annual|overall", re.I)
 _LARGE_PART = 0.1  # of a year's landings
 
@@ -25,9 +26,10 @@ def _telling(table: Table, record: pd.Series) -> list[str]:
     """The unused columns that name a part, and that differ within some record."""
     found = []
     for header, cells in table.others.items():
-        name = squash(str(header))
-        words = any(text and not looks_numeric(text) for text in cells.unique())
-        names_part = (words or _PARTS.search(name)) and not _VERSIONS.search(name)
+        name, texts = squash(str(header)), cells.unique()
+        words = any(text and not looks_numeric(text) for text in texts)
+        versions = _VERSIONS.search(name) or any(map(_DRAFTS.match, texts))
+        names_part = (words or _PARTS.search(name)) and not versions
         if names_part and (cells.groupby(record).nunique() > 1).any():
             found.append(str(header))
     return found
@@ -63,7 +65,9 @@ def sum_parts(table: Table) -> None:
     tallies = [c.name for c in table.schema.columns if c.tally and c.name in table.frame]
     if table.damaged or not tallies or not table.frame.duplicated(key).any():
         return
-    record = table.frame.groupby(key, dropna=False).ngroup()
+    # The rows of one haul agree in all but their counts; any that do not are left as repeats.
+    alike = [name for name in table.frame if name not in tallies] if table.rules.counted else key
+    record = table.frame.groupby(alike, dropna=False).ngroup()
     if not (telling := _telling(table, record)):
         return
     labels = table.others[telling]
@@ -81,7 +85,7 @@ def sum_parts(table: Table) -> None:
     table.fail(frame.index[amount.isna()], tallies[0], why)
     _doubt_parts(table, amount, record.reindex(table.frame.index), part)
     sums = frame[tallies].groupby(record).transform("sum", min_count=1)
-    table.frame = frame.assign(**dict(sums.items()))[~record.duplicated()]
+    table.frame = frame.assign(**{name: sums[name] for name in tallies})[~record.duplicated()]
     table.summed_over = telling
     table.note(
         f"{len(frame):,} rows are summed over {listing(telling)}, to give {len(table.frame):,}"

@@ -15,7 +15,7 @@ from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
 from bluecrab.tables._mapping import renamed, selected
 from bluecrab.tables._parts import sum_parts
-from bluecrab.tables._strays import TOTAL, without_strays
+from bluecrab.tables._strays import says_total, without_strays
 from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, listing, shown
 from bluecrab.tables._units import unit_doubt
 
@@ -147,13 +147,11 @@ def _name_stray_rows(table: Table, matched: Matched) -> None:
         table.bad.update((rows[place], other.name) for other, _ in matched)
 
     for column, raw in matched:
-        codes = table.rules.codes.get(column.name, {})
-        totals = raw.where(lambda x, own=codes: TOTAL.fullmatch(x) and code_key(x) not in own)
         why = (
             "seems to mark a row of totals, but it is not the sum of the others. Delete the row, "
             f"or if it is a record, say what the word stands for under codes in {LAYOUT}"
         )
-        for place in np.flatnonzero(totals & ~totals.all())[:MOST_LISTED].tolist():
+        for place in np.flatnonzero(says_total(raw, table.rules))[:MOST_LISTED].tolist():
             report(place, column, raw, why)
     column, raw = next(pair for pair in matched if not pair[0].optional)
     if len(rows) > 1 and column.name not in table.rules.codes:

@@ -8,6 +8,7 @@ import pandas as pd
 from bluecrab.dredge import CLASSES, COORDINATES, GRAMS, crabs_landed, swept_area, tow_key
 from bluecrab.tables._aliases import usual_headers
 from bluecrab.tables._doubts import far_from_rest, review
+from bluecrab.tables._schema import LIFE_HISTORY
 from bluecrab.tables._table import Table, listing
 from bluecrab.tables._values import roughly
 
@@ -25,7 +26,7 @@ def _adopt_coordinates(tows: Table) -> None:
         return
     found = {}
     for name, limit in (("start_lat", 90), ("start_lon", 180)):
-        for header in usual_headers(name, tows.others)[:1]:
+        for header in usual_headers(name, tows.others.columns)[:1]:
             cells = tows.others[header]
             degrees = cells.map({text: roughly(text) for text in cells.unique()})
             if (degrees.abs() <= limit).mean() > 0.5 and header not in tows.rules.unused:
@@ -47,9 +48,10 @@ def _swept_areas(tows: Table) -> None:
         why = f"makes a tow {far.iloc[0]:.2g} times the usual size for its vessel. {effect}"
         return tows.query(far.index, column, why)
     yearly = area.groupby([frame["vessel"], frame["year"]]).median().reset_index(name="area")
-    for place, times in far_from_rest(yearly["area"], 3, yearly["vessel"]).head(1).items():
+    far = far_from_rest(yearly["area"], 3, yearly["vessel"])
+    for row in far.index[:1]:
         tows.doubt(
-            f"the tows of {yearly['year'][place]:.0f} are {times:.2g} times the size of this "
+            f"the tows of {yearly['year'][row]:.0f} are {far[row]:.2g} times the size of this "
             "vessel's in other years. Check that their unit is the same"
         )
     return None
@@ -193,10 +195,10 @@ def _series(table: Table, tables: dict[str, Table]) -> None:
     differs = (sexes.sum(axis=1, min_count=2) / adults - 1).abs() > 0.25
     table.query(frame.index[differs], "adult_millions", "is far from the sum of the two sexes")
     counts = frame.filter(like="_millions")
-    for name in counts:
+    for name in counts.columns:
         why = "is read as no crabs at all. If the number is unknown, empty the cell"
         table.query(frame.index[counts[name] == 0], name, why)
-    copied = counts.duplicated() & (counts.count(axis=1) > 1) & counts.duplicated(keep=False)
+    copied = counts.duplicated() & (counts.count(axis=1) > 1)
     why = "has the same figures as an earlier year. If there was no survey, delete the row"
     table.query(frame.index[copied], "year", why)
 
@@ -211,7 +213,7 @@ def _winter_mortality(table: Table, tables: dict[str, Table]) -> None:
 
 def _life_history(table: Table, tables: dict[str, Table]) -> None:
     rows = table.frame.reset_index().set_index("parameter")
-    high = rows["high"].reindex(table.schema.columns[0].choices.values()).groupby(level=0).first()
+    high = rows["high"].reindex(LIFE_HISTORY)
     width, weight = high["asymptotic_width_mm"], high["asymptotic_weight_g"]
     weight = high["weight_g"] if np.isnan(weight) else weight
     stoutness = weight / width**3
@@ -235,9 +237,10 @@ def _lab_survival(table: Table, tables: dict[str, Table]) -> None:
     frame = table.frame
     at_end = frame["days"] == frame.groupby("group")["days"].transform("max")
     died = frame["died"] == 1
-    if (died == at_end).all() and frame.loc[~died, "days"].nunique() >= 3:
+    early = frame.loc[~at_end, "days"].nunique()
+    if early >= 3 and not died[~at_end].any() and died[at_end].mean() > 0.5:
         table.doubt(
-            "every death is on a trial's last day, and every crab before that is censored. "
+            "every death is on a trial's last day, and every earlier crab is censored. "
             f"{table.header('died')} may be the wrong way round: 1 is read as a death"
         )
 
@@ -255,7 +258,7 @@ def _releases(table: Table, tables: dict[str, Table]) -> None:
 
 def _commercial_harvest(table: Table, tables: dict[str, Table]) -> None:
     tags = (tables["recaptures"].frame["sector"] == "commercial").sum()
-    if (landed := table.frame["crabs"].sum()) < 20 * tags:
+    if (landed := table.frame["crabs"].sum()) < 100 * tags:
         table.doubt(
             f"the harvest of {landed:,.0f} crabs is very small beside the {tags:,} tags that it "
             "returned. It is read as single crabs, and not as bushels or thousands"

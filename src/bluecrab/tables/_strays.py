@@ -10,7 +10,7 @@ import numpy as np
 
 from bluecrab._estimators.numeric import Bools
 from bluecrab.tables import _values as values
-from bluecrab.tables._cells import RawColumn, code_key, squash
+from bluecrab.tables._cells import RawColumn, Rules, code_key, squash
 from bluecrab.tables._grid import Grid
 from bluecrab.tables._table import Report, listing, shown
 from bluecrab.tables._units import is_unit, unit_doubt
@@ -53,14 +53,19 @@ def _adds_up(grid: Grid, totals: Bools, average: Bools) -> Bools:
     return found
 
 
+def says_total(raw: RawColumn, rules: Rules) -> Bools:
+    """The rows that have a word such as Total here, unless it is a code or all rows have it."""
+    codes = rules.codes.get(raw.name, {})
+    says = raw.where(lambda text: TOTAL.fullmatch(text) and code_key(text) not in codes)
+    return says & ~says.all()  # "Bay total" may be the one stratum's name
+
+
 def _totals(grid: Grid, incomplete: Bools) -> Bools:
     """The rows that say that they are totals, and can be nothing else."""
     columns = {raw: column for column, raw in grid.declared()}
     certain, named, average = np.zeros((3, len(grid.rows)), bool)
     for raw in grid.columns:
-        codes = grid.rules.codes.get(raw.name, {})
-        says = raw.where(lambda x, own=codes: TOTAL.fullmatch(x) and code_key(x) not in own)
-        if says.any() and not says.all():  # "Bay total" may be the one stratum's name
+        if (says := says_total(raw, grid.rules)).any():
             measured = raw in columns and columns[raw].kind in _MEASURED
             certain |= says & (incomplete | measured)
             named |= says & (raw in columns)
@@ -96,7 +101,7 @@ def _repeats_header(columns: list[RawColumn]) -> Bools:
     headed = [raw for raw in columns if raw.header]
     repeats = np.ones(len(columns[0].codes), bool)
     for raw in headed[:3]:
-        repeats &= raw.where(lambda text, header=raw.header: text == header)
+        repeats &= raw.where(raw.header.__eq__)
     return repeats & (len({squash(raw.header) for raw in headed}) > 1)
 
 

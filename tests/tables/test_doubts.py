@@ -1,0 +1,274 @@
+"""Mistakes that would change an answer are read rightly or warned of. Clean data are not."""
+
+import re
+import shutil
+
+import pandas as pd
+import pytest
+from reading import CASES, checked, copied, laid_out, problems, workbook
+from support import PUBLISHED, SIMULATED, write
+
+from bluecrab import juvenile, survey
+from bluecrab.runner.preflight import review_folder
+from bluecrab.runner.starter import start_folder
+from bluecrab.tables import Data
+
+pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
+
+
+@pytest.mark.parametrize(
+    ("case", "warning"),
+    [
+        ("filtered-rows", "rows 14 to 17 are hidden, but are read"),
+        ("hidden-sheet", "sheet exploitation is hidden, and is not used"),
+        ("one-tow-in-hectares", "row 3, column area_m2: '0.02' .* unit"),
+        ("widths-in-cm", "widest crab of 2026 is 17 mm.* centimetres"),
+        ("crabs-joined-twice", "every row appears twice"),
+        ("two-seasons-pooled", "10 June 2030 and 15 September 2030 .* season"),
+        ("area-shrinks-silently", "from 110 to 10 km² in 2031"),
+        ("known-fate", "look like known fates"),
+        ("agency-workbook-edited", "COND .* may mark dead crabs"),
+        ("sas-day-numbers", "SAS and Stata count from 1960, which gives 2024-06-0"),
+    ],
+)
+def test_cases_that_are_warned_of(case, warning):
+    doubts = checked(CASES / case).doubts()
+    assert doubts
+    assert all(re.search(warning, doubt) for doubt in doubts)
+
+
+def millions(folder, group="total"):
+    table = survey.from_tows(Data(folder)).set_index("group")
+    return table.loc[group, "abundance"] / 1e6
+
+
+@pytest.mark.parametrize(
+    ("case", "layout", "group", "right"),
+    [
+        # Means of 3 and 2 crabs in 200 m², over 100 and 200 km², with a q of 0.5, are 7 million.
+        ("one-tow-in-hectares", 'tables.tows.codes.area_m2."0.02" = 200', "total", 7),
+        ("widths-in-cm", "tables.crabs.multiply.width_mm = 10", "age0", 24.96),
+        ("widths-in-cm", "tables.crabs.multiply.width_mm = 10", "age1plus", 21.88),
+        ("measured-subsample", "", "total", 70),
+    ],
+)
+def test_once_corrected_they_give_the_right_number(case, layout, group, right, tmp_path):
+    assert checked(laid_out(copied(case, tmp_path), layout)).doubts() == []
+    assert millions(tmp_path, group) == pytest.approx(right, abs=0.005)
+
+
+def test_a_sample_that_is_raised_is_said_to_be():
+    (note,) = checked(CASES / "measured-subsample").notes()
+    assert "raised to the catch" in note
+
+
+def test_a_visible_sheet_beats_a_hidden_one_and_a_hidden_one_alone_is_named(tmp_path):
+    assert Data(CASES / "hidden-sheet")["exploitation"]["u"].item() == 0.3
+    sheets = {"Notes": [["text"]], "exploitation": [["year", "u"], [2030, 0.9]]}
+    hide = ('(name="exploitation"[^>]*)state="visible"', r'\1state="veryHidden"')
+    column = ("<sheetData>", '<cols><col min="2" max="2" hidden="1"/></cols><sheetData>')
+    sheet, columns = checked(workbook(tmp_path / "all.xlsx", sheets, hide, column)).doubts()
+    assert "'exploitation' is hidden, but is read" in sheet
+    assert columns.endswith("these columns are hidden, but are read: u")
+
+
+def test_merged_cells_are_filled():
+    assert Data(CASES / "merged-dead")["crabs"]["dead"].tolist() == [1, 1, 1, 0, 0, 0]
+    assert Data(CASES / "merged-sex")["landings"]["sex"].tolist() == list("FFFM")
+    assert "".join(Data(CASES / "merged-cells")["lab_survival"]["group"]) == "AAAAAABBBBBB"
+    decay = juvenile.decay(Data(CASES / "merged-optional-column")["scrapes"], methods=["counts"])
+    assert decay["rate_per_day"].item() == pytest.approx(0.0998, abs=5e-5)
+
+
+def test_a_merged_amount_may_be_a_total(tmp_path):
+    rows = [["year", "sex", "kg"], [2030, "M", 900_000], [None, "F", None]]
+    merge = '</sheetData><mergeCells><mergeCell ref="A2:A3"/><mergeCell ref="C2:C3"/></mergeCells>'
+    data = checked(workbook(tmp_path / "landings.xlsx", {"a": rows}, ("</sheetData>", merge)))
+    (doubt,) = data.doubts()
+    assert "column kg: a merged cell gives its number to each" in doubt
+
+
+def scaled(column, factor, rows=slice(None)):
+    def change(table):
+        values = table[column].astype(float)
+        values.iloc[rows] *= factor
+        return table.assign(**{column: values})
+
+    return change
+
+
+def with_column(name, *values):
+    return lambda table: table.assign(
+        **{name: [values[k % len(values)] for k in range(len(table))]}
+    )
+
+
+def first_is(column, value):
+    return lambda table: table.assign(**{column: [value, *table[column][1:]]})
+
+
+def twice(table):
+    return pd.concat([table, table])
+
+
+def in_feet(table):
+    return table.assign(distance_m=table["distance_m"] * (1 + 2.28 * (table["year"] == 2103)))
+
+
+def running(table):
+    return table.assign(catch=table.groupby(["year", "vessel", "experiment"])["catch"].cumsum())
+
+
+def swapped(a, b):
+    return lambda table: table.rename(columns={a: b, b: a})
+
+
+SLIPS = [
+    ("tows", scaled("distance_m", 0.001), "row 2, column distance_m.* unit"),
+    ("tows", scaled("distance_m", 20, [5]), "row 7, column distance_m.* usual size"),
+    ("tows", in_feet, "the tows of 2103 are 3.. times"),
+    ("tows", with_column("Valid", "Y", "N"), "Valid .* may mark rows to leave out"),
+    ("tows", with_column("Species", "crab", "spot"), "several species"),
+    ("tows", with_column("catch", 0), "fewer than this tow's live crabs"),
+    ("crabs", scaled("width_mm", 10), "column width_mm.* usually below 300"),
+    ("crabs", first_is("width_mm", 999), "row 2, column width_mm"),
+    ("crabs", lambda t: pd.concat([t, t[t["year"] == 2102]]), "every row of year '2102'"),
+    ("crabs", lambda t: pd.concat([t, t[100:160]]), "repeat those from row 1\\d\\d on"),
+    ("crabs", lambda t: t.assign(dead=1 - t["dead"]), "most crabs are read as dead"),
+    ("crabs", with_column("dead", 1, None, 0, 0), "row 3, column dead: the blank is read as 0"),
+    ("crabs", with_column("Frequency", 1, 4), "Frequency .* each row now counts as one"),
+    ("strata", scaled("area_km2", 1e6), "column area_km2.* unit"),
+    ("strata", lambda t: pd.concat([t, t[:1].assign(stratum="Far")]), "'Far' has no tows"),
+    ("depletion", running, "running totals"),
+    ("landings", scaled("pounds", 0, [3]), "row 5, column year.* landings of 0"),
+    ("landings", scaled("pounds", 0.001, [3]), "row 5 has .* wrong unit"),
+    ("survey_series", scaled("adult_female_millions", 0.001, [3]), "row 5, column adult_female"),
+    ("survey_series", scaled("adult_male_millions", 0, [2]), "no crabs at all"),
+    ("survey_series", lambda t: pd.concat([t, t[-1:].assign(year=2027)]), "same figures"),
+    ("winter_mortality", first_is("temperature_c", 35.4), "row 2, column temperature_c"),
+    ("winter_mortality", lambda t: t.assign(**t.filter(like="dead") / 100), "write 20"),
+    ("exploitation", with_column("se", 0.9), "larger than its u"),
+    ("exploitation", with_column("se", 0.05, None), "row 3, column se.* known exactly"),
+    ("life_history", lambda t: t.replace({16.5: 61.7}), "too warm"),
+    ("life_history", lambda t: t.replace({176: 17.6, 235: 23.5}), "width in mm"),
+    ("life_history", lambda t: t.replace({25: 0.025, 450: 0.45}), "weights in grams"),
+    ("life_history", lambda t: t.replace({1: 12, 1.67: 20}), "beyond the greatest age"),
+    ("scrapes", scaled("area_m2", 10.76, [4]), "row 6, column area_m2"),
+    ("scrapes", first_is("tagged", 9999), "code for a missing value"),
+    ("scrapes", twice, "every row appears twice"),
+    ("emigration", scaled("minutes", 1 / 60), "column minutes"),
+    ("emigration", twice, "every row appears twice"),
+    ("lab_survival", twice, "every row appears twice"),
+    ("lab_survival", lambda t: t.assign(died=1 - t["died"]), "wrong way round"),
+    ("molts", swapped("width_before_mm", "width_after_mm"), "columns' order"),
+    ("molts", twice, "every row appears twice"),
+    ("commercial_harvest", scaled("crabs", 1e-3), "not as bushels or thousands"),
+]
+COMPANIONS = [
+    ["tows", "crabs", "strata", "depletion"],
+    ["scrapes", "emigration"],
+    ["lab_survival", "molts"],
+    ["releases", "recaptures", "areas", "commercial_harvest"],
+]
+
+
+@pytest.mark.parametrize(("name", "slip", "warning"), SLIPS, ids=[f"{x[0]}: {x[2]}" for x in SLIPS])
+def test_a_slip_in_a_bundled_table_is_warned_of(name, slip, warning, tmp_path):
+    group = next((names for names in COMPANIONS if name in names), [])
+    for other in group:
+        shutil.copy(SIMULATED / f"{other}.csv", tmp_path)
+    table = pd.read_csv((SIMULATED if group else PUBLISHED) / f"{name}.csv", dtype={"area": str})
+    slip(table).to_csv(tmp_path / f"{name}.csv", index=False)
+    (data := Data(tmp_path)).get(name)
+    assert [doubt for doubt in data.doubts() if re.search(warning, doubt)], data.notes()
+
+
+@pytest.mark.parametrize("source", [PUBLISHED, SIMULATED], ids=lambda path: path.name)
+def test_the_bundled_tables_themselves_are_not(source, tmp_path):
+    for file in checked(None).inputs()["file"]:
+        if (source / file).exists():
+            shutil.copy(source / file, tmp_path)
+    assert checked(tmp_path).doubts() == []
+
+
+@pytest.mark.parametrize(
+    ("files", "warning"),
+    [
+        ({"recoveries_x": "cohort,released,1,2,3 / a,90,9,12,13 / b,90,,8,11"}, "running totals"),
+        ({"recoveries_x": "cohort,released,1,2 / a,400,90,0 / b,400,,0"}, "not in yet"),
+        ({"landings": "year,sex,kg / 2030,F,9e5 / 2031,,8e5"}, "row 3, column sex.* same as above"),
+        (
+            {"lab_survival": "group,days,died / ,hours, / a,30,1"},
+            "multiply = { days = 0.04166667 }",
+        ),
+        (
+            {"landings": "year,State,kg / 1990,A,9e5 / 1990,B,8e5 / 1991,A,7e5"},
+            "1991 has no row for B",
+        ),
+        (
+            {"landings": "year,State,kg / 1990,A,1e5 / 1990,B,2e5 / 1990,Bay,3e5"},
+            "row 4 .* the sum",
+        ),
+        (
+            {"recoveries_x": "cohort,released,2030 / a,9,1", "covariates": "period,x / first,1"},
+            "match none of the studies'",
+        ),
+    ],
+)
+def test_slips_in_small_tables(files, warning, tmp_path):
+    (doubt,) = checked(write(tmp_path, **files)).doubts()
+    assert re.search(warning, doubt)
+
+
+def test_a_header_that_names_another_unit(tmp_path):
+    write(tmp_path, landings="year,Harvest (1000 lbs) / 2030,20000")
+    layout = '[tables.landings] / columns.kg = "Harvest (1000 lbs)" / '
+    (doubt,) = checked(laid_out(tmp_path, layout)).doubts()
+    assert "multiply = { kg = 453.5924 }" in doubt
+    assert checked(laid_out(tmp_path, layout + "multiply.kg = 453.6")).doubts() == []
+
+
+@pytest.mark.parametrize(
+    ("place", "layout", "stock", "warning"),
+    [
+        ("", "", "chesapeake", "only because they stand for about"),
+        ("", "chesapeake = true", "chesapeake", None),
+        ("", "chesapeake = false", "own", None),
+        ("38.2,-76.2", "", "chesapeake", None),
+        ("41.5,-67.0", "", "own", None),
+        ("41.5,-67.0", "chesapeake = true", "chesapeake", "they lie elsewhere"),
+    ],
+)
+def test_the_area_alone_never_decides_in_silence(place, layout, stock, warning, tmp_path):
+    write(
+        tmp_path,
+        tows=f"year,stratum,vessel,area_m2,catch,Latitude,Longitude / 2030,a,V,100,3,{place}",
+        strata="stratum,area_km2 / a,10871",
+        catchability="vessel,first_year,last_year,q / V,2030,2030,0.2",
+    )
+    data = Data(laid_out(tmp_path, layout))
+    assert data.stock_of("tows") == stock
+    assert [warning in doubt for doubt in data.doubts()] == [True] * bool(warning)
+
+
+def test_a_workbook_that_is_cut_short_is_refused(tmp_path):
+    (path,) = copied("agency-workbook-edited", tmp_path).iterdir()
+    path.write_bytes(path.read_bytes()[:90_000])
+    assert "is damaged" in problems(tmp_path)[0]
+
+
+def test_the_review_leads_with_its_doubts_and_does_not_end_by_denying_them():
+    found, lines = review_folder(CASES / "one-tow-in-hectares", {})
+    assert (found, lines[0][:25]) == ([], "warning: tows.csv, row 3,")
+    assert "look into the warning above" in lines[-1]
+    assert len(lines) < 12
+    assert "No problems" not in "".join(lines)
+
+
+def test_the_review_fails_if_no_file_would_be_used(tmp_path):
+    assert review_folder(tmp_path, {})[0] == []
+    (problem,), lines = review_folder(write(tmp_path, yellowtail_tows="a,b / 1,2"), {})
+    assert "none of this folder's files would be used" in problem
+    assert "The nearest known name is tows.csv" in lines[0]
+    start_folder(tmp_path)
+    assert review_folder(tmp_path, {})[0] == []
