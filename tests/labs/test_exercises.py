@@ -113,6 +113,16 @@ def test_each_likely_mistake_fails_and_gets_its_own_hint(any_lab, verdicts):
             assert f"not yet. {hint}" in verdicts(any_lab, task, slipped), slip
 
 
+def test_a_wrong_answer_is_sent_back_to_an_earlier_one_that_is_wrong(lab, capsys):
+    last = {number: values(task, lab.solve(task, SEED)) for number, task in lab.checked.items()}
+    later = max(n for n in last if last[n] and lab.earlier(lab.tasks[n]) & last.keys())
+    first = min(lab.earlier(lab.tasks[later]) & last.keys())
+    checks = Lab(lab.chapter, SEED, lab.edition)
+    for number, sent_back in [(later, False), (first, False), (later, True)]:
+        checks.check(number, **dict.fromkeys(lab.tasks[number].answers, 1234.5))
+        assert (f"builds on exercise {first}," in capsys.readouterr().out) == sent_back
+
+
 def test_each_other_right_way_passes(any_lab, verdicts):
     for task in any_lab.checked.values():
         for way in [("", ""), *task.also]:

@@ -117,7 +117,8 @@ class Lab:
             return RIGHT
         wanted, hint = expected(name, solved), self._mistake(task, name, results)
         if not callable(solved[name]):
-            return f"not yet. {hint or _general_hint(given, solved[name], task)}"
+            hint = hint or self._earlier_mistake(task) or _general_hint(given, solved[name], task)
+            return f"not yet. {hint}"
         passed = [same(*pair, task.tolerance) for pair in zip(results, wanted, strict=True)]
         first = passed.index(False)
         if not hint and all(same(result, results[0], 0) for result in results):
@@ -127,6 +128,12 @@ class Lab:
             f"  It passes {sum(passed)} of {len(passed)} tests. "
             f"The first that it fails has {shown(solved[name], solved['cases'][first])}."
         )
+
+    def _earlier_mistake(self, task: Task) -> str:
+        for number in sorted(self._key.earlier(task)):
+            if set(self._verdicts.get(number, [])) - {RIGHT, BLANK}:
+                return f"It builds on exercise {number}, so correct that first, and run it again."
+        return ""
 
     def _mistake(self, task: Task, name: str, results: list[Any]) -> str:
         """The hint of the first likely mistake that would give the student's results."""
