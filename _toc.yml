@@ -52,6 +52,7 @@ parts:
     chapters:
       - file: book/guide/commands
       - file: book/guide/new-year
+      - file: book/guide/your-files
       - file: book/guide/inputs
       - file: book/guide/results
       - file: book/guide/parameters
