@@ -122,10 +122,10 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
 def joint(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
     """A ``study``'s profile of the joint M, if q, and so each ``u``, is 0.7 to 1.2 times as big."""
     with survival.quietly():
-        c_hat = survival.compare(study).c_hat
+        comparison = survival.compare(study)
 
     def frame(factor: float) -> pd.DataFrame:
-        fit = mortality.joint(study, u.assign(u=factor * u["u"]), c_hat=c_hat)
+        fit = mortality.joint(comparison, u.assign(u=factor * u["u"]), mixing=True)
         return fit.profile.assign(estimate=fit.M, lower=fit.lower, upper=fit.upper)
 
     return _frames([k for k in _steps(0.7, 1.2, 0.1) if k * u["u"].max() < 1], frame)
