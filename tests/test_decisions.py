@@ -66,7 +66,7 @@ def test_lambert_2006_survival_with_and_without_the_late_recaptures():
 def test_missing_or_contradictory_m_is_warned_of():
     study = survival.Study([1000, 1000], [[200, 100], [0, 200]], periods=[2030, 2031])
     u = pd.DataFrame({"year": [2030], "u": 0.7})  # more than the half that die
-    with pytest.warns(DataWarning, match="In 2030, S and u contradict"):
+    with pytest.warns(DataWarning, match="In 2030, the catch is more than the deaths"):
         assert mortality.yearly(study, u)["M"].item() == pytest.approx(np.log(2) * (1 - 0.7 / 0.5))
     with pytest.warns(DataWarning, match="no such year"):
         assert mortality.yearly(None, u).empty

@@ -104,7 +104,7 @@ def test_one_tow_in_a_stratum_leaves_limits_and_one_warning():
 
 
 def test_a_year_that_missed_a_stratum_is_marked_and_is_not_judged():
-    with pytest.warns(DataWarning, match="Stratum N has no tows in 2031.*only 9.1% of the area"):
+    with pytest.warns(DataWarning, match="Stratum N has no tows in 2031.*is 9.1% of the area"):
         table = case("unsampled-stratum").abundance
     assert table["abundance"].tolist() == pytest.approx([5.5e6, 0.5e6])
     assert table["area_share"].tolist() == pytest.approx([1, 1 / 11])

@@ -60,10 +60,10 @@ def _warn_of_thin_strata(design: Design, listed: pd.Index) -> None:
     surveys, stations = design.surveys, design.strata["stations"]
     if len(empty := listed.difference(stations.index)):
         partial = surveys[surveys["area_share"] < 1]
-        least = f"{'as little as ' * (len(partial) > 1)}{partial['area_share'].min():.1%}"
+        share = f"{'at least ' * (len(partial) > 1)}{partial['area_share'].min():.1%}"
         warn(
-            f"{_which(empty)} no tows in {named(partial)}, so the estimate is for only {least} of "
-            "the area (see area_share). Such a year gets no status or exploitation, and is not "
+            f"{_which(empty)} no tows in {named(partial)}, so the estimate is for the rest, which "
+            f"is {share} of the area. Such a year gets no status or exploitation, and is not "
             "compared with years that covered more. To keep it, merge the stratum with a neighbour."
         )
     if len(lone := stations.index[stations == 1]):

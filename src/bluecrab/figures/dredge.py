@@ -276,9 +276,11 @@ def both_methods(
     ``truth`` is a table of the true abundance, if it is known.
     """
     (ax,) = canvas("Total abundance by year, with 95% intervals, by two ways of finding q.", ax, 3)
-    for k, (method, part) in enumerate(totals.groupby("method", sort=False)):
+    series = totals.groupby(list(totals.filter(["method", "season"])), sort=False)
+    for k, (names, part) in enumerate(series):
+        label = ", ".join(map(str, names))
         limits = part["lower"] / 1e6, part["upper"] / 1e6
-        dots(ax, part["year"] + 0.2 * k - 0.1, part["abundance"] / 1e6, limits, k, str(method))
+        dots(ax, part["year"] + 0.2 * k - 0.1, part["abundance"] / 1e6, limits, k, label)
     _truth(ax, truth, "total", 26)
     ax.set(xlabel="Survey year", ylabel="Crabs (millions)", ylim=(0, None))
     whole_ticks(ax)
