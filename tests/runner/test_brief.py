@@ -109,7 +109,9 @@ def test_rival_methods_give_a_range_and_neither_is_shown_as_settled(bay):
 def test_methods_that_agree_are_not_said_to_disagree():
     tables = bay_results()
     tables["tags_against_stock"]["agree"] = True
-    assert not re.search("disagree|settled", said(None, tables))
+    words = said(None, tables)
+    assert "The model and the tags agree" in words
+    assert not re.search("disagree|naturally is settled", words)
 
 
 def test_tags_that_may_not_mix_give_both_survivals():
@@ -199,6 +201,7 @@ def test_an_index_is_never_called_a_count_and_each_season_has_its_own():
     assert "How many are there? These data cannot tell" in words
     assert "The spring catch per tow was 7 in 2017. The autumn catch per tow was 1.16" in words
     assert re.search("spring .* up 17% from 6 .* to rise.* autumn .* down 17% .* to fall", words)
+    assert "75% above its average" in words  # 7, against the mean of 1 to 7
     assert "How hard is it fished? These data cannot tell" in words
     assert not re.search("abundance|million|puts the stock|the count of|threshold of", words)
 
@@ -208,6 +211,7 @@ def test_a_series_that_is_an_index_is_not_set_against_the_landings():
     words = said(OWN_SERIES, tables, catchability_ratio=0.5, female_threshold_millions=20)
     assert "The survey index of adult females was 45 in 2018" in words
     assert "took about 22% of the stock" in words
+    assert "caught in 2019 was probably between 10% and 90%" in words
     assert "assumptions are borrowed from the Chesapeake" in words
     assert not re.search("million|31%|threshold of", words)
 

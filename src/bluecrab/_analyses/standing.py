@@ -67,6 +67,12 @@ class History:
         return float(self.now.estimate / self.before.estimate - 1) if known else np.nan
 
     @property
+    def against_mean(self) -> float:
+        """How far the latest year is above the mean of all years, as a fraction of that mean."""
+        mean = self.comparable["estimate"].mean()
+        return float(self.now.estimate / mean - 1) if mean else 0.0
+
+    @property
     def limits_overlap(self) -> bool | None:
         """Whether the last two years' limits overlap; None unless both have limits."""
         last = self.comparable.tail(2)[["lower", "upper"]].dropna()

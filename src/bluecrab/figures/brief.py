@@ -49,7 +49,7 @@ def survey(seasons: Mapping[str, pd.DataFrame], title: str, points: Mapping[str,
         rows = _every_year(table)[["estimate", "lower", "upper"]].astype(float) / scale
         line(ax, rows.index, rows["estimate"], k, season, linestyle="-")
         if rows["lower"].notna().any():
-            named = "Probable range" if len(seasons) == 1 else ""
+            named = "Probable range" if k == 0 else ""
             style = {"color": look(k)["color"], "alpha": 0.4, "label": named}
             ax.vlines(rows.index, rows["lower"], rows["upper"], **style)
     marks(ax, {name.capitalize(): level / scale for name, level in points.items()})

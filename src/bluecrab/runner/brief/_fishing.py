@@ -1,8 +1,9 @@
 """Word what is known of deaths. Where methods disagree, give their range and say so."""
 
 from collections.abc import Iterator
+from math import isnan
 
-from bluecrab._analyses.standing import Standing, mortality_share
+from bluecrab._analyses.standing import Standing, each_row, mortality_share
 from bluecrab._publishing.prose import listing, year_span
 from bluecrab.runner.brief._page import Answer
 from bluecrab.runner.brief._words import amount, between, label, likely, percent, probably
@@ -100,13 +101,17 @@ def _disagreement(stock: Standing) -> Iterator[str]:
 def doubts(stock: Standing) -> Iterator[str]:
     """A paragraph for each reason to be unsure of the figures on deaths in the ``stock``."""
     latest = stock.latest_fishing
-    # Limits that allow only for chance would lend a false precision where the methods disagree.
-    if latest["lower"].notna().any() and latest["u"].min() < 1 and stock.rivals["agree"].all():
-        ends = latest[["u", "lower", "upper"]].clip(upper=1).melt()["value"]
-        yield (
-            f"Allowing for chance, the share caught in {latest['year'].iloc[0]} was probably "
-            f"{likely(ends.min(), ends.max(), share=True)}, if the assumptions below are right."
-        )
+    # Limits allow only for chance, and would lend a false precision where methods disagree.
+    if stock.rivals["agree"].all() and latest["u"].min() < 1:
+        rate, *rivals = each_row(latest)
+        if rivals and percent(rate.u) != percent(rivals[0].u):
+            yield "The share that is caught is not settled, since the two methods differ."
+        elif not isnan(rate.lower):
+            shares = likely(rate.lower, min(rate.upper, 1), share=True)
+            yield (
+                f"The share caught in {rate.year} was probably {shares}, if the assumptions below "
+                "are right."
+            )
     if "stock_model" in stock.rivals.index:
         yield " ".join(_disagreement(stock))
     if stock.survival_unmixed is not None:

@@ -19,8 +19,13 @@ _MEANING = {
 }
 
 
+def _season(history: History) -> str:
+    """A season's name as it reads within a sentence: FALL is fall, but Leg A stays as it is."""
+    return label(history.season.lower() if history.season.isalpha() else history.season)
+
+
 def _when(history: History, year: int) -> str:
-    return f"{label(history.season)} {year}".strip()
+    return f"{_season(history)} {year}".strip()
 
 
 def _size(history: History, value: float) -> str:
@@ -32,7 +37,7 @@ def _measure(survey: Survey, history: History) -> str:
     """What a history's figures are, as the subject of a sentence."""
     group = GROUPS.get(history.group, history.group)
     of = "" if history.group == "total" else f" of {group}"
-    season = f"{label(history.season)} " if history.season else ""
+    season = f"{_season(history)} " if history.season else ""
     if survey.unit == "animals":
         return f"the {season}count{of or ' of the whole stock'}"
     return f"the {season}{'catch per tow' if survey.unit == 'per tow' else 'survey index'}{of}"
@@ -65,8 +70,8 @@ def _status(survey: Survey, history: History) -> str:
 def _no_status(survey: Survey) -> str:
     if survey.unit != "animals":
         return (
-            "That is an index: it should rise and fall with the stock, but it is not a count of "
-            "the stock, and so it cannot be judged against a threshold or a target."
+            "Such a figure is an index. It should rise and fall with the stock, but it is not a "
+            "count of the stock, so it cannot be judged against a threshold or a target."
         )
     if survey.leading[0].group != FEMALES:
         return "Adult females were not counted apart, so there is no verdict on its status."
@@ -155,7 +160,7 @@ def how_many(stock: Standing) -> Answer:
 def _step(survey: Survey, history: History) -> str:
     now, before, measure = history.now, history.before, _measure(survey, history)
     if not before:
-        return f"These data cannot tell which way {measure} is going: they have only one survey."
+        return f"These data cannot tell which way {measure} is going: there is no earlier survey to compare with."
     if isnan(history.change):
         way = f"up from none in {before.year}" if now.estimate else f"zero, as in {before.year}"
     else:
@@ -176,13 +181,16 @@ def _course(survey: Survey, history: History) -> Iterator[str]:
         -1: "has tended to fall",
         0: "shows no steady rise or fall",
     }
-    yield f"Over the whole record, {years}, it {tendency[history.trend]}."
+    gap = history.against_mean
+    side = f"{percent(abs(gap))} {'above' if gap > 0 else 'below'}" if abs(gap) >= 0.05 else "near"
+    yield f"Over the whole record, {years}, it {tendency[history.trend]}, and it is now {side} its average."
     total = survey.history("total", history.season)
     if history.group != "total" and total.trend is not None:
         against = total.trend * total.change < 0
         latest = f", though it {'rose' if total.change > 0 else 'fell'} in {total.now.year}"
-        whole = "Over those years the whole stock, with its males and juveniles,"
-        yield f"{whole} {tendency[total.trend]}{latest if against else ''}."
+        whole = "Over those years the whole stock, with males and juveniles,"
+        also = " also" if total.trend == history.trend else ""
+        yield f"{whole}{also} {tendency[total.trend]}{latest if against else ''}."
 
 
 def which_way(stock: Standing) -> Answer:
@@ -205,7 +213,7 @@ def which_way(stock: Standing) -> Answer:
         paragraphs.append([*sentences, *_course(survey, history)])
     first = paragraphs[0].pop(0)
     title = _sentence(_measure(survey, History(leading[0].group, "", leading[0].rows)))[:-1]
-    histories = {label(each.season): each.comparable for each in leading}
+    histories = {_season(each): each.comparable for each in leading}
     chart = charts.survey(histories, title, survey.points) if leading[0].before else None
     return Answer(question, first, [" ".join(each) for each in paragraphs], chart=chart)
 
