@@ -44,7 +44,7 @@ def bay_results():
     rivals |= {"u": [0.65, 0.28, 0.28], "S": [0.08, 0.23, 0.08], "M": [0.77, 0.9, 1.71]}
     return {
         "annual_survival": rows(study=["winter"], period="all", estimate=0.11),
-        "joint_mortality": rows(study=["winter"], M=0.77),
+        "joint_mortality": rows(study=["winter"], M=0.77, u_from="file"),
         "tags_against_stock": rows(study="winter", first_year=2002, last_year=2004, **rivals),
         "fishing_mortality_series": rows(year=[2018, 2019], group="total", u=[0.45, 0.31]),
         "stock_estimates": rows(year=[2018, 2019], quantity="u", estimate=[0.21, 0.22]),
@@ -169,6 +169,22 @@ def test_tows_of_another_stock_lead_with_their_own_status():
     assert "target of" not in judged
 
 
+def test_tows_give_a_series_its_margin_of_error_and_their_own_status(tmp_path):
+    shutil.copytree(OWN_TOWS, tmp_path, dirs_exist_ok=True)
+    write(tmp_path, survey_series=f"{SERIES} / 2026,10,4,4.2,1.8")
+    tables = counted_by_tows(2026, "below the threshold")
+    words = said(tmp_path, tables, female_threshold_millions=4)
+    assert "4.2 million adult females. That is just above the threshold of 4 million" in words
+    assert "The tows of 2026 give 3 million adult females (probably between 1 million" in words
+    assert "That is below the threshold, but the range leaves that in doubt" in words
+
+
+def test_the_surveys_own_share_is_not_called_a_published_one():
+    tables = bay_results()
+    tables["joint_mortality"]["u_from"] = "series"
+    assert not re.search("65%|Hewitt|published study", said(None, tables))
+
+
 def test_a_year_that_was_partly_sampled_is_left_out():
     counts = {
         "year": [2029, 2030, 2031],
@@ -228,7 +244,7 @@ def test_new_tows_are_told_of_and_extend_series_lets_them_lead(tmp_path):
     tables = {"abundance": survey.from_tows(Data(tmp_path)).assign(source="yours")}
     words = said(tmp_path, tables)
     assert "The survey of 2026 puts the stock at 81 million" in words
-    assert "tows of 2027 are newer than that figure. By themselves they give 196 million" in words
+    assert "do not yet include. The tows of 2027 give 196 million" in words
     words = said(tmp_path, tables, extend_series="yes")
     assert "The survey of 2027 puts the stock at 196 million adult females" in words
     assert words.count("196 million adult females") == 1

@@ -207,6 +207,15 @@ class Standing:
         tows = counted or self._survey("tows", "per tow", "survey_index", "index", "")
         return [each for each in (series, tows) if each]
 
+    @property
+    def second_count(self) -> Survey | None:
+        """The tows, where they give a count of the whole area that the series does not hold."""
+        if len(self.surveys) < 2 or self.surveys[1].unit != "animals":
+            return None
+        series, tows = (each.leading[0].now for each in self.surveys)
+        held = (series.year, series.basis) == (tows.year, "tows")
+        return None if held or tows.area_share < 1 else self.surveys[1]
+
     def only_catchability(self, year: int) -> bool:
         """Whether the tows' change in ``year`` comes from the estimate of q, and not the catch."""
         return bool(self._result("abundance_changes", "only_q", "tows", year=year)["only_q"].any())
@@ -270,6 +279,12 @@ class Standing:
         """The rows of ``tags_against_stock.csv``, by their basis."""
         columns = "basis first_year last_year u S M agree"
         return self._of_paired_tags("tags_against_stock", columns).set_index("basis")
+
+    @property
+    def rival_share(self) -> float | None:
+        """The mean u of those years in the table of exploitation, if the tags were set against it."""
+        from_file = self._of_paired_tags("joint_mortality", "u_from")["u_from"].eq("file").any()
+        return self.rivals["u"].get("tags_with_given_u") if from_file else None
 
     @property
     def natural_mortality(self) -> list[float]:

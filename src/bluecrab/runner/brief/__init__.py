@@ -32,9 +32,7 @@ def _name(stock: Standing) -> str:
 
 
 def _how_sure(stock: Standing) -> Answer:
-    first, *rest = _survey.sampling(stock) or [
-        "With no survey, we cannot say how the stock stands."
-    ]
+    first, *rest = _survey.sampling(stock)
     return Answer("How sure are we?", first, [" ".join(rest), *_fishing.doubts(stock)])
 
 
@@ -67,7 +65,7 @@ def _sources(stock: Standing) -> Iterator[str]:
             yield f"The survey of {data['survey_series']['year'].max()} has no second source."
         if stock.study and data.source(f"recoveries_{stock.study}") == "published":
             yield "The tag returns are from Lambert and others (2006)."
-        if len(stock.rivals) and data.source("exploitation") == "published":
+        if stock.rival_share is not None and data.source("exploitation") == "published":
             yield "The study of the share of females caught is by Hewitt and others (2007)."
     yield "Every other figure is this book's own calculation."
     yield from _fishing.assumptions(stock)

@@ -13,7 +13,7 @@ _METHODS = {
     "survey": "divides the commercial landings by the survey's count",
     "model": "comes from a model that adds the recreational catch, and allows for the juveniles "
     "that the survey misses",
-    "given": "was supplied ready made",
+    "given": "was supplied by the analyst",
 }
 
 
@@ -78,23 +78,24 @@ def how_hard(stock: Standing) -> Answer:
 
 def _disagreement(stock: Standing) -> Iterator[str]:
     rivals = stock.rivals.to_dict("index")
-    model = rivals["stock_model"]
+    model, by_tags = rivals["stock_model"], rivals["tags_with_model_u"]
     years = year_span([model["first_year"], model["last_year"]])
     if model["agree"]:
         yield "The model and the tags agree, as far as either can tell."
     else:
         yield "Neither the share that is caught nor the share that dies naturally is settled."
         yield (
-            f"The model and the tags disagree: for {years} the model needs {percent(model['S'])} "
-            "of adults to survive a year, which is not what the tags found."
+            f"The model and the tags disagree. For {years} the model implies that "
+            f"{percent(model['S'])} of adults survived a year, where the tags give "
+            f"{percent(by_tags['S'])}."
         )
-    if "tags_with_given_u" in rivals:
+    if stock.rival_share is not None:
         published = stock.data.source("exploitation") == "published"
         yield (
             f"For {years if model['agree'] else 'those years'} the model has the fishery taking "
             f"{percent(model['u'])} of the stock a year, where "
             f"{'a published study of females has' if published else 'other figures have'} "
-            f"{percent(rivals['tags_with_given_u']['u'])}."
+            f"{percent(stock.rival_share)}."
         )
 
 

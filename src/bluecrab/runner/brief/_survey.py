@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from math import isnan
+from typing import Any
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from bluecrab.runner.brief._words import amount, label, likely, percent, probabl
 
 _MOST_SEASONS = 4
 _JUST = 0.15  # a count within this fraction of a reference point is "just" above or below it
+_TENDENCY = {1: "has tended to rise", -1: "has tended to fall", 0: "shows no steady rise or fall"}
 _MEANING = {
     "threshold": "the lowest level that managers accept",
     "target": "the level that managers aim for",
@@ -91,26 +93,23 @@ def _partial(history: History) -> str:
     return f"{reached}. It cannot be compared with other years, and is left out here."
 
 
-def _from_tows(series: Survey, tows: Survey) -> str:
-    """The tows' own latest figure, where it is not the one that the series already holds."""
-    history, lead = tows.leading[0], series.leading[0].now
-    now = history.now
-    if (
-        tows.unit != "animals"
-        or now.area_share < 1
-        or (now.year, "tows") == (lead.year, lead.basis)
-    ):
+def _by_tows(tows: History, verdict: Any) -> str:
+    found = _size(tows, tows.now.estimate) + probably(tows.now.lower, tows.now.upper)
+    said = f"The tows of {_when(tows, tows.now.year)} give {found}."
+    if not verdict:
+        return said
+    doubt = ", but the range leaves that in doubt" if verdict.in_doubt else ""
+    return f"{said} That is {verdict.status}{doubt}."
+
+
+def _newer_tows(stock: Standing) -> str:
+    if not (tows := stock.second_count):
         return ""
-    found = _size(history, now.estimate) + probably(now.lower, now.upper)
-    if verdict := tows.verdict(history):
-        doubt = ", though the range leaves that in doubt" if verdict.in_doubt else ""
-        found += f", which is {verdict.status}{doubt}"
-    when = _when(history, now.year)
-    if now.year > lead.year:
-        return f"The tows of {when} are newer than that figure. By themselves they give {found}."
-    return (
-        f"That figure was supplied ready made. Worked out afresh, the tows of {when} give {found}."
-    )
+    history = tows.leading[0]
+    if history.now.year <= stock.surveys[0].leading[0].now.year:
+        return ""
+    newer = "There are newer tows, which the yearly figures do not yet include."
+    return f"{newer} {_by_tows(history, tows.verdict(history))}"
 
 
 def _way(change: float) -> str:
@@ -141,7 +140,7 @@ def how_many(stock: Standing) -> Answer:
     question = "How many are there?"
     if not stock.surveys:
         return Answer(question, "These data cannot tell, because they have no survey of the stock.")
-    survey, *others = stock.surveys
+    survey = stock.surveys[0]
     leading = survey.leading[:_MOST_SEASONS]
     counts = [part for each in leading for part in (_count(survey, each), _status(survey, each))]
     if not any(survey.verdict(each) for each in leading):
@@ -150,7 +149,7 @@ def how_many(stock: Standing) -> Answer:
         counts.insert(0, "These data cannot tell how many there are.")
     if unshown := len(survey.leading) - len(leading):
         counts.append(f"The result files have {counted(unshown, 'more season')}.")
-    details = [*map(_partial, leading), *(_from_tows(survey, tows) for tows in others)]
+    details = [*map(_partial, leading), _newer_tows(stock)]
     if survey.groups_miss_total:
         details.append("As supplied, the groups do not add up exactly to the whole stock.")
     paragraphs = [" ".join(filter(None, counts[1:])), *details]
@@ -160,7 +159,7 @@ def how_many(stock: Standing) -> Answer:
 def _step(survey: Survey, history: History) -> str:
     now, before, measure = history.now, history.before, _measure(survey, history)
     if not before:
-        return f"These data cannot tell which way {measure} is going: there is no earlier survey to compare with."
+        return f"With no earlier survey, these data cannot tell which way {measure} is going."
     if isnan(history.change):
         way = f"up from none in {before.year}" if now.estimate else f"zero, as in {before.year}"
     else:
@@ -176,21 +175,17 @@ def _course(survey: Survey, history: History) -> Iterator[str]:
     if history.trend is None:
         yield "There are too few years to show a longer trend." if history.before else ""
         return
-    tendency = {
-        1: "has tended to rise",
-        -1: "has tended to fall",
-        0: "shows no steady rise or fall",
-    }
     gap = history.against_mean
     side = f"{percent(abs(gap))} {'above' if gap > 0 else 'below'}" if abs(gap) >= 0.05 else "near"
-    yield f"Over the whole record, {years}, it {tendency[history.trend]}, and it is now {side} its average."
+    yield f"Over the whole record, {years}, it {_TENDENCY[history.trend]}."
+    yield f"It is now {side} its average for those years."
     total = survey.history("total", history.season)
     if history.group != "total" and total.trend is not None:
         against = total.trend * total.change < 0
         latest = f", though it {'rose' if total.change > 0 else 'fell'} in {total.now.year}"
-        whole = "Over those years the whole stock, with males and juveniles,"
+        whole = "In the long run the whole stock, with males and juveniles,"
         also = " also" if total.trend == history.trend else ""
-        yield f"{whole}{also} {tendency[total.trend]}{latest if against else ''}."
+        yield f"{whole}{also} {_TENDENCY[total.trend]}{latest if against else ''}."
 
 
 def which_way(stock: Standing) -> Answer:
@@ -218,44 +213,53 @@ def which_way(stock: Standing) -> Answer:
     return Answer(question, first, [" ".join(each) for each in paragraphs], chart=chart)
 
 
-def _sampling(survey: Survey, history: History) -> list[str]:
+def _chance(history: History) -> str:
+    if not history.before:
+        return ""
+    clear = history.limits_overlap is False
+    return (
+        f"The change since {history.before.year} {'is unlikely to' if clear else 'may'} be chance."
+    )
+
+
+def _sampling(survey: Survey, history: History) -> Iterator[str]:
     now, measure = history.now, _measure(survey, history)
     if isnan(now.lower):
-        said = [f"We cannot say how exact {measure} is, because it comes with no margin of error."]
-        said += ["A change from one year to the next may be chance."] * bool(history.before)
+        yield f"We cannot say how exact {measure} is, because it comes with no margin of error."
     else:
-        said = [_sentence(f"{measure} is probably {likely(now.lower, now.upper)}")]
-        if history.limits_overlap is not None:
-            chance = "may be chance" if history.limits_overlap else "is too large to be chance"
-            said.append(f"The change since {history.before.year} {chance}.")
+        yield _sentence(f"{measure} is probably {likely(now.lower, now.upper)}")
     if (verdict := survey.verdict(history)) and verdict.in_doubt:
-        said.append("The range takes in the threshold or the target, so the status is in doubt.")
+        yield "The range takes in the threshold or the target, so the status is in doubt."
+    yield _chance(history)
     if history.before and (now.basis == "tows") != (history.before.basis == "tows"):
-        said.append(
-            f"The figures for {history.before.year} and {now.year} were made differently, one "
-            "supplied ready made and one worked out from the tows. That may explain some of the "
-            "change."
+        yield (
+            f"The figures for {history.before.year} and {now.year} were made differently: one is "
+            "from the table of yearly figures, and one was worked out here from the tows. That may "
+            "explain some of the change."
         )
-    return said
 
 
 def sampling(stock: Standing) -> list[str]:
     """Sentences on how exact the leading figures of the ``stock`` are."""
-    return [
-        sentence
-        for survey in stock.surveys[:1]
-        for history in survey.leading[:_MOST_SEASONS]
-        for sentence in _sampling(survey, history)
-    ]
+    if not stock.surveys:
+        return ["With no survey, we cannot say how the stock stands."]
+    survey, tows = stock.surveys[0], stock.second_count
+    said = [text for each in survey.leading[:_MOST_SEASONS] for text in _sampling(survey, each)]
+    if tows and (history := tows.leading[0]).now.year <= survey.leading[0].now.year:
+        check = _by_tows(history, tows.verdict(history))
+        if history.now.year < survey.leading[0].now.year:
+            return [*said, check]
+        how = "The count above has no margin of error, so it was checked against the survey's tows."
+        return [how, check, _chance(history)]
+    return said
 
 
 def in_short(stock: Standing) -> list[str]:
     """The few sentences that say how the ``stock`` stands."""
     if not stock.surveys:
         return ["These data have no survey, so they cannot tell how the stock stands."]
-    survey, *others = stock.surveys
+    survey = stock.surveys[0]
     history = survey.leading[0]
     said = [_count(survey, history), _status(survey, history) or _no_status(survey)]
     said += [_step(survey, history) if history.before else "", _partial(history)]
-    newer = [tows for tows in others if tows.leading[0].now.year > history.now.year]
-    return list(filter(None, said + [_from_tows(survey, tows) for tows in newer]))
+    return list(filter(None, [*said, _newer_tows(stock)]))
