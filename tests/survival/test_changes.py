@@ -29,6 +29,16 @@ def test_a_doubling_of_survival_is_seen():
     assert years.loc["2031", "upper"] < 0.2 and years.loc["2035", "lower"] > 0.1
 
 
+def test_a_change_in_fishing_does_not_widen_the_limits_of_a_model_that_allows_for_it():
+    F = np.array([2.0, 1.3, 1.9, 1.4])
+    S, f = np.exp(-F - 0.8), 0.39 * F / (F + 0.8) * (1 - np.exp(-F - 0.8))
+    counts = np.diag(1000 * f) + np.diag(1000 * S[:-1] * f[1:], 1)
+    counts[0, 2] = counts[1, 3] = 2
+    comparison = survival.assess(survival.Study([1000] * 4, counts.round()))
+    assert comparison.c_hat > 1.5  # four years cannot tell the change from clusters
+    assert survival.instantaneous(comparison, 0.39).c_hat == 1
+
+
 def test_an_earlier_result_returns_with_its_c_hat_and_the_papers_method():
     study = case("chat-hides-change").studies["crab"]
     old = survival.assess(study, c_hat=4.12, method="paper")

@@ -116,7 +116,10 @@ class Comparison(Result):
         """
         dispersion = _dispersion.Dispersion(self.c_hat, self.df, self.basis)
         if self.method == "pooled" and not self._given:
-            dispersion = _dispersion.pooled([self._general, fit, *self.fits.values()])
+            # Another model's misfit may be the very change that this one measures. It is safe to
+            # ask only if the general model has the degrees of freedom to check it.
+            others = self.fits.values() if self._general._pooled[1] > 0 else []
+            dispersion = _dispersion.pooled([self._general, fit, *others])
         return Comparison(MappingProxyType({fit.model: fit}), *dispersion, self.method)
 
     def by_period(self) -> "Comparison":
