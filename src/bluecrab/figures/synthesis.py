@@ -71,7 +71,7 @@ def profiles(fits: Mapping[float, mortality.Joint], ax: Axes | None = None) -> F
         for cv, fit in fits.items()
     ]
     table = pd.concat(parts) if parts else pd.DataFrame()
-    axes = "M (per year)", "Misfit: rise in −2 ln L, over ĉ"
+    axes = "M (per year)", "Misfit, above the least"
     return curves(table, "M", "rise", axes, by="u", lines={"95% limit": 3.84}, ax=ax)
 
 
