@@ -110,9 +110,27 @@ def profile(fit: Fit, M: ArrayLike | None = None) -> pd.DataFrame:
 
 @sourced
 def retrospective(fit: Fit, *, peels: int = 5) -> pd.DataFrame:
-    """Abundance by ``year`` from the whole ``fit``, and without each of its ``peels`` last surveys.
+    """Fit again without the last survey, without the last two, and so on.
 
-    ``last_year`` says where each fit ended.
+    Parameters
+    ----------
+    fit
+        The fit to the whole series.
+    peels
+        The most surveys to leave out. At least eight are always kept.
+
+    Returns
+    -------
+    DataFrame
+        ``last_year, year, abundance``: each year's stock in crabs, from the whole fit and from
+        each shorter one. :func:`mohns_rho` sums up how far they differ.
+
+    Examples
+    --------
+    >>> from bluecrab.stock import fit
+    >>> steady = pd.DataFrame({"year": range(2001, 2011), "juveniles": 40, "adults": 100})
+    >>> retrospective(fit(steady.assign(catch=20)))["last_year"].unique().tolist()
+    [2010, 2009, 2008]
     """
     years, parts = fit.series["year"], {}
     for model in (_refit(fit), *_shortened(fit, peels)):
