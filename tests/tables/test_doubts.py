@@ -195,6 +195,14 @@ def test_the_bundled_tables_themselves_are_not(source, tmp_path):
     ("files", "warning"),
     [
         ({"recoveries_x": "cohort,released,1,2,3 / a,90,9,12,13 / b,90,,8,11"}, "running totals"),
+        ({"landings": "year,State,kg / 1990,A,1e5 / 1990,,2e5"}, "row 3 names no part"),
+        (
+            {
+                "tows": "year,stratum,distance_m,catch / 2030,a,100,2 / 2031,a,200,4",
+                "strata": "stratum,area_km2 / a,9",
+            },
+            "100 in 2030 and 200 in 2031",
+        ),
         ({"recoveries_x": "cohort,released,1,2 / a,400,90,0 / b,400,,0"}, "not in yet"),
         ({"landings": "year,sex,kg / 2030,F,9e5 / 2031,,8e5"}, "row 3, column sex.* same as above"),
         (

@@ -28,7 +28,7 @@ def test_every_key_at_once(tmp_path):
         " / 2030,FALL,a,3,crab,,100,x / 2030,spring,a,1,crab,50,100,x",
         zones="stratum,Hectares / a,2500",
     )
-    layout = """name = "Lagoon crab"
+    layout = """name\xa0= "Lagoon crab"
         [tables.tows]
         file = "Hauls.CSV"
         keep = { Leg = "fall" }

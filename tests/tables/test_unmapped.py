@@ -20,7 +20,8 @@ def test_tows_with_only_a_stratum_and_a_catch(tmp_path):
 
 
 def test_a_stratum_may_go_unsampled_in_a_year():
-    assert checked(CASES / "unsampled-stratum").notes() == []
+    data = checked(CASES / "unsampled-stratum")
+    assert ("a stratum has no tows in 2031" in data.notes()[0], data.doubts()) == (True, [])
 
 
 def test_depletion_alone():
@@ -114,7 +115,7 @@ def test_landings_by_state():
         ("Month,kg / 2030,6,1e5 / 2030,7,2e5", 3e5),
         ("State,kg / 2030,A,1e5 / 2030,B,2e5 / 2030,Total,3e5", 3e5),
         ("State,Gear,kg / 2030,A,pot,1e5 / 2030,A,line,2e5 / 2030,A,All gears,3e5", 3e5),
-        ("State,kg / 2030,A,1e5 / 2030,B,2e5 / 2030,B,2e5", "row 4.*repeats .* year and State"),
+        ("State,kg / 2030,A,1e5 / 2030,B,2e5 / 2030,b.,2e5", "row 4.*repeats .* year and State"),
         ("State,kg / 2030,A,1e5 / 2030,B,", "row 3, column kg: the blank would leave the sum"),
         ("Status,kg / 2030,preliminary,1e5 / 2030,final,2e5", "row 3.*repeats"),
         ("Edition,kg / 2030,first,1e5 / 2030,second,2e5", "row 3.*repeats"),
@@ -147,6 +148,8 @@ def test_footnotes_and_a_repeated_header_are_skipped(tmp_path):
     "rows",
     [
         "a,three,1 / a,4,1",
+        "a,(3),1 / a,4,1",
+        "June wild,3,dead / June wild,4,dead / July wild,not seen,dead",
         "a,3,1 / a,4,1 / b,,",
         "a,3,1 / a,4,1 / ,5,1",
         "a,3,1 / The females follow / b,4,1",

@@ -16,10 +16,10 @@ from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
 from bluecrab.tables._bundle import PUBLISHED, SIMULATED
 from bluecrab.tables._cells import LAYOUT, File, legible, squash
-from bluecrab.tables._folder import list_files, survey_folder
+from bluecrab.tables._folder import survey_folder
 from bluecrab.tables._groups import Content, in_group, read_group
 from bluecrab.tables._layout import Layout
-from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS, ONLY_DRAWN
+from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS, ONLY_DRAWN, identify
 from bluecrab.tables._stocks import Pairing, Stock
 from bluecrab.tables._table import Report, require_known
 
@@ -35,9 +35,15 @@ class _Group:
 
 
 @cache
+def _bundled_files(source: str) -> list[File]:
+    paths = sorted(_BUNDLED[source].glob("*.csv"))
+    return [File(path, *table) for path in paths if (table := identify(path.stem))]
+
+
+@cache
 def _bundled(group: str, source: str) -> _Group | None:
     report = Report()
-    if not (files := in_group(list_files(_BUNDLED[source]), group)):
+    if not (files := in_group(_bundled_files(source), group)):
         return None
     content = read_group(group, files, report, reviewed=False)
     report.refuse()

@@ -8,6 +8,7 @@ from datetime import date
 from math import isfinite
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from bluecrab.errors import InputError, nearest
 from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, squash
@@ -176,7 +177,8 @@ def _add_table(layout: Layout, path: Path, name: str, entry: Any) -> None:
 
 def _parsed(path: Path, report: Report) -> dict[str, Any]:
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", read_text(path, report)))
+        text = normalize("NFC", read_text(path, report)).replace("\xa0", " ")  # as pasted from mail
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{LAYOUT} cannot be read: {error}. Put text, and any name with a space in it, in "

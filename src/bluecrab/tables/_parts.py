@@ -6,7 +6,7 @@ import pandas as pd
 
 from bluecrab.tables._cells import squash
 from bluecrab.tables._strays import TOTAL
-from bluecrab.tables._table import Table, listing
+from bluecrab.tables._table import Table, fold, listing
 from bluecrab.tables._values import looks_numeric
 
 # Headers under which even numbers name a part, and those under which words name a version.
@@ -43,6 +43,11 @@ def _doubt_parts(table: Table, amount: pd.Series, record: pd.Series, part: pd.Se
             f"{table.place(row)} ({part[row]}) equals the sum of the rows that it is added to. If "
             "it is their total, they are counted twice: delete it, or leave it out with keep"
         )
+    unnamed = (part == "") & (share < 1)
+    for row in share.index[unnamed & ~halves][:1]:
+        table.doubt(
+            f"{table.place(row)} names no part, but is added to rows that do. Is it their total?"
+        )
     if table.schema.name == "landings":
         shares = share.groupby([record, part]).sum().unstack()
         several = shares.count(axis=1) > 1
@@ -52,7 +57,7 @@ def _doubt_parts(table: Table, amount: pd.Series, record: pd.Series, part: pd.Se
             & (shares.count() >= len(shares) / 2)
         )
         for short in lacking.index[lacking.any(axis=1)][:1]:
-            year = table.frame.loc[record == short, "year"].iloc[0]
+            year = table.frame["year"][(record == short).idxmax()]
             table.doubt(
                 f"{year:.0f} has no row for {listing(lacking.columns[lacking.loc[short]])}, which "
                 "other years have, so its sum may be short. Add the row, with 0 if none were landed"
@@ -77,13 +82,14 @@ def sum_parts(table: Table) -> None:
         table.note(f"{table.places(whole.index[whole])} skipped as totals")
     frame, record = table.frame[~whole], record[~whole]
     part = labels[~whole].agg(", ".join, axis=1)
+    part = part.groupby(part.map(fold)).transform("first")
     twice = pd.concat([record, part], axis=1).duplicated()
     why = f"the row repeats an earlier one's {' and '.join([*map(table.header, key), *telling])}"
     table.fail(frame.index[twice], key[-1], why)
     amount = frame[tallies].sum(axis=1, min_count=1)
     why = "the blank would leave the sum short. Give the amount, or 0, or delete the row"
     table.fail(frame.index[amount.isna()], tallies[0], why)
-    _doubt_parts(table, amount, record.reindex(table.frame.index), part)
+    _doubt_parts(table, amount, record, part)
     sums = frame[tallies].groupby(record).transform("sum", min_count=1)
     table.frame = frame.assign(**{name: sums[name] for name in tallies})[~record.duplicated()]
     table.summed_over = telling

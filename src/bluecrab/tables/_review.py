@@ -5,7 +5,15 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from bluecrab.dredge import CLASSES, COORDINATES, GRAMS, crabs_landed, swept_area, tow_key
+from bluecrab.dredge import (
+    CLASSES,
+    COORDINATES,
+    GRAMS,
+    crabs_landed,
+    strata_by_year,
+    swept_area,
+    tow_key,
+)
 from bluecrab.tables._aliases import usual_headers
 from bluecrab.tables._doubts import far_from_rest, review
 from bluecrab.tables._schema import LIFE_HISTORY
@@ -57,6 +65,17 @@ def _swept_areas(tows: Table) -> None:
     return None
 
 
+def _unequal_tows(tows: Table) -> None:
+    for name in tows.frame.columns.intersection(["area_m2", "distance_m"])[:1]:
+        sizes = tows.frame.groupby("year")[name].median()
+        if sizes.max() > 1.5 * sizes.min():
+            tows.doubt(
+                f"the usual {tows.header(name)} is {sizes.min():,g} in {sizes.idxmin():.0f} and "
+                f"{sizes.max():,g} in {sizes.idxmax():.0f}, and an index takes no account of "
+                "that. Give each catch for a tow of one standard size"
+            )
+
+
 def _pooled_cruises(tows: Table) -> None:
     frame = tows.frame.dropna(subset="date").sort_values("date")
     day = frame["date"]
@@ -82,6 +101,7 @@ def _tows(tows: Table, tables: dict[str, Table]) -> None:
             "there is no table of catchability or depletion, so the tows give an index (the mean "
             "catch per tow), and not a number of crabs"
         )
+        _unequal_tows(tows)
     if "date" in frame:
         _pooled_cruises(tows)
     counts = frame.filter(CLASSES if set(CLASSES) <= set(frame) else ["catch"])
@@ -107,6 +127,14 @@ def _strata(strata: Table, tables: dict[str, Table]) -> None:
                 f"{year:.0f}, and abundance changes with it. List every stratum in every year "
                 "(one with no tows is then left out and marked), or set total_area_km2"
             )
+    survey = [name for name in ("year", "season") if name in tows.frame]
+    sampled = tows.frame.groupby(survey)["stratum"].nunique()
+    listed = strata_by_year(frame[~never], tows.frame["year"]).groupby("year").size()
+    years = sampled.index.get_level_values("year")
+    if (short := years[sampled.to_numpy() < listed[years].to_numpy()]).size:
+        strata.note(
+            f"a stratum has no tows in {listing(short.astype(int))}, so the estimate is of the rest"
+        )
     why = (
         f"has no tows in any year of {tows.file}, so no estimate covers the whole area. "
         "Delete the row if the stratum is not part of this survey"

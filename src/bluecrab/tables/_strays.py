@@ -79,6 +79,11 @@ def _is_footnote(grid: Grid, place: int) -> bool:
     texts = _texts(grid, place)
     if values.error_in(texts[0]) or any(map(values.looks_measured, texts)):
         return False
+    while place and texts == _texts(grid, place - 1):  # merged over several rows
+        place -= 1
+    for _, raw in grid.declared():
+        if raw.texts[code := raw.codes[place]] and code in raw.codes[:place]:
+            return False  # it shares a name or a code with a record
     apart = grid.rows[place] - (grid.rows[place - 1] if place else grid.header_row) > 1
     needs_numbers = any(c.kind in _MEASURED for c in grid.schema.required if not c.blank)
     words = len(" ".join(dict.fromkeys(texts)).split())
@@ -91,7 +96,7 @@ def _is_units(grid: Grid, incomplete: bool) -> bool:
     """Whether the first row gives units, where the records have numbers."""
     texts = [raw.texts[raw.codes[0]] for c, raw in grid.declared() if c.kind in _MEASURED]
     given = [text for text in texts if text not in values.BLANKS]
-    if any(map(values.looks_measured, given)):
+    if any(map(values.looks_measured, _texts(grid, 0))):
         return False
     all_dashes = set(_texts(grid, 0)) <= values.BLANKS
     return all_dashes or any(map(is_unit, given)) or (incomplete and len(given) > 1)

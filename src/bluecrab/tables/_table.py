@@ -82,12 +82,13 @@ def listing(things: Iterable[object], most: int = 8) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
 
 
-def _fold(label: str) -> str:
+def fold(label: str) -> str:
+    """A label without the differences that come from how it was typed."""
     return normalize("NFKC", label).casefold().replace(" ", "").rstrip(".")
 
 
 def _unpadded(label: str) -> str:
-    return re.sub(r"(?<!\d)0+(?=\d)", "", _fold(label))
+    return re.sub(r"(?<!\d)0+(?=\d)", "", fold(label))
 
 
 @dataclass
@@ -171,8 +172,8 @@ class Table:
         """Give labels that differ only in how they were typed one spelling: that of ``known``."""
         labels = self.frame[column].dropna().unique()
         spellings = [*(() if known is None else known.dropna().unique()), *labels]
-        standard = {_fold(label): label for label in reversed(spellings)}
-        changes = {label: standard[_fold(label)] for label in labels}
+        standard = {fold(label): label for label in reversed(spellings)}
+        changes = {label: standard[fold(label)] for label in labels}
         if any(old != new for old, new in changes.items()):
             self.frame[column] = self.frame[column].map(changes)
 

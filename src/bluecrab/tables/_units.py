@@ -61,7 +61,7 @@ def names_unit(word: str) -> bool:
 def is_unit(text: str) -> bool:
     """Whether a cell names a unit, as ``(mm)`` and ``°C`` do."""
     words = words_of(text)
-    if re.fullmatch(r"[(\[].*[)\]]|[ymd]{2,4}([-/.][ymd]{2,4}){2}", text, re.I):
+    if re.fullmatch(r"[(\[].*[^\d.,].*[)\]]|[ymd]{2,4}([-/.][ymd]{2,4}){2}", text, re.I):
         return True
     return bool(words) and all(names_unit(word) or word in _OTHERS for word in words)
 
