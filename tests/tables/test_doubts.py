@@ -153,6 +153,8 @@ SLIPS = [
     ("life_history", lambda t: t.replace({176: 17.6, 235: 23.5}), "width in mm"),
     ("life_history", lambda t: t.replace({25: 0.025, 450: 0.45}), "weights in grams"),
     ("life_history", lambda t: t.replace({1: 12, 1.67: 20}), "beyond the greatest age"),
+    ("life_history", lambda t: t.replace({0.47: 0.04, 1.09: 0.08}), "too slow for a year"),
+    ("survey_series", with_column("adult_millions", 5), "far from the sum of the two sexes"),
     ("scrapes", scaled("area_m2", 10.76, [4]), "row 6, column area_m2"),
     ("scrapes", first_is("tagged", 9999), "code for a missing value"),
     ("scrapes", twice, "every row appears twice"),
@@ -195,6 +197,21 @@ def test_the_bundled_tables_themselves_are_not(source, tmp_path):
     ("files", "warning"),
     [
         ({"recoveries_x": "cohort,released,1,2,3 / a,90,9,12,13 / b,90,,8,11"}, "running totals"),
+        (
+            {
+                "tows": "year,stratum,catch" + " / 2030,a,1" * 23 + " / 2030,a,3" * 8,
+                "strata": "stratum,area_km2 / a,9",
+            },
+            "no tow is empty",
+        ),
+        (
+            {
+                "recoveries_x": "cohort,released,a,b / a,90,9,3",
+                "periods_x": "period,months,start,end / a,1,2030-01-01,2030-12-31"
+                " / b,1,2031-01-01,2031-12-31",
+            },
+            "row 2, column months.* far from the time between",
+        ),
         ({"landings": "year,State,kg / 1990,A,1e5 / 1990,,2e5"}, "row 3 names no part"),
         (
             {
@@ -280,3 +297,11 @@ def test_the_review_fails_if_no_file_would_be_used(tmp_path):
     assert "The nearest known name is tows.csv" in lines[0]
     start_folder(tmp_path)
     assert review_folder(tmp_path, {})[0] == []
+
+
+def test_swapped_columns_of_tags_are_refused(tmp_path):
+    for name in COMPANIONS[-1]:
+        shutil.copy(SIMULATED / f"{name}.csv", tmp_path)
+    releases = pd.read_csv(tmp_path / "releases.csv", dtype=str)
+    swapped("standard_tags", "high_reward_tags")(releases).to_csv(tmp_path / "releases.csv")
+    assert "column standard_tags" in problems(tmp_path)[0]

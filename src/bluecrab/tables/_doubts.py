@@ -104,7 +104,6 @@ def _unusual_values(table: Table, column: Column) -> None:
     if column.spread and (far := far_from_rest(cells, column.spread)).size:
         why = f"is {far.iloc[0]:.2g} times the usual value in this column. Check its unit"
         table.query(far.index, column.name, why)
-    return None
 
 
 def _pasted_twice(rows: pd.Series) -> tuple[int, int] | None:
@@ -134,7 +133,6 @@ def _doubled_rows(table: Table) -> None:
             f"the rows from {table.place(twice[0])} on repeat those from {table.place(twice[1])} "
             "on, and are counted twice. Delete the duplicates if they are not separate records"
         )
-    return None
 
 
 def _blank_as_ditto(table: Table, column: Column) -> None:

@@ -62,7 +62,6 @@ def _swept_areas(tows: Table) -> None:
             f"the tows of {yearly['year'][row]:.0f} are {far[row]:.2g} times the size of this "
             "vessel's in other years. Check that their unit is the same"
         )
-    return None
 
 
 def _unequal_tows(tows: Table) -> None:
@@ -279,11 +278,6 @@ def _molts(table: Table, tables: dict[str, Table]) -> None:
     table.query(growth.index[~growth.between(0.95, 2.5)], "width_after_mm", why)
 
 
-def _releases(table: Table, tables: dict[str, Table]) -> None:
-    if table.frame["high_reward_tags"].sum() > table.frame["standard_tags"].sum():
-        table.doubt("most tags have the high reward. Check that the two columns are not swapped")
-
-
 def _commercial_harvest(table: Table, tables: dict[str, Table]) -> None:
     tags = (tables["recaptures"].frame["sector"] == "commercial").sum()
     if (landed := table.frame["crabs"].sum()) < 100 * tags:
@@ -306,7 +300,6 @@ _REVIEWS: dict[str, Callable[[Table, dict[str, Table]], None]] = {
     "life_history": _life_history,
     "lab_survival": _lab_survival,
     "molts": _molts,
-    "releases": _releases,
     "commercial_harvest": _commercial_harvest,
 }
 
