@@ -159,3 +159,13 @@ def test_the_papers_limits_agree_with_the_delta_method():
     assert spread[[0, 2]].tolist() == pytest.approx(np.sqrt([counts + reporting, counts]), rel=0.1)
     judged = audit.recreational.against_guideline(table)
     assert set(judged["verdict"]) == {"cannot be told apart"}
+
+
+def test_editing_a_simulated_study_leaves_the_next_one_alone():
+    first = simulate.tag_study(scale=2)
+    first.tables["commercial_harvest"].loc[:, "crabs"] = 0
+    first.truth.loc[:, "harvest"] = 0
+    second = simulate.tag_study()
+    assert (second.tables["commercial_harvest"]["crabs"] > 0).all()
+    assert (second.truth["harvest"] > 0).all()
+    assert second.tables["releases"].filter(like="tags").sum(axis=None) == 6800

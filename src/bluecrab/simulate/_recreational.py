@@ -1,6 +1,7 @@
 """A tagging study on the design of Semmler et al. (2021), with a known recreational harvest."""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -89,6 +90,7 @@ def _outcomes(release: pd.Series, season: Floats, moves: float) -> pd.DataFrame:
     )
 
 
+@cache
 def _world(movement: bool, seasonal: bool) -> _World:
     releases, areas = _design()
     season = _SEASON if seasonal else floats(_SEASON > 0)
@@ -191,11 +193,12 @@ def harvest_coverage(
     and the season is domed. ``bias`` is the mean relative error, and ``width`` is the median
     width of the interval over the truth.
     """
-    generator, world = np.random.default_rng(rng), _world(movement=True, seasonal=True)
+    generator, world = np.random.default_rng(rng), _world(True, True)
     tally, true = world.tally(), world.truth["harvest"].iloc[-1]
     rows = []
     for counts in tally.resample(tally.counts * (1 - _UNKNOWN), studies, generator):
         batch = np.vstack([counts, tally.resample(counts, replicates, generator)])
+        batch = np.asfortranarray(batch)  # or each sparse product would copy it
         for anchor in ("release", "recapture"):
             totals = ratio(tally.totals(batch, anchor), true)
             lower, upper = np.nanquantile(totals[:, 1:], [0.025, 0.975], axis=1)
