@@ -9,7 +9,7 @@ from bluecrab._publishing.words import words
 
 
 def interval(estimate: float, lower: float, upper: float, digits: int = 2) -> str:
-    """An estimate with its limits, for a sentence.
+    """An ``estimate`` with its ``lower`` and ``upper`` limits, to ``digits`` decimal places.
 
     Examples
     --------
@@ -22,15 +22,17 @@ def interval(estimate: float, lower: float, upper: float, digits: int = 2) -> st
 
 
 def year_span(years: Iterable[int]) -> str:
+    """The first and the last of some ``years``, as in "1990 to 1999"."""
     return span(years, 0).replace(",", "")
 
 
 def counted(count: int, noun: str) -> str:
+    """A ``count`` and its ``noun``, which takes an s unless the count is one."""
     return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 
 def crabs_in_words(estimate: float, lower: float, upper: float) -> str:
-    """A number of crabs with its limits, in millions if it is large.
+    """An ``estimate`` and its ``lower`` and ``upper`` limits, in crabs; in millions if large.
 
     Examples
     --------
@@ -43,13 +45,13 @@ def crabs_in_words(estimate: float, lower: float, upper: float) -> str:
 
 
 def span(values: Iterable[float], digits: int = 2) -> str:
-    """The range of some values, or the one value that they share."""
+    """The range of some ``values`` to ``digits`` decimal places, or the one value they share."""
     known = [value for value in values if not isnan(value)] or [float("nan")]
     return " to ".join(dict.fromkeys(number(end, digits) for end in (min(known), max(known))))
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
-    """Items joined with commas and "and"."""
+    """The ``items`` joined with commas and "and". Any beyond the first ``most`` are counted."""
     names = [words(item) for item in items]
     if len(names) > most:
         names[most - 1 :] = [f"{len(names) - most + 1} more"]
@@ -57,6 +59,6 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 
 def whose(result: object) -> str:
-    """``your``, ``the simulated`` or ``the published``, to go before the name of some data."""
+    """Whose data a ``result`` rests on: ``your``, ``the simulated`` or ``the published``."""
     source = chief(source_of(result))
     return "your" if source == "yours" else f"the {source}"

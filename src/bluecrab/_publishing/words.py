@@ -131,4 +131,5 @@ HEADERS = CODES | {
 
 
 def words(code: object) -> str:
+    """The book's words for a ``code`` such as ``age1plus``, or else the code itself."""
     return CODES.get(str(code), str(code))

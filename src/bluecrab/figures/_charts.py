@@ -27,10 +27,23 @@ def forest(
     log: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
-    """A row for each ``label``, with ``value`` as a point and ``lower`` to ``upper`` as a bar.
+    """A dot chart, with a row for each label and a bar for each interval.
 
-    ``by`` splits rows into series, and a ``truth`` column is drawn as a tick. A bar with no
-    upper limit runs off the edge.
+    Parameters
+    ----------
+    table
+        Its columns ``lower`` and ``upper``, if any, are drawn as bars, and ``truth`` as a tick. A
+        bar with no upper limit runs off the edge.
+    label, value
+        The columns that give each row's name and its dot.
+    axis
+        The title of the horizontal axis, with its unit.
+    by
+        A column that splits the rows into series.
+    lines
+        Reference lines, each by its name in the legend.
+    log
+        Whether the axis is logarithmic.
     """
     every = list(dict.fromkeys(table[label]))
     names, series = every[:_MOST_ROWS], [""] if by is None else list(dict.fromkeys(table[by]))
@@ -79,7 +92,23 @@ def curves(
     log: str = "",
     ax: Axes | None = None,
 ) -> Figure:
-    """A line of ``y`` against ``x`` for each value of ``by``. ``log`` names the log axes."""
+    """A line chart.
+
+    Parameters
+    ----------
+    table
+        A row for each point.
+    x, y
+        The columns to draw.
+    axes
+        The titles of the horizontal and the vertical axis, with their units.
+    by
+        A column with a line for each of its values.
+    lines
+        Horizontal reference lines, each by its name in the legend.
+    log
+        The logarithmic axes: ``"x"``, ``"y"`` or ``"xy"``.
+    """
     parts = {"": table} if by is None else dict(list(table.groupby(by, sort=False)))
     which = f", for {listing(parts, 6)}" if by else ""
     (ax,) = canvas(f"Line chart of {axes[1]} against {axes[0]}{which}.", ax)
