@@ -13,7 +13,6 @@ import pytest
 from bs4 import BeautifulSoup
 from support import CHAPTERS, PUBLISHED, ROOT, bluecrab, prose, result, snapshot
 
-from bluecrab._publishing.words import PAPERS
 
 GROUPS = "abundance se_sampling se lower upper"
 # Each main result file's key, and the other columns that users may rely on.
@@ -56,16 +55,15 @@ def test_just_the_computed_entries_have_a_kind(book):
     assert ledger["kind"].notna().equals(ledger["computed"].notna())
 
 
-def test_the_readme_repeats_the_ledgers_counts(book):
-    ledger, readme = result(book, "ledger"), (ROOT / "README.md").read_text(encoding="utf-8")
-    for name, rows in [("All", ledger), *ledger.groupby(ledger["paper"].map(PAPERS))]:
-        held = rows[rows["status"] == "reproduced"]
-        cells = [
-            f"{sum(held['kind'] == kind)} of {sum(rows['kind'] == kind)}".replace("0 of 0", "–")
-            for kind in ("estimate", "arithmetic", "consistency")
-        ]
-        cells += [str(sum(rows["status"] == s)) for s in ("differs", "not_reproducible")]
-        assert f"| {name} | {' | '.join(cells)} |" in readme
+def test_the_readme_repeats_the_books_own_figures(book):
+    counts = result(book, "ledger")["status"].value_counts()
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert f"{counts['reproduced']} agree with print, {counts['differs']} differ" in readme
+    assert f"{counts['not_reproducible']} need records" in readme
+    females = result(book, "stock_status")["adult_females"].iloc[-1]
+    assert f"{females / 1e6:.0f} million adult females" in readme
+    for M in result(book, "tags_against_stock")["M"]:
+        assert f"{M:.1f}" in readme
 
 
 @pytest.mark.parametrize("name", RESULTS)
@@ -115,7 +113,8 @@ def test_one_notebook_makes_two_pages_that_lose_nothing(book, chapter):
 
 def test_the_guide_lists_just_the_files_that_are_written(book):
     guide = (ROOT / "book/guide/results.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"`(\w+\.csv)`", guide)) == {p.name for p in book.glob("results/*.csv")}
+    listed = set(re.findall(r"`(\w+\.csv)`", guide)) - {"scrapes.csv", "changes.csv"}
+    assert listed == {path.name for path in book.glob("results/*.csv")}
 
 
 def test_the_workbook_has_every_table(book):

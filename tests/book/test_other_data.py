@@ -40,7 +40,7 @@ def test_quite_different_data_with_hostile_names(book, tmp_path):
         assert solutions(out, chapter) == solutions(book, chapter)
 
     for chapter in ("dredge", "survival", "juvenile", "recreational"):
-        page = (out / "html/book" / f"{chapter}.html").read_text(encoding="utf-8")
+        page = "".join(p.read_text("utf-8") for p in out.glob(f"html/book/{chapter}*.html"))
         assert "<script>alert" not in page
         assert "&lt;script&gt;alert(1)&lt;/script&gt;{doc}`a`" in page
     assert f"'{datasets.HOSTILE}" in set(result(out, "decay")["cohort"])
