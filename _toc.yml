@@ -32,13 +32,13 @@ parts:
         sections:
           - file: book/tagging-further
             title: Going further
-      - file: book/synthesis
-        sections:
-          - file: book/synthesis-further
-            title: Going further
       - file: book/stock
         sections:
           - file: book/stock-further
+            title: Going further
+      - file: book/synthesis
+        sections:
+          - file: book/synthesis-further
             title: Going further
   - caption: For reference
     chapters:

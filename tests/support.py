@@ -18,8 +18,8 @@ CHAPTERS = [
     "juvenile",
     "recreational",
     "tagging",
-    "synthesis",
     "stock",
+    "synthesis",
 ]
 BLUECRAB = [sys.executable, "-m", "bluecrab"]
 

@@ -25,9 +25,8 @@ def paragraph(text: str, style: str = "bc-prose") -> str:
 def caption(label: str, text: str, source: str | None, what_if: bool = False) -> tuple[str, str]:
     """A caption in HTML and in plain text. It ends with whose data are shown, if that is known."""
     if source and is_known(source):
-        whose = dict.fromkeys(SOURCES[word] for word in source.split())
-        lead = "A what-if, from these data" if what_if else "Data"
-        text = f"{text} {lead}: {' and '.join(whose)}.".strip()
+        whose = " and ".join(dict.fromkeys(SOURCES[word] for word in source.split()))
+        text = f"{text} {'This is a what-if. ' * what_if}Data: {whose}.".strip()
     return f"<strong>{label}.</strong> {escape(text)}", f"{label}. {text}"
 
 

@@ -101,7 +101,7 @@ _LIFE = [
     ("Fishery", [(19, 23), (27, 35)], "from legal size"),
 ]
 _STUDIES = [
-    ("Juveniles", [(5.7, 12)], "hatchery crabs released in coves"),
+    ("Juvenile loss", [(5.7, 12)], "hatchery crabs released in coves"),
     ("Dredge survey", [(11, 15), (23, 27)], "age 0, then age 1+"),
     ("Recreational", [(19, 20.6), (29.6, 32.6)], "males tagged"),
     ("Survival", [(21.9, 26.4), (28.5, 31.9)], "adult females tagged"),
@@ -146,7 +146,7 @@ def _bars(ax: Axes, rows: pd.DataFrame, top: float, colour: str) -> None:
         beside: dict[str, Any] = {"y": top + y, "va": "center", "fontsize": 8.5}
         ax.text(3.4, s=name, ha="right", **beside)
         if spans[0][0] > 12:
-            ax.text(spans[0][0] - 0.5, s=remark, ha="right", color=GREY, **beside)
+            ax.text(spans[0][0] - 0.5, s=f"{remark}:", ha="right", color=GREY, **beside)
         else:
             ax.text(spans[-1][1] + 0.5, s=remark, color=GREY, **beside)
 
