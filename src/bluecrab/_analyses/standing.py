@@ -282,7 +282,7 @@ class Standing:
 
     @property
     def rival_share(self) -> float | None:
-        """The mean u of those years in the table of exploitation, if the tags were set against it."""
+        """The mean u in the table of exploitation, if the tags were set against that table."""
         from_file = self._of_paired_tags("joint_mortality", "u_from")["u_from"].eq("file").any()
         return self.rivals["u"].get("tags_with_given_u") if from_file else None
 
