@@ -114,6 +114,13 @@ def test_methods_that_agree_are_not_said_to_disagree():
     assert not re.search("disagree|naturally is settled", words)
 
 
+def test_methods_that_differ_only_year_by_year_are_told_apart(bay):
+    assert "implies that 23% of adults survived a year, where the tags give 8%" in bay
+    tables = bay_results()
+    tables["tags_against_stock"][["lower_uncertain_u", "upper_uncertain_u"]] = 0.8, 2.4
+    assert "is settled. The model and the tags agree on average" in said(None, tables)
+
+
 def test_tags_that_may_not_mix_give_both_survivals():
     for p_value, told in ((0.016, True), (0.2, False)):
         mixing = {"survival_mixing": rows(study=["winter"], p_value=p_value, estimate=0.45)}

@@ -160,7 +160,7 @@ def test_a_move_is_named_by_its_season_or_period(bay):
 
     said = words(compare(with_results(2.0, 0.1), with_results(3.0, 0.2)))
     assert "catch per tow (spring, 2030) moved from 2 to 3." in said
-    assert "survival from the tags moved from 10% to 20%." in said
+    assert "Survival of the tagged animals moved from 10% to 20%." in said
 
 
 def test_a_comparison_of_some_chapters_says_so(bay):

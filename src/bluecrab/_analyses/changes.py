@@ -103,12 +103,12 @@ class Comparison:
 
 
 def _digest(rows: pd.DataFrame) -> str:
-    """A short description of some rows, whatever their order or the types of their columns."""
+    """A checksum of some rows, whatever their order or the types of their columns."""
     # The reader numbers the tows itself if the file does not, so a new row can renumber the rest.
     rows = rows.drop(columns="station", errors="ignore").dropna(axis=1, how="all")
     text = rows.sort_index(axis=1).to_csv(index=False, float_format="%.12g", lineterminator="\n")
     lines = "\n".join(sorted(text.splitlines())).encode(errors="backslashreplace")
-    return f"{len(rows)} rows, checksum {hashlib.sha256(lines).hexdigest()[:12]}"
+    return f"checksum {hashlib.sha256(lines).hexdigest()[:12]}"
 
 
 def _tag_rows(study: Study) -> pd.DataFrame:

@@ -277,8 +277,15 @@ class Standing:
     @cached_property
     def rivals(self) -> pd.DataFrame:
         """The rows of ``tags_against_stock.csv``, by their basis."""
-        columns = "basis first_year last_year u S M agree"
+        columns = "basis first_year last_year u S M lower_uncertain_u upper_uncertain_u agree"
         return self._of_paired_tags("tags_against_stock", columns).set_index("basis")
+
+    @property
+    def tags_allow_model(self) -> bool:
+        """Whether the stock model's M is within the limits that the tags give with its u."""
+        limits = self.rivals.loc["tags_with_model_u", ["lower_uncertain_u", "upper_uncertain_u"]]
+        lower, upper = limits.to_numpy(float)
+        return bool(lower <= self.rivals["M"]["stock_model"] <= upper)
 
     @property
     def rival_share(self) -> float | None:

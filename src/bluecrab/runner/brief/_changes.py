@@ -14,15 +14,22 @@ _MOST_REVISIONS = 4
 Writer = Callable[[float], str]
 # The estimates that the brief reports: each one's file, measure, name and way of being written.
 _ESTIMATES: list[tuple[str, str, str, Writer]] = [
-    ("abundance", "abundance", "the count from the tows", amount),
-    ("survey_index", "index", "the catch per tow", amount),
-    ("fishing_mortality_series", "u", "landings as a share of the survey's count", percent),
-    ("fishing_mortality", "u", "landings as a share of the tows' count", percent),
-    ("stock_estimates", "u", "the fishery's share in the model", percent),
-    ("annual_survival", "estimate", "yearly survival from the tags", percent),
-    ("joint_mortality", "M", "natural deaths in a year", lambda M: percent(mortality_share(M))),
-    ("recreational_harvest", "harvest", "the recreational catch", amount),
+    ("abundance", "abundance", "The count from the tows", amount),
+    ("survey_index", "index", "The catch per tow", amount),
+    ("fishing_mortality_series", "u", "By the survey's count, the share caught", percent),
+    ("fishing_mortality", "u", "By the survey's count, the share caught", percent),
+    ("stock_estimates", "u", "By the model, the share caught", percent),
+    ("annual_survival", "estimate", "Survival of the tagged animals", percent),
+    (
+        "joint_mortality",
+        "M",
+        "One estimate of natural deaths",
+        lambda M: percent(mortality_share(M)),
+    ),
+    ("recreational_harvest", "harvest", "The recreational catch", amount),
 ]
+# Each is left out where the run has the other, which the brief reports in its place.
+_SECOND_TO = {"survey_index": "abundance.csv", "fishing_mortality": "fishing_mortality_series.csv"}
 
 
 def _status(rows: pd.DataFrame) -> str:
@@ -46,7 +53,7 @@ def _years(years: pd.Series) -> str:
 def _inputs(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows that tell of inputs. Without digests of the tables, the results must show them."""
     if len(records := rows[rows["file"] == "run.json"].dropna(subset="table")):
-        return records
+        return records.replace({"table": {"crabs": "tows"}})  # to a manager they are one thing
     shown_by = {"series.csv": "survey_series", "abundance.csv": "tows"}
     table = rows["file"].map(shown_by).mask(rows["measure"] == "crabs", "landings")
     return rows.assign(table=table).dropna(subset="table")
@@ -98,7 +105,6 @@ def _revisions(rows: pd.DataFrame, inputs: pd.DataFrame, series_scale: float) ->
 
 def _movements(rows: pd.DataFrame) -> Iterator[str]:
     """For each estimate of the brief, the latest year in which it reads differently."""
-    has_counts = (rows["file"] == "abundance.csv").any()
     for file, measure, name, write in _ESTIMATES:
         its = rows[(rows["file"] == f"{file}.csv") & (rows["measure"] == measure)]
         group = FEMALES if FEMALES in set(its["group"]) and measure != "u" else "total"
@@ -106,7 +112,7 @@ def _movements(rows: pd.DataFrame) -> Iterator[str]:
         moved = its.assign(overall=its["period"] == "all").query("change == 'moved'")
         moved = moved.sort_values(["overall", "year"], kind="stable")
         visible = [row for row in each_row(moved) if write(row.before) != write(row.now)]
-        if not visible or (measure == "index" and has_counts):
+        if not visible or _SECOND_TO.get(file) in set(rows["file"]):
             continue
         last = visible[-1]
         which = [GROUPS[group]] if group == FEMALES else []
@@ -116,7 +122,7 @@ def _movements(rows: pd.DataFrame) -> Iterator[str]:
         named = f"{name} ({', '.join(which)})" if which else name
         others = len({row.year for row in visible if pd.notna(row.year)} - {last.year})
         also = f" It also moved in {counted(others, 'earlier year')}." if others else ""
-        yield f"The estimate of {named} moved {_from_to(last.before, last.now, write)}.{also}"
+        yield f"{named} moved {_from_to(last.before, last.now, write)}.{also}"
 
 
 def what_changed(comparison: Comparison, subject: str | None = None) -> list[str]:

@@ -84,11 +84,14 @@ def _disagreement(stock: Standing) -> Iterator[str]:
         yield "The model and the tags agree, as far as either can tell."
     else:
         yield "Neither the share that is caught nor the share that dies naturally is settled."
-        yield (
-            f"The model and the tags disagree. For {years} the model implies that "
-            f"{percent(model['S'])} of adults survived a year, where the tags give "
-            f"{percent(by_tags['S'])}."
-        )
+        if stock.tags_allow_model:
+            yield f"The model and the tags agree on average for {years}, but not year by year."
+        else:
+            yield (
+                f"The model and the tags disagree. For {years} the model implies that "
+                f"{percent(model['S'])} of adults survived a year, where the tags give "
+                f"{percent(by_tags['S'])}."
+            )
     if stock.rival_share is not None:
         published = stock.data.source("exploitation") == "published"
         yield (

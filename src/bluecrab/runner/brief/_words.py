@@ -8,7 +8,6 @@ from bluecrab._publishing.prose import number
 _KINDS = {
     "survey_series": "yearly survey figures",
     "tows": "tows",
-    "crabs": "measurements of the catch",
     "strata": "survey areas",
     "catchability": "figures for the gear's efficiency",
     "depletion": "trials of the gear's efficiency",
