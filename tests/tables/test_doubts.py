@@ -224,7 +224,7 @@ def test_the_bundled_tables_themselves_are_not(source, tmp_path):
         ({"landings": "year,sex,kg / 2030,F,9e5 / 2031,,8e5"}, "row 3, column sex.* same as above"),
         (
             {"lab_survival": "group,days,died / ,hours, / a,30,1"},
-            "multiply = { days = 0.04166667 }",
+            "multiply.days = 0.04166667",
         ),
         (
             {"landings": "year,State,kg / 1990,A,9e5 / 1990,B,8e5 / 1991,A,7e5"},
@@ -249,7 +249,7 @@ def test_a_header_that_names_another_unit(tmp_path):
     write(tmp_path, landings="year,Harvest (1000 lbs) / 2030,20000")
     layout = '[tables.landings] / columns.kg = "Harvest (1000 lbs)" / '
     (doubt,) = checked(laid_out(tmp_path, layout)).doubts()
-    assert "multiply = { kg = 453.5924 }" in doubt
+    assert "multiply.kg = 453.5924 under [tables.landings]" in doubt
     assert checked(laid_out(tmp_path, layout + "multiply.kg = 453.6")).doubts() == []
 
 

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from bluecrab.tables._aliases import species_headers, usual_headers
-from bluecrab.tables._cells import LAYOUT, squash
+from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
+from bluecrab.tables._schema import section
 from bluecrab.tables._table import Table, listing, shown
 from bluecrab.tables._values import NUMERIC
 
@@ -52,14 +53,14 @@ def _meaning(table: Table, header: str) -> tuple[str, str] | None:
             years = cells.groupby(table.frame["year"]).nunique() if "year" in table.frame else None
             fits = fits and "date" not in table.frame and years is not None and years.max() > 1
         if fits and not (column.name == "season" and table.schema.name != "tows"):
-            return _IF_LACKING[column.name], f'columns = {{ {column.name} = "{header}" }}'
+            return _IF_LACKING[column.name], f'columns.{column.name} = "{header}"'
     if len(distinct) > 1 and species_headers([header]):
         key = "counted" if table.schema.name == "tows" else "keep"
-        return "has several species, which are now read as one", f'{key} = {{ "{header}" = ... }}'
+        return "has several species, which are now read as one", f'{key}."{header}" = "..."'
     if len(distinct) > 1 and _QUALITY.search(squash(header)):
-        return "may mark rows to leave out, and all are now read", f'keep = {{ "{header}" = ... }}'
+        return "may mark rows to leave out, and all are now read", f'keep."{header}" = "..."'
     if len(distinct) > 1 and re.search("^units?$|^uom$", squash(header)):
-        return "has several units, which are now read as one", f'keep = {{ "{header}" = ... }}'
+        return "has several units, which are now read as one", f'keep."{header}" = "..."'
     return None
 
 
@@ -73,7 +74,7 @@ def _unused_columns(table: Table) -> None:
             held = listing(list(map(shown, table.others[header].unique())), 5)
             table.doubt(
                 f"the column {header} ({held}) is not used, but it {found[0]}. To use it, put "
-                f'{found[1]} in {LAYOUT}. If it does not matter, put unused = ["{header}"]'
+                f'{found[1]} {section(table.schema)}. Or else put unused = ["{header}"]'
             )
     if unused := [header for header in headers if header not in table.summed_over]:
         table.note(f"these columns are not used: {', '.join(unused)}")

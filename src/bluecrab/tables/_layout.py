@@ -182,7 +182,8 @@ def _parsed(path: Path, report: Report) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{LAYOUT} cannot be read: {error}. Put text, and any name with a space in it, in "
-            'straight quotation marks ("), write / in paths, and give each key once'
+            'straight quotation marks ("), write / in paths, and give each key once. '
+            "A section cannot have both columns = { ... } and lines that start columns.NAME"
         ) from None
 
 

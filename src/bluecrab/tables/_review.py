@@ -16,7 +16,7 @@ from bluecrab.dredge import (
 )
 from bluecrab.tables._aliases import usual_headers
 from bluecrab.tables._doubts import far_from_rest, review
-from bluecrab.tables._schema import LIFE_HISTORY
+from bluecrab.tables._schema import LIFE_HISTORY, section
 from bluecrab.tables._table import Table, listing
 from bluecrab.tables._values import roughly
 
@@ -163,7 +163,7 @@ def _crabs(crabs: Table, tables: dict[str, Table]) -> None:
         crabs.doubt(
             f"the widest crab of {listing(small.index.astype(int))} is {small.max():g} mm, so none "
             f"is an adult. If {crabs.header('width_mm')} is in centimetres or inches, convert it "
-            "to millimetres, as multiply = { width_mm = 10 } in bluecrab.toml does for centimetres"
+            f"to mm. For centimetres, put multiply.width_mm = 10 {section(crabs.schema)}"
         )
     if "dead" in frame and len(frame) >= 20 and frame["dead"].sum() > len(frame) / 2:
         crabs.doubt("most crabs are read as dead, and so are not counted. In dead, 1 means dead")

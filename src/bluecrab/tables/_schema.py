@@ -8,7 +8,7 @@ from typing import Any
 
 from bluecrab.dredge import CLASSES
 from bluecrab.errors import nearest
-from bluecrab.tables._cells import squash, text_of
+from bluecrab.tables._cells import LAYOUT, squash, text_of
 from bluecrab.tables._columns import COUNTLESS, Column, Kind, Schema
 
 SCHEMAS: dict[str, Schema] = {}
@@ -350,6 +350,11 @@ GROUP_OF = {
 }
 BY_STUDY = ("recoveries", "periods", "tags", "returns")  # their files are named <table>_<study>
 _PLAIN = {squash(name): name for name in SCHEMAS if name not in BY_STUDY}
+
+
+def section(schema: Schema) -> str:
+    """Where a table is described, for a message that gives a line to put there."""
+    return f"under [tables.{schema.name}{'_<study>' * (schema.name in BY_STUDY)}] in {LAYOUT}"
 
 
 def identify(name: str) -> tuple[str, str] | None:

@@ -5,9 +5,9 @@ from math import isclose
 from unicodedata import normalize
 
 from bluecrab.dredge import GRAMS
-from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._columns import Column
 from bluecrab.tables._grid import Grid
+from bluecrab.tables._schema import section
 from bluecrab.tables._table import Report, shown
 
 
@@ -91,5 +91,5 @@ def unit_doubt(grid: Grid, column: Column, header: str, text: str, report: Repor
         report.doubt(
             f"{grid.name}, column {header}: {shown(text)} names another unit than that of "
             f"{column.name}, and the column is read {how}. To convert it, put "
-            f"multiply = {{ {column.name} = {needed:.7g} }} in {LAYOUT}"
+            f"multiply.{column.name} = {needed:.7g} {section(grid.schema)}"
         )
