@@ -1,4 +1,4 @@
-"""Annual survival under the selected Brownie model, averaged over the years."""
+"""Annual survival from Brownie models: its mean over the years, and the latest year's own."""
 
 import numpy as np
 
@@ -6,34 +6,68 @@ from bluecrab import survival
 from worlds import World
 from worlds._tags import RELEASED, follow, trial
 
-POOLED, PAPER = "Pooled ĉ", "The paper's ĉ"
-LONG = [600] * 12
+POOLED, PAPER = "Pooled ĉ, averaged limits", "The paper's method"
+UNMIXED, ENDS = "If new tags do not mix", ["estimate", "lower", "upper"]
+LONG, SIX = [600] * 12, [800] * 6
 
 
-def world(name, released, S=0.08, f=0.24, *, cv=(0, 0), kept=1, excuse="", studies=1200, **design):
+def mean(name, released, S=0.08, f=0.24, *, cv=(0, 0), kept=1, excuse="", studies=800, **design):
     def one(rng):
         errors = rng.uniform(-1, 1, (2, len(released))) * np.sqrt(3)
         rates = np.array([[S], [f]]) * (1 + np.array(cv)[:, None] * errors)
         study = follow(rng, released, kept * rates[0], rates[1], **design)
-        pooled = survival.assess(study)
+        pooled = survival.compare(study, method="pooled")
         for method, comparison in ((POOLED, pooled), (PAPER, pooled.using("paper"))):
-            estimate, _, lower, upper = comparison.mean_survival()
-            yield method, rates[0, :-1].mean(), estimate, lower, upper
+            yield method, rates[0, :-1].mean(), *comparison.mean_survival()[ENDS]
 
-    studies = 200 if excuse else studies
     return World("Annual survival", name, trial(one, "too narrow"), POOLED, studies, excuse)
 
 
+def latest(name, released, S, f, excuse="", **design):
+    """The last year whose survival the tags measure, which is the one that a manager asks about."""
+
+    def one(rng):
+        pooled = survival.compare(follow(rng, released, S, f, **design), method="pooled")
+        for method, comparison in ((POOLED, pooled), (PAPER, pooled.using("paper"))):
+            row = comparison.annual_survival(every_year=True).iloc[-1]
+            yield method, np.resize(S, len(released))[-2], *row[ENDS]
+
+    return World("Survival in the latest year", name, trial(one, "too narrow"), POOLED, 500, excuse)
+
+
+def unmixed(name, S, f, f_new):
+    def one(rng):
+        study = follow(rng, [1000] * 6, S, f, first=(S, f_new))
+        comparison = survival.compare(study, method="pooled")
+        yield POOLED, S, *comparison.mean_survival()[ENDS]
+        yield UNMIXED, S, *comparison.mixing.survival[ENDS]
+
+    return World("Annual survival", name, trial(one, "not mix"), POOLED, 300, "warns")
+
+
+UNSEEN = {"excuse": "assumption", "studies": 200}
 WORLDS = [
-    world("The paper's design", RELEASED),
-    world("Twelve years", LONG, studies=2000),
-    world("Twelve years, tags in threes", LONG, together=3),
-    world("Four years, tags in threes", RELEASED, together=3, excuse="warns"),
-    world("A long-lived animal, tags in threes", [900] * 8, S=0.6, f=0.1, together=3),
-    world("Recovery varies by year", RELEASED, cv=(0, 0.3)),
-    world("Survival varies by year", RELEASED, cv=(0.4, 0)),
-    world(
-        "New tags are caught half as often again", RELEASED, first=(0.08, 0.36), excuse="assumption"
+    mean("The paper's design", RELEASED, excuse="near"),
+    mean("Twelve years", LONG),
+    mean("Twelve years, tags in threes", LONG, together=3),
+    mean("Four years, tags in threes", RELEASED, together=3, excuse="warns", studies=400),
+    mean("A long-lived animal, tags in threes", [900] * 8, S=0.6, f=0.1, together=3),
+    mean("Recovery varies by year", RELEASED, cv=(0, 0.3), excuse="near"),
+    mean("Survival varies by year", RELEASED, cv=(0.4, 0)),
+    mean("New tags are caught half as often again", RELEASED, first=(0.08, 0.36), **UNSEEN),
+    unmixed("A long-lived animal's new tags are caught a third less", 0.64, 0.093, 0.062),
+    mean("A third of tags are shed each year", RELEASED, kept=2 / 3, **UNSEEN),
+    latest("Nothing changes", SIX, 0.1, 0.22, "near"),
+    latest("Nothing changes, tags in threes", SIX, 0.1, 0.22, together=3),
+    latest(
+        "Fishing is cut, and survival doubles",
+        SIX,
+        [0.1] * 3 + [0.2] * 3,
+        [0.222] * 3 + [0.147] * 3,
+        "near",
     ),
-    world("A third of tags are shed each year", RELEASED, kept=2 / 3, excuse="assumption"),
+    latest("Survival drops for one year", SIX, [0.16] * 4 + [0.06, 0.16], 0.22, "near"),
+    latest(
+        "Survival drifts from 0.08 to 0.2", [600] * 8, np.linspace(0.08, 0.2, 8), 0.22, "assumption"
+    ),
 ]
