@@ -3,7 +3,10 @@
 from bluecrab.survival._covariates import compare_covariates, effects
 from bluecrab.survival._coverage import coverage
 from bluecrab.survival._dispersion import LEVEL as LEVEL, quietly as quietly
-from bluecrab.survival._exploited import given_exploitation as given_exploitation
+from bluecrab.survival._exploited import (
+    given_exploitation as given_exploitation,
+    knowing_exploitation as knowing_exploitation,
+)
 from bluecrab.survival._fit import Bootstrap, Fit
 from bluecrab.survival._fitting import fit
 from bluecrab.survival._groups import choose_groups, compare_groups, fit_groups, group_survival

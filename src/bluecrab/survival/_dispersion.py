@@ -11,7 +11,7 @@ from bluecrab.errors import DataWarning, warn
 from bluecrab.survival._fit import Fit
 
 LEVEL = 0.05  # of the tests by which a model is rejected
-_ENOUGH = 3  # degrees of freedom, below which a simpler model is asked for ĉ
+ENOUGH = 3  # degrees of freedom, below which a simpler model is asked for ĉ
 _FEW = 5  # below which ĉ can well miss a variance that is three times too large
 _MISFIT = 6.0  # a simpler model with a larger ĉ than this is wrong, not overdispersed
 _PLAINLY = 0.01  # and so is one that the general model rejects at this level
@@ -64,7 +64,7 @@ def _can_stand_in(simple: Fit, general: Fit) -> bool:
     chi_square, df = simple._pooled
     own = _from(general, general)
     rejected = general._pooled[1] > 0 and ratio_test(simple, general, own.c_hat, own.df) < _PLAINLY
-    return df >= _ENOUGH and chi_square <= _MISFIT * df and not rejected
+    return df >= ENOUGH and chi_square <= _MISFIT * df and not rejected
 
 
 def pooled(fits: Sequence[Fit]) -> Dispersion:
@@ -74,7 +74,7 @@ def pooled(fits: Sequence[Fit]) -> Dispersion:
     Only then is the next model asked, since a model that supplies ĉ can never be seen to misfit.
     """
     source = general = fits[0]
-    if general._pooled[1] < _ENOUGH:
+    if general._pooled[1] < ENOUGH:
         source = next((fit for fit in fits[1:] if _can_stand_in(fit, general)), general)
     if source._pooled[1] < _FEW:
         warn(
