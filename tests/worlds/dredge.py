@@ -224,7 +224,9 @@ def thin(name, stations, excuse=""):
 def gear(name, excuse="near", **design):
     """Here q never changes. Limits that allow for change are then wider than they need be."""
     trial = partial(catchability, **design)
-    return World("Catchability of the dredge", name, trial, ADJUSTED, 160 if excuse == "near" else 80, excuse)
+    return World(
+        "Catchability of the dredge", name, trial, ADJUSTED, 160 if excuse == "near" else 80, excuse
+    )
 
 
 def fishery(name, excuse="", **design):

@@ -140,6 +140,7 @@ def index(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     (ax,) = canvas("The mean catch per tow in each year and season, with 95% limits.", ax, 3)
     _surveys(ax, table[table["group"] == "total"], "index")
     ax.set(xlabel="Survey year", ylabel="Mean catch per tow")
+    whole_ticks(ax)
     return finish(ax)
 
 

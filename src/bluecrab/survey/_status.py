@@ -11,6 +11,7 @@ from bluecrab.errors import warn
 from bluecrab.tables import Data, printed
 
 Of = Literal["survey_series", "tows"]
+_FEMALE_POINTS = {"Threshold": dredge.THRESHOLD_MILLIONS, "Target": dredge.TARGET_MILLIONS}
 _F_POINTS = {"Fmax": 0.64, "Threshold": 1.0}  # Sharov et al. 2003, abstract
 
 
@@ -23,15 +24,10 @@ def _by_year(result: pd.DataFrame, stock: pd.DataFrame, of: Of, other: str = "")
     return mark(table.assign(source=both), source_of(result))
 
 
-def _points(own: bool, chosen: dict[str, float | None], bay: dict[str, float]) -> dict[str, float]:
-    """The points that were chosen, and for the Chesapeake its own in place of the others."""
-    given = {name: value for name, value in chosen.items() if value is not None}
+def _points(own: bool, bay: dict[str, float], *chosen: float | None) -> dict[str, float]:
+    """The points that were ``chosen``, and for the Chesapeake its own in place of the others."""
+    given = {name: value for name, value in zip(bay, chosen, strict=True) if value is not None}
     return given if own else bay | given
-
-
-def _female_points(own: bool, threshold: float | None, target: float | None) -> dict[str, float]:
-    bay = {"Threshold": dredge.THRESHOLD_MILLIONS, "Target": dredge.TARGET_MILLIONS}
-    return _points(own, {"Threshold": threshold, "Target": target}, bay)
 
 
 def _labelled(points: dict[str, float]) -> dict[str, float]:
@@ -47,7 +43,7 @@ def reference_points(
     Chesapeake's if the series is, and is otherwise left out.
     """
     own = data.stock_of("survey_series") == "own"
-    return _labelled(_female_points(own, threshold_millions, target_millions))
+    return _labelled(_points(own, _FEMALE_POINTS, threshold_millions, target_millions))
 
 
 def fishing_points(
@@ -59,7 +55,7 @@ def fishing_points(
     is, and is otherwise left out.
     """
     own = data.stock_of("survey_series") == "own"
-    return _labelled(_points(own, {"Fmax": f_max, "Threshold": f_threshold}, _F_POINTS))
+    return _labelled(_points(own, _F_POINTS, f_max, f_threshold))
 
 
 def papers_points(data: Data, rates: pd.DataFrame) -> pd.DataFrame:
@@ -108,7 +104,7 @@ def status(
     'below the threshold'
     """
     own = data.stock_of(of, total_area_km2=total_area_km2) == "own"
-    points = _female_points(own, threshold_millions, target_millions)
+    points = _points(own, _FEMALE_POINTS, threshold_millions, target_millions)
     table = dredge.status(
         stock, threshold_millions=points.get("Threshold"), target_millions=points.get("Target")
     )
