@@ -56,12 +56,17 @@ def test_a_cut_in_fishing_is_not_read_as_a_change_in_natural_mortality():
     assert (joint.M, joint.rejected) == (pytest.approx(0.8, abs=0.03), False)
 
 
+def expected_returns(released, u, M):
+    F = [brentq(lambda F, x=x: F / (F + M) * (1 - np.exp(-F - M)) - x, 0, 9) for x in u[:-1]]
+    alive = np.exp(-np.cumsum([0, *(M + np.array(F))]))
+    return np.triu(alive / alive[:, None] * 0.37 * u * released[:, None]).round()
+
+
 def test_limits_allow_for_a_change_in_fishing_that_the_tags_cannot_prove():
     u, M = np.array([0.6, 0.6, 0.5, 0.5]), 0.8
-    F = [brentq(lambda F, x=x: F / (F + M) * (1 - np.exp(-F - M)) - x, 0, 9) for x in u[:3]]
-    alive = np.exp(-np.cumsum([0, *(M + np.array(F))]))
-    counts = np.triu(alive / alive[:, None] * 0.37 * u * 700).round()
-    study = survival.Study([700] * 4, counts, periods=range(2031, 2035))
+    study = survival.Study(
+        [700] * 4, expected_returns(np.full(4, 700), u, M), periods=range(2031, 2035)
+    )
     rates = pd.DataFrame({"year": study.years, "u": u})
     pooled, paper = (
         mortality.direct(study, rates, c_hat=1, method=method).iloc[1]
@@ -71,3 +76,10 @@ def test_limits_allow_for_a_change_in_fishing_that_the_tags_cannot_prove():
     assert pooled["M"] == pytest.approx(paper["M"])
     assert paper["M"] > M  # the fall in f is read as deaths, so the lower limit must give way
     assert pooled["lower"] < paper["lower"] - 0.01
+
+
+def test_a_known_change_in_fishing_is_not_taken_for_overdispersion():
+    u, M, released = np.array([0.748, 0.578, 0.628, 0.6]), 0.8, np.array([219, 537, 985, 647])
+    study = survival.Study(released, expected_returns(released, u, M), periods=range(2031, 2035))
+    rates = pd.DataFrame({"year": study.years, "u": u})
+    assert set(mortality.yearly(study, rates)["c_hat"]) == {1}

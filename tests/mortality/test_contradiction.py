@@ -84,6 +84,9 @@ def test_the_figures_that_the_lesson_quotes(bay):
     assert bay.table["M"].round(2).tolist() == [0.77, 0.9, 1.71]
     assert bay.table["u"].round(3).tolist() == [0.651, 0.285, 0.285]
     assert bay.non_mixing["lower"].item() < 0.9 < bay.non_mixing["upper"].item()
+    females = Data()["landings"].set_index("year")["reported_female_exploitation"]
+    assert round(females.loc[2002:2004].mean(), 2) == 0.4
+    assert round(bay.by_age["u"][0], 2) == 0.59
     returned = np.array(WINTER[1])
     assert (np.trace(returned[:3]), np.trace(returned, 1)) == (430, 26)
 

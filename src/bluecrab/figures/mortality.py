@@ -77,7 +77,7 @@ def longevity(ax: Axes | None = None) -> Figure:
     age = np.linspace(2.5, 9, 66)
     ax.axvspan(4, 6, color=PALE, label="The paper's ages")
     line(ax, age, mortality.hoenig(max_age_years=age), 0, "Hoenig", marker="")
-    line(ax, age, mortality.rule_of_thumb(max_age_years=age), 1, "3 over the age", marker="")
+    line(ax, age, mortality.rule_of_thumb(max_age_years=age), 1, "3 ÷ age", marker="")
     ax.plot(8, 3 / 8, **look(1))
     ax.annotate("The old 0.375", (8, 3 / 8), (0, -16), textcoords="offset points", ha="center")
     ax.set(xlabel="Greatest age (years)", ylabel="M (per year)", ylim=(0, None))

@@ -67,7 +67,7 @@ def gap(rates: pd.DataFrame, tags: pd.DataFrame, ax: Axes | None = None) -> Figu
 def profiles(fits: Mapping[float, mortality.Joint], ax: Axes | None = None) -> Figure:
     """The profile of M in each of the joint ``fits``, by the CV of its u, on ``ax``."""
     parts = [
-        fit.profile.query("rise < 9").assign(u=f"u ± {cv:.0%}" if cv else "u known")
+        fit.profile.query("rise < 9").assign(u=f"SE of u {cv:.0%}" if cv else "u known")
         for cv, fit in fits.items()
     ]
     table = pd.concat(parts) if parts else pd.DataFrame()

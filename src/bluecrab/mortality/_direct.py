@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, survival
-from bluecrab._estimators.numeric import Z95
+from bluecrab._estimators.numeric import Z95, floats
 from bluecrab._estimators.result import number
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
@@ -98,9 +98,13 @@ def direct(
     """
     comparison = annual_models(study, c_hat, method)
     years = dict(zip(comparison.study.periods, comparison.study.years, strict=True))
-    rates = _survival(comparison, method).assign(unmixed=_unmixed_survival(comparison))
+    given = exploitation.reindex(columns=["year", "u", "se"])
+    by_year = given.drop_duplicates("year").set_index("year")["u"]
+    by_period = floats(by_year.where(by_year.between(0, 1, "left")).reindex(list(years.values())))
+    rates = _survival(survival.knowing_exploitation(comparison, by_period), method)
+    rates["unmixed"] = _unmixed_survival(comparison)
     rates.insert(0, "year", pd.array([years[period] for period in rates.index], dtype="Int64"))
-    table = rates.merge(exploitation.reindex(columns=["year", "u", "se"]), validate="m:1")
+    table = rates.merge(given, validate="m:1")
     S, u = table["S"].to_numpy(float), table["u"].to_numpy(float)
     F, M = baranov.partition(S, u)
     highest, lowest = (baranov.partition(table[end], u)[1] for end in ("S_lower", "S_upper"))
@@ -159,7 +163,10 @@ def yearly(
             warn(f"In {', '.join(map(str, table['year'][where]))}, {doubt}.")
     if len(other := table.dropna(subset="M_non_mixing")):
         mixed, unmixed = other[["M", "M_non_mixing"]].mean()
-        impossible = "That is below zero, so these exploitation rates speak for mixing."
+        impossible = (
+            "That is impossible: survivors and catch would add up to more than the whole stock. "
+            "So either the tags did mix, or these exploitation rates are too high."
+        )
         warn(
             f"If new tags do not mix with older ones, the direct estimates of M average "
             f"{number(unmixed, 2)} instead of {number(mixed, 2)}. "

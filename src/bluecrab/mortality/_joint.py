@@ -133,7 +133,10 @@ def joint(
     if mixing is None and comparison.mixing and comparison.mixing.rejected:
         other = survival.given_exploitation(comparison, u, errors, mixing=False)
         unmixed = other.M
-        too_low = "That leaves no natural deaths, so these exploitation rates speak for mixing."
+        too_low = (
+            "Some crabs must die naturally, so either the tags did mix, or these exploitation "
+            "rates are too high."
+        )
         warn(
             f"If new tags do not mix with older ones, the joint estimate of M is {other.M:.2f} "
             f"(95% limits {other.lower:.2f} to {other.upper:.2f}) instead of {fit.M:.2f}. "
