@@ -58,7 +58,7 @@ def test_just_the_computed_entries_have_a_kind(book):
 def test_the_readme_repeats_the_books_own_figures(book):
     counts = result(book, "ledger")["status"].value_counts()
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    assert f"{counts['reproduced']} agree with print, {counts['differs']} differ" in readme
+    assert f"{counts['reproduced']} match the printed value, {counts['differs']} differ" in readme
     assert f"{counts['not_reproducible']} need records" in readme
     females = result(book, "stock_status")["adult_females"].iloc[-1]
     assert f"{females / 1e6:.0f} million adult females" in readme
