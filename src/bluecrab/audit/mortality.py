@@ -20,9 +20,9 @@ HEADLINES = [
 
 def unused(study: str | None, u: pd.DataFrame) -> list[str]:
     """The published tables that a run leaves aside, if it uses this ``study`` and these ``u``."""
-    from_file = len(u) > 0 and set(u["u_from"]) == {"file"}
-    aside = {"recoveries_winter": study != "winter", "exploitation": not from_file}
-    return [name for name, left in aside.items() if left]
+    if study != "winter":
+        return ["recoveries_winter"]
+    return [] if set(u.get("u_from", [])) == {"file"} else ["exploitation"]
 
 
 def _tags(study: survival.Study) -> Iterator[tuple[str, Any]]:

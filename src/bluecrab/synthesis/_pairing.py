@@ -27,9 +27,9 @@ def same_stock(data: Data, study: str | None, table: str | None = None) -> bool:
 
 def _computed(fishery: Fishery, study: str, basis: str) -> pd.DataFrame | None:
     """The rates on one basis, with a warning that says what they are. None if they cannot serve."""
-    tags = fishery.data.studies[study]
-    if not (mortality.has_yearly_periods(tags) and fishery.shares_stock(study, basis)):
+    if not fishery.shares_stock(study, basis):
         return None
+    tags = fishery.data.studies[study]
     if not mortality.overlaps(tags, rates := fishery.u(basis)):
         return None
     settings = f"A landed crab is taken to weigh {fishery.mean_weight_g:g} g (mean_weight_g)."
@@ -59,7 +59,8 @@ def exploitation_for(
     data
         The data folder.
     study
-        The name of one of its tagging studies. With None, the table is empty.
+        The name of one of its tagging studies. With None, or one whose periods are not years, the
+        table is empty.
     fishery
         The folder's survey and landings, if rates may be computed from them.
     u_from
@@ -79,7 +80,7 @@ def exploitation_for(
     """
     if u_from not in (None, "file", *_BASES):
         raise InputError(f"u_from must be file, series, tows or model, not {u_from!r}")
-    if study is None:
+    if study is None or not mortality.has_yearly_periods(data.studies[study]):
         return data["exploitation"].head(0)
     pairing = data.pair(f"recoveries_{study}", "exploitation")
     serves = mortality.overlaps(data.studies[study], pairing.table)
