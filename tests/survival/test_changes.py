@@ -234,6 +234,21 @@ def test_an_impossible_season_is_named(season):
         survival.instantaneous(survival.Study(*WINTER), 0.4, season=season)
 
 
+def test_a_folders_groups_and_covariates_are_used_and_are_otherwise_simulated():
+    groups, young = tags.groups_for(case("identical-sexes"))
+    assert (sorted(groups), young) == (["females", "males"], {})
+    groups, young = tags.groups_for(Data(), rng=1)
+    assert {study.source for study in groups.values()} == {"simulated"}
+    rates = survival.fit_groups(groups, young=young).estimates()["estimate"]
+    assert rates.tolist() == pytest.approx([0.6, 0.35, 0.1, 0.16], rel=0.1)
+
+    returns, covariates, method = tags.covariates_for(case("chat-given-slope"))
+    assert (returns.released[0], list(covariates)[:2], method) == (1500, ["period", "x"], "pooled")
+    returns, covariates, _ = tags.covariates_for(Data(), rng=1)
+    slope = survival.fit(returns, survival=covariates).coefficients().iloc[-1]
+    assert slope["lower"] < -0.4 < slope["upper"] < 0
+
+
 def test_the_method_is_the_papers_only_for_its_own_tags():
     assert tags.method_for(Data(), "winter") == "paper"
     assert tags.method_for(Data(), "winter", "pooled") == "pooled"

@@ -69,7 +69,9 @@ def _survivals(fit: Fit, c_hat: float, df: float) -> dict[str, Floats]:
 def warn_unmixed(test: Mixing, mixed: Fit) -> None:
     studies, periods = mixed._design.groups.values(), mixed.study.periods
     released = sum(study.released.sum() for study in studies)
-    late = sum(np.triu(study.recoveries, 2).sum() for study in studies)
+    second = sum(np.trace(study.recoveries, 1) for study in studies)
+    later = sum(np.triu(study.recoveries, 2).sum() for study in studies)
+    period = "year" if mixed.study.annual else "period"
     usual = _survivals(mixed, 1.0, np.inf)
     both = [
         f"{what} is {usual[what][0]:.2f} if tags mix, and {S:.2f} (95% limits {lower:.2f} to "
@@ -78,9 +80,9 @@ def warn_unmixed(test: Mixing, mixed: Fit) -> None:
         if what in usual and np.isfinite(S)
     ]
     warn(
-        f"Among the {released:,.0f} tags of {periods[0]} to {periods[-1]}, new tags seem to come "
-        f"back at a different rate from older ones (P = {test.p_value:.2g}), as they would if they "
-        f"did not mix at once. {''.join(both)}The evidence is the {late:,.0f} tags that came back "
-        "two or more periods after release. Mortality from these tags has the same doubt, so "
-        "report both answers."
+        f"New tags may not mix with older ones in the study of {released:,.0f} tags from "
+        f"{periods[0]} to {periods[-1]} (P = {test.p_value:.2g}). Survival could then be measured "
+        f"only by the fall from the {second:,.0f} tags that came back in their second {period} to "
+        f"the {later:,.0f} that came back later. {''.join(both)}Any mortality that is estimated "
+        "from these tags shares this doubt."
     )

@@ -1,13 +1,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bluecrab import survival
-from bluecrab.survival import covariates_of, without_empty_end
+from bluecrab import survival, tags
 from bluecrab.tables import Data
 
 
 def check(data: Data, p: Mapping[str, Any]) -> None:
     survival.choose_groups(data.studies, p["tag_groups"], p["young_group"])
-    if (covariates := data.get("covariates")) is not None:
-        name = data.annual_study(p["study"]) or next(iter(data.studies))
-        covariates_of(without_empty_end(data.studies[name])[0], covariates)
+    returns, covariates, _ = tags.covariates_for(data, p["study"], rng=p["seed"])
+    survival.covariates_of(survival.without_empty_end(returns)[0], covariates)
