@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import sys
+from unicodedata import normalize
 
 import nbformat
 import pytest
@@ -108,6 +109,13 @@ def test_a_chapters_equations_are_numbered_from_one_across_its_two_pages(book, c
     assert len(numbers) == (book / f"notebooks/{chapter}.ipynb").read_text("utf-8").count("\\tag{")
 
 
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_solutions_plot_is_captioned_and_described(book, chapter):
+    page = BeautifulSoup((book / f"html/book/{chapter}.html").read_text("utf-8"), "html.parser")
+    described = [image["alt"] for image in page.select(".solution img")]
+    assert described == [caption.text for caption in page.select(".solution .bc-caption")] != []
+
+
 def test_a_site_with_no_repository_invents_no_address(book):
     page = (book / "html/book/dredge.html").read_text("utf-8")
     assert not re.search("mybinder|The book's source", page)
@@ -116,7 +124,7 @@ def test_a_site_with_no_repository_invents_no_address(book):
 def lines_of(page):
     """From the top down, which is not the order in which they are stored."""
     lines = page.extract_text(extraction_mode="layout").splitlines()
-    return [" ".join(line.split()) for line in lines if line.strip()]
+    return [normalize("NFKC", " ".join(line.split())) for line in lines if line.strip()]
 
 
 @pytest.fixture(scope="module")
@@ -149,7 +157,7 @@ def title_of(book, name):
 
 
 def squeezed(*lines):
-    return re.sub(r"\s", "", "".join(lines))
+    return re.sub(r"\s", "", normalize("NFKC", "".join(lines)))
 
 
 def test_the_contents_find_the_numbered_chapters_and_pages(book, pdf, printed, chapters):
@@ -189,7 +197,9 @@ def test_the_solutions_are_at_the_back_where_each_exercise_says(printed, chapter
     start = chapters["S. Solutions"] - 1
     before = "\n".join(line for page in printed[:start] for line in page)
     assert "Solution to" not in before
-    sent = re.findall(r"^Exercise (\d+\.\d+) ?\((?s:.{0,200}?)Solution on page (\d+)", before, re.M)
+    sent = re.findall(
+        r"^\W*Exercise (\d+\.\d+) ?\((?s:.{0,200}?)Solution on page (\d+)", before, re.M
+    )
     assert len(sent) == sum(len(key(name).tasks) for name in CHAPTERS)
     for number, page in sent:
         assert squeezed(f"Solution to Exercise {number} (") in squeezed(*printed[int(page) - 1])

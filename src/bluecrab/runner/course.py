@@ -5,10 +5,12 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 from bluecrab._publishing.contents import CHAPTERS, FURTHER
+from bluecrab._publishing.outputs import paragraph
 from bluecrab.runner.download import write_plain
 from bluecrab.runner.repository import Repository, parse
 
@@ -26,6 +28,15 @@ def _number_by_chapter(app: Sphinx, env: BuildEnvironment) -> list[str]:
                 counts[page.removesuffix(FURTHER), kind] += 1
                 kinds[kind][label] = (counts[page.removesuffix(FURTHER), kind],)
     return []
+
+
+def _caption_plots(app: Sphinx, tree: nodes.document) -> None:
+    """A solution draws in plain pyplot, so its plot has no words but the cell's caption."""
+    for cell in tree.findall(nodes.container):
+        if caption := cell.get("cell_metadata", {}).get("caption"):
+            for image in [image for image in cell.findall(nodes.image) if not image.get("alt")]:
+                image["alt"] = caption
+                cell.append(nodes.raw("", paragraph(caption, "bc-caption"), format="html"))
 
 
 def _load_slider(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
@@ -61,6 +72,7 @@ def _plain_downloads(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("bluecrab_repository", "", "html")
     app.add_css_file("print.css", media="print", priority=900)
+    app.connect("doctree-read", _caption_plots, priority=950)  # after the lessons' own figures
     app.connect("env-get-updated", _number_by_chapter, priority=900)  # after Sphinx's own count
     app.connect("html-page-context", _load_slider)
     app.connect("html-page-context", _link_source, priority=900)  # after the theme's own buttons

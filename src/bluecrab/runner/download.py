@@ -7,11 +7,11 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from bluecrab._publishing.handoff import SHARED_MARK
-from bluecrab._publishing.outputs import numbered
-from bluecrab.labs import INSTALL, Exercise, equations, plain, references, split
+from bluecrab._publishing.outputs import numbered, paragraph
+from bluecrab.labs import INSTALL, Exercise, draws, equations, plain, references, split
 from bluecrab.runner.repository import Repository
 
 _FIRST = "install"  # the id of the cell that is put first
@@ -60,6 +60,9 @@ def _make_plain(cells: list[NotebookNode]) -> None:
             for data in (output.get("data", {}) for output in cell.outputs):
                 for kind in counts.keys() & data.keys():
                     data[kind] = numbered(data[kind], counts[kind], caption)
+            if caption and cell.outputs and draws(cell):
+                words = {"text/html": paragraph(caption), "text/plain": caption}
+                cell.outputs.append(new_output("display_data", words))
 
 
 def write_plain(source: Path, target: Path, repository: Repository | None = None) -> None:

@@ -19,7 +19,9 @@ from bluecrab._publishing.contents import CHAPTERS, FURTHER
 
 _FRONT, _GUIDE = "book/intro.html", "book/guide/"
 _SCREEN_ONLY = """a.headerlink, script, fieldset, .toctree-wrapper, .bc-slider, .bc-screen,
-.bc-ledger > details, .tag_hide-input:not(.tag_parameters) > details"""
+.bc-ledger > details, .tag_hide-input > details"""
+_MOST_ROWS = 40  # of a folded table that is still printed
+_SEE_SOLUTION = '<a class="bc-see" href="#{}">Solution on page <span class="bc-n"></span></a>'
 _LABEL = re.compile(r"(Figure|Table) \d+\.")
 
 
@@ -60,6 +62,20 @@ def _pages(html: Path) -> Iterator[tuple[str, BeautifulSoup]]:
         name = _beside(name, following["href"])
 
 
+def _unfold(article: Tag) -> None:
+    """Open what is folded, but leave long tables and most of the ledger to the site."""
+    for fold in article.select("details"):
+        fold["open"] = ""
+        rows = len(fold.select("tbody tr"))
+        if fold.get("data-status") in ("reproduced", "not_reproducible"):
+            note = f"{fold.select('summary')[0].get_text()}. These are listed on the book's site."
+        elif rows > _MOST_ROWS and not fold.has_attr("data-status"):
+            note = f"Its {rows} rows are on the book's site."
+        else:
+            continue
+        fold.replace_with(_parsed(f'<p class="bc-elsewhere">{escape(note)}</p>'))
+
+
 def _article(name: str, page: BeautifulSoup, prefixes: Mapping[str, str]) -> Tag:
     (article,) = page.select("article.bd-article")
     for unwanted in article.select(_SCREEN_ONLY):
@@ -77,12 +93,15 @@ def _article(name: str, page: BeautifulSoup, prefixes: Mapping[str, str]) -> Tag
         if target in prefixes:
             anchor = "-".join(filter(None, [prefixes[target], unquote(address.fragment)]))
             link["href"] = f"#{anchor}"
+            if FURTHER in target and target != name:
+                link.append(
+                    _parsed('<span class="bc-where">(p. <span class="bc-n"></span>)</span>')
+                )
             continue
         if target.startswith(_GUIDE) and not link.select("code"):
             link.insert_after(" (in the site's guide)")
         link.unwrap()
-    for fold in article.select("details"):
-        fold["open"] = ""
+    _unfold(article)
     return article
 
 
@@ -108,9 +127,7 @@ def _solutions(chapters: list[Chapter]) -> Chapter:
                 label = box.select(".admonition-title")[0].find(string=re.compile(r"Exercise \d"))
                 if label is not None:
                     label.replace_with(label.replace("Exercise ", f"Exercise {chapter.number}.", 1))
-            exercise.select(".admonition-title")[0].append(
-                _parsed(f'<a class="bc-see" href="#{anchor}">Solution on page <span></span></a>')
-            )
+            exercise.select(".admonition-title")[0].append(_parsed(_SEE_SOLUTION.format(anchor)))
             section.append(solution)
         back.append(section)
     return Chapter([back], part="At the back", number="S")

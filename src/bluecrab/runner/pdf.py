@@ -113,8 +113,8 @@ def write_pdf(html: Path, pdf: Path) -> None:
         chapter.heading["data-number"] = f"{kind} {chapter.number}"
     pages: dict[str, int] = {}
     for _ in range(2):
-        for link in (link for chapter in chapters for link in chapter.select("a.bc-see")):
-            link.select("span")[0].string = str(pages.get(str(link["href"])[1:], 100))
+        for link in (link for chapter in chapters for link in chapter.select("a:has(.bc-n)")):
+            link.select(".bc-n")[0].string = str(pages.get(str(link["href"])[1:], 100))
         text = "".join(str(article) for chapter in chapters for article in chapter.articles)
         document = _DOCUMENT.format(contents=_contents(entries, pages), pages=text, **parts)
         printed = printer.print(document)
