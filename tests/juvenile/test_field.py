@@ -230,17 +230,23 @@ def test_catches_that_rise_are_not_passed_off_as_a_loss():
 
 
 def test_only_simulated_cohorts_get_invented_names(tmp_path):
-    invented = simulate.invented_names(Data())
+    invented = simulate.invented_names(Data(), "scrapes")
     assert set(invented) == set(Data()["scrapes"]["cohort"])
     assert invented["Aberdeen 2006-07"] == "Osprey, July"
     assert len(set(invented.values())) == 7
     own = scrapes([1, 2, 3], [8, 4, 2]).assign(cohort="Aberdeen 2006-07")
     own.to_csv(tmp_path / "scrapes.csv", index=False)
-    assert simulate.invented_names(Data(tmp_path)) == {}
+    assert simulate.invented_names(Data(tmp_path), "scrapes") == {}
+    assert simulate.true_rates(Data(tmp_path)) is None
+    assert (
+        simulate.true_rates(Data()).set_index("cohort")["rate_per_day"]["Heron, December"] == 0.02
+    )
+    groups = simulate.invented_names(Data(tmp_path), "lab_survival")
+    assert set(groups) == set(Data()["lab_survival"]["group"])
 
 
 def test_the_lesson_quotes_what_the_reported_losses_leave_after_a_month():
     left = 100 * np.exp(-30 * audit.juvenile.reported_losses().set_index("crabs"))
-    assert left.loc["Timberneck cove"].round().tolist() == [41, 5]
+    assert left.loc["Timberneck cove"].tolist() == pytest.approx([100 * 0.97**30, 100 * 0.9**30])
     assert left.loc["Adults"].min() > 90
     assert left.loc["Aberdeen cove"].max() < 1

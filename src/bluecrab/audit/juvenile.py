@@ -44,12 +44,13 @@ def crustaceans() -> pd.DataFrame:
 def reported_losses() -> pd.DataFrame:
     """The ``low`` and ``high`` rates per day of adults and of each cove's juveniles.
 
-    The dissertation's percent a day is read as 100 times the instantaneous rate.
+    The dissertation's percent a day is read as the share of the crabs that is lost in a day.
     """
     n, ends = _counts(), ("low", "high")
     rows = [("Adults", *(n[f"adult_M_{end}"] / DAYS_PER_YEAR for end in ends))]
     for cove in ("Timberneck", "Aberdeen"):
-        rows.append((f"{cove} cove", *(n[f"{cove.lower()}_decay_{end}"] / 100 for end in ends)))
+        shares = np.array([n[f"{cove.lower()}_decay_{end}"] for end in ends]) / 100
+        rows.append((f"{cove} cove", *-np.log1p(-shares)))
     return pd.DataFrame(rows, columns=["crabs", *ends])
 
 

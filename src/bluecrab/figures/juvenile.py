@@ -142,6 +142,7 @@ def growth(molts: pd.DataFrame, ax: Axes | None = None) -> Figure:
 @drawing
 def rates(fits: pd.DataFrame, truth: pd.DataFrame | None = None, ax: Axes | None = None) -> Figure:
     """Draw the ``fits`` of :func:`~bluecrab.juvenile.decay` and any ``truth``."""
+    fits = fits.dropna(subset="rate_per_day")
     if truth is not None:
         fits = fits.assign(truth=fits["cohort"].map(truth.set_index("cohort")["rate_per_day"]))
     axis = "Instantaneous loss per day"

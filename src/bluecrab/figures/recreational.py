@@ -27,7 +27,7 @@ def rewards(reporting: pd.DataFrame, ax: Axes | None = None) -> Figure:
     year = reporting.iloc[-1]
     back = year[["high_returned", "standard_returned"]].to_numpy(int)
     out = year[["high_reward_tags", "standard_tags"]].to_numpy(int)
-    bars = ax.barh(["High reward", "Standard"], 100 * back / out, color=COLOURS[:2])
+    bars = ax.barh(["$50 tags", "$5 tags"], 100 * back / out, color=COLOURS[:2])
     counts = [f"{r:,} of {n:,}" for r, n in zip(back, out, strict=True)]
     ax.bar_label(bars, counts, label_type="center", color="white", weight="bold")
     ax.set(xlabel="Tags returned (%)")

@@ -73,9 +73,9 @@ def of_empty_months(
 def of_papers_methods(tally: Tally, season: Season, gaps: int, replicates: int) -> Iterator[str]:
     if gaps > _GAPS * replicates:
         yield (
-            "The standard and movement methods get their limits by redrawing the tags many times. "
-            f"In {gaps:,} replicates, too few commercial tags were drawn to give some area a "
-            "ratio, and the total left that area out. Their upper limits are probably too low."
+            "The upper limits of the standard and movement methods are probably too low, because "
+            f"some areas have very few commercial returns. In {gaps:,} of the {replicates:,} "
+            "simulated repeats behind those limits, an area had no ratio and was left out."
         )
     if tally.confounded and season.linked.any():
         yield (

@@ -10,6 +10,7 @@ from bluecrab.simulate._juvenile import (
     field_releases,
     invented_names as invented_names,
     laboratory,
+    true_rates as true_rates,
 )
 from bluecrab.simulate._records import Records
 from bluecrab.simulate._recreational import harvest_bias, harvest_coverage, tag_study, widened

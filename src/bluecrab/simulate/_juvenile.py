@@ -89,15 +89,24 @@ def field_releases(*, outside: float | None = None, rng: Seed = EXAMPLE_SEED) ->
     return Records(tables, design[["cohort", "rate_per_day"]])
 
 
-def invented_names(data: Data) -> dict[str, str]:
-    """A made-up name for each simulated cohort of ``data``, and none for real cohorts.
+def invented_names(data: Data, table: str) -> dict[str, str]:
+    """Made-up names for the cohorts of ``scrapes`` or the groups of ``lab_survival``.
 
-    The bundled cohorts are filed under the real coves' names, but do not have those coves' rates.
+    The bundled records are filed under the real coves and trials, but do not have their rates.
+    There are no names if that ``table`` of ``data`` is real.
     """
-    if data.source("scrapes") != "simulated":
+    if data.source(table) != "simulated":
         return {}
-    released = data["scrapes"].groupby("cohort")["release_date"].first().items()
+    if table == "lab_survival":
+        return {trial[0]: f"Group {letter}" for trial, letter in zip(_TRIALS, "ABCDE", strict=True)}
+    released = data[table].groupby("cohort")["release_date"].first().items()
     return {str(name): f"{_COVES[str(name).split()[0]]}, {date:%B}" for name, date in released}
+
+
+def true_rates(data: Data) -> pd.DataFrame | None:
+    """The true rates of the cohorts of ``data``, under their invented names; None if real."""
+    names = invented_names(data, "scrapes")
+    return field_releases().truth.replace(names) if names else None
 
 
 @simulated
