@@ -135,6 +135,14 @@ def test_adults_need_not_be_sexed(tmp_path):
     assert found == {"total": 8e6, "age0": 5e6, "age1plus": 3e6}
 
 
+def test_a_series_that_is_an_index_is_not_judged():
+    series = survey.series(data := Data())
+    assert len(survey.counts(series, None)) == len(series)
+    with pytest.warns(DataWarning, match="taken as an index"):
+        stock = survey.counts(series, 0.5)
+    assert (len(survey.status(data, stock)), len(survey.fishing(data, stock))) == (0, 0)
+
+
 def run(name, out, *options):
     bluecrab("run", "dredge", "--data", CASES / name, "--out", out, *QUICK, *options)
     return {file.stem for file in (out / "results").glob("*.csv")}

@@ -189,7 +189,7 @@ def fishing(
     alt = "Two panels by year: the exploitation rate, and fishing mortality with reference points."
     (top, bottom) = canvas(alt, ax, 4.4, 2, sharex=True)
     for k, (group, part) in enumerate(rates.groupby("group", sort=False)):
-        _yearly(top, part, "u", k, f"Landings over {short(group).lower()}")
+        _yearly(top, part, "u", k, f"Landings ÷ {short(group).lower()}")
     if rates["u"].max() >= 1:
         top.axhspan(1, top.get_ylim()[1], color=PALE, label="More landed than counted")
     if len(total := rates[rates["group"] == "total"]):

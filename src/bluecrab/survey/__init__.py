@@ -3,7 +3,7 @@
 Every chapter that needs the series, its status or its exploitation asks here, so all agree.
 """
 
-from bluecrab.survey._estimates import Estimates, from_tows, series
+from bluecrab.survey._estimates import Estimates, counts, from_tows, series
 from bluecrab.survey._status import (
     fishing,
     fishing_points,
@@ -15,6 +15,7 @@ from bluecrab.survey._status import (
 
 __all__ = [
     "Estimates",
+    "counts",
     "fishing",
     "fishing_points",
     "from_tows",

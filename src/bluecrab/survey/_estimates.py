@@ -209,3 +209,17 @@ def series(
         new = new.assign(basis="tows", source=source_of(new))[stock.columns]
         stock = pd.concat([stock, new]).sort_values("year", kind="stable", ignore_index=True)
     return mark(stock, source_of(stock))
+
+
+def counts(series: pd.DataFrame, catchability_ratio: float | None) -> pd.DataFrame:
+    """The ``series`` if it counts crabs, and no rows if it is only an index.
+
+    A ``catchability_ratio``, which the stock model needs for an index, says that it is one.
+    """
+    if catchability_ratio is None:
+        return series
+    warn(
+        "catchability_ratio is set, so the series is taken as an index. It has a trend, but is "
+        "not set against reference points or landings here. The stock model can still use it."
+    )
+    return series.head(0)
