@@ -13,7 +13,7 @@ from bluecrab.runner.starter import describe_folder, start_folder
 from bluecrab.tables import Data
 
 GUIDE = (ROOT / "book/guide/your-files.md").read_text(encoding="utf-8")
-SHOWN, CODES, SETTINGS, *EXAMPLES = re.findall("```toml\n(.*?)```", GUIDE, re.S)
+SHOWN, CODES, YEAR, NAME, *EXAMPLES = re.findall("```toml\n(.*?)```", GUIDE, re.S)
 
 
 def drafted(folder):
@@ -27,7 +27,7 @@ def test_the_guides_walk_through_the_workbook(tmp_path):
     draft = drafted(ours)
     assert SHOWN in draft
     assert draft.count("# TO DO") == 2
-    for line in (CODES + SETTINGS).splitlines():
+    for line in (CODES + YEAR + NAME).splitlines():
         draft, found = re.subn(rf"^# {line.split(' = ')[0]} = .*", line, draft, flags=re.M)
         assert found == 1
     found, lines = review_folder(laid_out(ours, re.sub("draft = true.*", "", draft)), {})
