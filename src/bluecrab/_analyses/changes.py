@@ -103,7 +103,10 @@ class Comparison:
 
 
 def _digest(rows: pd.DataFrame) -> str:
-    """A checksum of some rows, whatever their order or the types of their columns."""
+    """A checksum of some rows, whatever their order or the types of their columns.
+
+    Stored runs hold these, so a change to how it is made would show every year as revised.
+    """
     # The reader numbers the tows itself if the file does not, so a new row can renumber the rest.
     rows = rows.drop(columns="station", errors="ignore").dropna(axis=1, how="all")
     text = rows.sort_index(axis=1).to_csv(index=False, float_format="%.12g", lineterminator="\n")

@@ -109,8 +109,9 @@ def _movements(rows: pd.DataFrame) -> Iterator[str]:
         its = rows[(rows["file"] == f"{file}.csv") & (rows["measure"] == measure)]
         group = FEMALES if FEMALES in set(its["group"]) and measure != "u" else "total"
         its = its[its["group"].isin([group, ""])]
-        moved = its.assign(overall=its["period"] == "all").query("change == 'moved'")
-        moved = moved.sort_values(["overall", "year"], kind="stable")
+        if "all" in set(its.dropna(subset="now")["period"]):  # the one period that is reported
+            its = its[its["period"] == "all"]
+        moved = its[its["change"] == "moved"].sort_values("year", kind="stable")
         visible = [row for row in each_row(moved) if write(row.before) != write(row.now)]
         if not visible or _SECOND_TO.get(file) in set(rows["file"]):
             continue
