@@ -53,7 +53,7 @@ def _unmixed_survival(comparison: survival.Comparison) -> pd.Series | float:
     if not (comparison.mixing and comparison.mixing.rejected):
         return np.nan
     S = comparison.mixing.fit.annual_survival().set_index("period")["estimate"]
-    return S.get("all", S)
+    return float(S["all"]) if "all" in S else S
 
 
 @sourced
@@ -103,7 +103,7 @@ def direct(
     by_period = floats(by_year.where(by_year.between(0, 1, "left")).reindex(list(years.values())))
     rates = _survival(survival.knowing_exploitation(comparison, by_period), method)
     rates["unmixed"] = _unmixed_survival(comparison)
-    rates.insert(0, "year", pd.array([years[period] for period in rates.index], dtype="Int64"))
+    rates.insert(0, "year", rates.index.map(years).astype("Int64"))
     table = rates.merge(given, validate="m:1")
     S, u = table["S"].to_numpy(float), table["u"].to_numpy(float)
     F, M = baranov.partition(S, u)

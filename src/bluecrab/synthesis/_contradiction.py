@@ -26,7 +26,7 @@ class Gap:
     table
         A row for each ``basis``: ``tags_with_given_u``, ``stock_model`` and ``tags_with_model_u``.
         ``lower`` and ``upper`` are the limits of M with u taken as known. The columns that end in
-        ``uncertain_u`` allow for the model's error in u, as if every year shared it. The two
+        ``uncertain_u`` allow for the model's error in u, both shared and in each year. The two
         ``agree`` if the assumed M is within those limits, and the tags do not reject that fit.
     tags
         The tags' mean ``S``, its ``lower`` and ``upper``, and the share ``returned`` in their
@@ -76,7 +76,9 @@ def _with_model_u(models: survival.Comparison, fit: stock.Fit) -> dict[str, Any]
     u = model_u(fit)
     shared = _shared(models.study, u)
     u_cv = float(np.nan_to_num((shared["se"] / shared["u"]).mean()))
-    known, uncertain = (mortality.joint(models, u, u_cv=cv, mixing=True) for cv in (0, u_cv))
+    known = mortality.joint(models, u, mixing=True)
+    # The model's errors are partly shared between years. Counting them both ways errs to caution.
+    uncertain = mortality.joint(models, u, u_cv=u_cv, use_se=True, mixing=True)
     return {
         **_years(shared),
         **_estimate(known),
@@ -164,13 +166,19 @@ def _gap(models: survival.Comparison, study: str, u: pd.DataFrame, fit: stock.Fi
 
 @sourced
 def _warn_if_apart(table: pd.DataFrame) -> None:
-    if not table["agree"].all():
-        assumed, found = table["M"].tail(2)
-        warn(
-            "The tags and the stock model disagree. The model assumes a natural mortality of "
-            f"{assumed:g} a year, but with its exploitation rates the tags give {found:.2f}. "
-            "Report neither natural mortality nor exploitation as settled."
+    assumed, tags = table["M"].iloc[-2], table.iloc[-1]
+    if tags["agree"]:
+        return
+    how = "The tags that came back each year do not follow the model's exploitation rates."
+    if not tags["lower_uncertain_u"] <= assumed <= tags["upper_uncertain_u"]:
+        how = (
+            f"The model assumes a natural mortality of {assumed:g} a year, but with its "
+            f"exploitation rates the tags give {tags['M']:.2f}."
         )
+    warn(
+        f"The tags and the stock model disagree. {how} Report neither natural mortality nor "
+        "exploitation as settled."
+    )
 
 
 def against_stock(

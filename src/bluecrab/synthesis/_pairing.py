@@ -102,8 +102,8 @@ def exploitation_for(
 def _are_the_papers(study: survival.Study, u: pd.DataFrame) -> bool:
     """Whether these are the papers' tags and rates, judged by their values."""
     bundled = Data()
-    rates = [table.sort_values("year")[["year", "u"]] for table in (u, bundled["exploitation"])]
-    return np.array_equal(*rates) and any(
+    rates = u.sort_values("year")[["year", "u"]]
+    return np.array_equal(rates, bundled["exploitation"][["year", "u"]]) and any(
         np.array_equal(study.released, theirs.released)
         and np.array_equal(study.recoveries, theirs.recoveries)
         for theirs in bundled.studies.values()
