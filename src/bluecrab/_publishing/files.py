@@ -41,8 +41,8 @@ def read_result(path: Path, text: Sequence[str] = (), dates: Sequence[str] = ())
         keep_default_na=False,
         na_values=[""],
     )
-    for name, column in table.select_dtypes("str").items():
-        table[name] = column.map(_as_typed)
+    for name in map(str, table.columns[table.dtypes == "str"]):
+        table[name] = table[name].map(_as_typed)
     return table.rename(columns=_as_typed)
 
 

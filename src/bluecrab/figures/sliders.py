@@ -85,7 +85,7 @@ def late_recaptures(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
         late = counted(int(count), "late recapture")
         return f"With {late}, S is {interval(S, lower, upper, 3)} and ĉ is {c_hat:.2f}."
 
-    dial = Dial("First-year tags returned in the last year", "g", _in_use(frames), "The real count")
+    dial = Dial("The first cohort's tags in the last year", "g", _in_use(frames), "The real count")
     return slide(axes, frames, dial, partial(_limits, axes, "setting"), say)
 
 
@@ -186,7 +186,7 @@ def grown_young(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
     alt = "The young's estimated survival, which rises with their later recovery rate."
     axes = _plot(alt, ax, frames, "setting", "estimate", by=None)
     marks(axes, {"True survival": frames["truth"].iloc[0]})
-    label = "Their recovery rate once grown, over the adults'"
+    label = "Recovery rate of grown young ÷ that of adults"
     axes.set(xlabel=label, ylabel="Survival in the first year", ylim=(0, None))
 
     def say(factor: float, rows: pd.DataFrame) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 import psutil
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_client.provisioning import LocalProvisioner
+from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 
 from bluecrab.runner.executed import environment
 
@@ -41,7 +41,7 @@ class _Forked(LocalProvisioner):
     kernels: "Kernels"
 
     async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> Any:
-        self.pid = self.pgid = self.kernels.fork(cmd[len(_LAUNCH) :])  # type: ignore[assignment]
+        self.pid = self.pgid = self.kernels.fork(cmd[len(_LAUNCH) :])
         self.process = psutil.Process(self.pid)
         return self.connection_info
 
