@@ -210,10 +210,13 @@ TEN_TIMES = {
     "Ten times the tags; this year, crabbing steps down in August": Bay(STEP, tags=10),
     "Ten times the tags; this year, crabbing drifts up all season": Bay(DRIFT, tags=10),
     "Ten times the tags; this year, crabbing pulses in July": Bay(PULSE, tags=10),
-    "Ten times the tags; only the creeks pulse in July": Bay(creek_season=PULSE, tags=10),
 }
 TOTAL |= {"This year, crabbing steps down in August": (Bay(STEP), "")}
 TOTAL |= {name: (bay, "") for name, bay in TEN_TIMES.items()}
+TOTAL |= {
+    "Each area tagged in its own month": (STAGGERED, "near"),
+    "Ten times the tags; only the creeks pulse in July": (Bay(creek_season=PULSE, tags=10), "near"),
+}
 
 
 def world(estimate, by_area, name, bay, excuse):
