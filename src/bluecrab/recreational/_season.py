@@ -75,7 +75,7 @@ def fit_season(commercial: Floats, recreational: Floats) -> Season:
     chi2, df = _pearson(r, n, share, leverage)
     dispersion = chi2 / df if df >= _FEWEST_DF and special.chdtrc(df, chi2) < 0.05 else 1.0
     covariance = floats(np.linalg.inv(information(beta, dispersion))[:12, :12])
-    misfit = 2 * loss(beta)[0] - beta @ penalty @ beta, leverage.sum(), chi2, df
+    misfit = 2 * loss(beta)[0] - float(beta @ penalty @ beta), leverage.sum(), chi2, df
     return Season(by_month, beta[:12], covariance, group.astype(np.int64), dispersion, misfit)
 
 
