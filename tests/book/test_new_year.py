@@ -54,7 +54,7 @@ def test_from_tows_to_the_brief(tmp_path, book):
     assert {file["file"].split(".")[0] for file in inputs if file["source"] == "yours"} == changed
 
     brief = (out / "brief.html").read_text(encoding="utf-8")
-    assert "The survey of 2027 puts the stock at 121 million adult females" in brief
+    assert "The survey of 2027 estimates that there are 121 million adult females" in brief
     for words in ("status has not changed", "tows for 2027", "landings for 2020", "No past figure"):
         assert words in said
         assert words in brief

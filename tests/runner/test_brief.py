@@ -91,19 +91,29 @@ def test_the_bay_in_2026(bay):
     assert "below the target of 196 million" in bay
     assert "down 25% from 108 million in 2025. It has now fallen in 3 surveys running" in bay
     assert "Whole stock 349 million up 47%" in bay
-    assert "do not add up exactly" in bay  # 81 + 37 + 228 is 346
+    assert "add up to 346 million, not 349 million" in bay  # 81 + 37 + 228 is 346
     assert "no margin of error" in bay
     assert "The status is the same as in 2025" in bay
 
 
 def test_rival_methods_give_a_range_and_neither_is_shown_as_settled(bay):
-    assert "In 2019 the fishery took between 22% and 31% of the stock, depending on the" in bay
+    assert (
+        "In 2019 the fishery took between 22% and 31% of the whole stock, depending on the" in bay
+    )
     assert "7 years before the latest survey" in bay
     assert "The lower figure comes from a model" in bay
     assert "from 2002 to 2005 found that 11% of adult females survived" in bay
     assert "between 54% and 82% in a year" in bay  # 1 − exp(−0.77) and 1 − exp(−1.71)
     assert "nor the share that dies naturally is settled" in bay
     assert re.search("taking 28% of the stock a year, where a published study .* has 65%", bay)
+
+
+def test_a_trend_in_fishing_is_told_only_if_the_methods_share_it():
+    years, falling = list(range(2010, 2020)), np.linspace(0.5, 0.3, 10)
+    tables = {"fishing_mortality_series": rows(year=years, group="total", u=falling)}
+    for u, told in ((falling / 2, True), (falling[::-1] / 2, False)):
+        tables["stock_estimates"] = rows(year=years, quantity="u", estimate=u)
+        assert ("Since 2010 the share caught has tended to fall" in said(None, tables)) == told
 
 
 def test_methods_that_agree_are_not_said_to_disagree():
@@ -118,7 +128,7 @@ def test_methods_that_differ_only_year_by_year_are_told_apart(bay):
     assert "implies that 23% of adults survived a year, where the tags give 8%" in bay
     tables = bay_results()
     tables["tags_against_stock"][["lower_uncertain_u", "upper_uncertain_u"]] = 0.8, 2.4
-    assert "is settled. The model and the tags agree on average" in said(None, tables)
+    assert "and the tags agree on average, but disagree year by year" in said(None, tables)
 
 
 def test_tags_that_may_not_mix_give_both_survivals():
@@ -199,7 +209,7 @@ def test_a_year_that_was_partly_sampled_is_left_out():
         "area_share": [1, 1, 0.09],
     }
     words = said(OWN_TOWS, {"abundance": yours(group="total", **counts)})
-    assert "The survey of 2030 puts the stock at 5.5 million" in words
+    assert "The survey of 2030 estimates that there are 5.5 million" in words
     assert "2031 reached only 9% of the area" in words
     assert "up 10% from 5 million in 2029" in words
     assert "500,000" not in words
@@ -226,14 +236,14 @@ def test_an_index_is_never_called_a_count_and_each_season_has_its_own():
     assert re.search("spring .* up 17% from 6 .* to rise.* autumn .* down 17% .* to fall", words)
     assert "75% above its average" in words  # 7, against the mean of 1 to 7
     assert "How hard is it fished? These data cannot tell" in words
-    assert not re.search("abundance|million|puts the stock|the count of|threshold of", words)
+    assert not re.search("abundance|million|there are \\d|the count of|threshold of", words)
 
 
 def test_a_series_that_is_an_index_is_not_set_against_the_landings():
     tables = {name: bay_results()[name] for name in ("stock_estimates", "fishing_mortality_series")}
     words = said(OWN_SERIES, tables, catchability_ratio=0.5, female_threshold_millions=20)
     assert "The survey index of adult females was 45 in 2018" in words
-    assert "took about 22% of the stock" in words
+    assert "took about 22% of the whole stock" in words
     assert "caught in 2019 was probably between 10% and 90%" in words
     assert "assumptions are borrowed from the Chesapeake" in words
     assert not re.search("million|31%|threshold of", words)
@@ -250,10 +260,10 @@ def test_new_tows_are_told_of_and_extend_series_lets_them_lead(tmp_path):
     )
     tables = {"abundance": survey.from_tows(Data(tmp_path)).assign(source="yours")}
     words = said(tmp_path, tables)
-    assert "The survey of 2026 puts the stock at 81 million" in words
+    assert "The survey of 2026 estimates that there are 81 million" in words
     assert "do not yet include. The tows of 2027 give 196 million" in words
     words = said(tmp_path, tables, extend_series="yes")
-    assert "The survey of 2027 puts the stock at 196 million adult females" in words
+    assert "The survey of 2027 estimates that there are 196 million adult females" in words
     assert words.count("196 million adult females") == 1
     assert "up 142% from 81 million" in words
     assert "were made differently" in words
@@ -284,7 +294,7 @@ def test_the_stock_has_its_own_name_but_the_bay_is_never_given_it(tmp_path):
 
 def test_a_stock_with_no_adults(tmp_path):
     words = said(write(tmp_path, survey_series=f"{SERIES} / 2040,5,5,0,0 / 2041,5,5,0,0"), {})
-    assert "at 0 adult females" in words
+    assert "are 0 adult females" in words
     assert "zero, as in 2040" in words
 
 
@@ -319,7 +329,7 @@ def test_the_built_book_links_to_the_brief(book):
     link = re.search(r'href="([^"]*brief\.html)"', path.read_text(encoding="utf-8"))[1]
     assert (path.parent / link).read_text(encoding="utf-8") == written
     words = text(written)
-    assert "between 19% and 31% of the stock" in words
+    assert "between 19% and 31% of the whole stock" in words
     assert "8% of adult females survived" in words
     assert "nor the share that dies naturally is settled" in words
     assert not re.search(f"{SYMBOLS}|simulated|yours|recreational fishers took", words)

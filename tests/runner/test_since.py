@@ -70,7 +70,7 @@ def test_the_same_data_give_no_changes(earlier, bay):
     comparison = compare(earlier, bay)
     assert list(comparison.changes)[:4] == ["what", "year", "before", "now"]
     assert comparison.changes.empty
-    assert words(comparison).startswith("Nothing has changed since the run of")
+    assert words(comparison).startswith("Nothing has changed since the last analysis")
 
 
 def test_a_revision_a_new_year_and_a_fall_below_the_threshold(earlier, tmp_path):
@@ -122,7 +122,7 @@ def test_tows_are_compared_year_by_year_whatever_their_order(tmp_path):
     header, *old = TOWS.split(" / ")
     added = " / ".join([header, "2031,a,1,V,100.5,2", "2031,a,2,V,100,2", *old[::-1]])
     said = words(compare(before, ran(write(tmp_path, tows=added))))
-    assert "New since the run of 3 May 2030: the tows for 2031." in said
+    assert "New since the last analysis (3 May 2030): the tows for 2031." in said
     assert "No past figure" in said
     said = words(compare(before, ran(write(tmp_path, tows=TOWS.replace("100,3", "100,5")))))
     assert "There are changes to the tows for 2030." in said
@@ -169,11 +169,21 @@ def test_a_comparison_of_some_chapters_says_so(bay):
     assert "could not be compared" not in words(compare(whole, bay))
 
 
+def test_a_moved_threshold_is_told_and_the_bays_own_is_no_change(bay):
+    def judged_by(threshold):
+        parameters = {"dredge": {"female_threshold_millions": threshold}}
+        return Run(bay.tables, bay.record | {"parameters": parameters})
+
+    moved = words(compare(judged_by(None), judged_by(70)))
+    assert "The threshold was changed from 72.5 million to 70 million" in moved
+    assert not re.search("was changed|setting", words(compare(judged_by(72.5), judged_by(None))))
+
+
 def test_a_changed_setting_is_named():
     comparison = compare(ran(mean_weight_g=150), ran(mean_weight_g=170))
     assert comparison.changes.iloc[-1].tolist()[:5:2] == ["parameter mean_weight_g", 150, "set"]
     assert not listed(comparison, "revised")  # though fewer crabs make up the same landings
-    assert "The two runs differ in 1 setting: mean weight g." in words(comparison)
+    assert "differ in 1 technical setting." in words(comparison)
 
 
 @pytest.mark.parametrize(

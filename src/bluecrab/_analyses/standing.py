@@ -28,6 +28,18 @@ def each_row(table: pd.DataFrame) -> list[Any]:
     return list(table.itertuples())
 
 
+def bay_points() -> list[float]:
+    """The Chesapeake's threshold and target, in millions of adult females."""
+    return list(survey.reference_points(Data()).values())
+
+
+def _trend(by_year: pd.Series) -> int | None:
+    if len(by_year) < FEWEST_FOR_TREND:
+        return None
+    test = dredge.mann_kendall(by_year)
+    return int(np.sign(test.Z)) if test.p_value < 0.05 else 0
+
+
 def mortality_share(M: float) -> float:
     """The share that natural mortality ``M``, per year, would kill in a year with no fishing."""
     return float(-np.expm1(-M))
@@ -86,11 +98,8 @@ class History:
 
     @property
     def trend(self) -> int | None:
-        """+1 or −1 for a trend over all years at P < 0.05, else 0; None with too few years."""
-        if len(self.comparable) < FEWEST_FOR_TREND:
-            return None
-        test = dredge.mann_kendall(self.comparable["estimate"])
-        return int(np.sign(test.Z)) if test.p_value < 0.05 else 0
+        """+1 or −1 for a trend over all years, else 0; None with too few years."""
+        return _trend(self.comparable["estimate"])
 
 
 @dataclass(frozen=True)
@@ -123,11 +132,11 @@ class Survey:
         return leading
 
     @property
-    def groups_miss_total(self) -> bool:
-        """Whether the latest year's juveniles and adults differ from its total by over 0.5%."""
+    def sum_of_groups(self) -> float:
+        """The latest year's juveniles and adults together; NaN if either is missing."""
         latest = self.figures[self.figures["year"] == self.leading[0].now.year]
-        sums = latest.groupby("group")["estimate"].sum().reindex(["age0", "age1plus", "total"])
-        return bool(abs(sums["age0"] + sums["age1plus"] - sums["total"]) > 0.005 * sums["total"])
+        sums = latest.groupby("group")["estimate"].sum().reindex(["age0", "age1plus"])
+        return float(sums.sum(skipna=False))
 
     def verdict(self, history: History) -> Any:
         """The row of ``status`` for the latest year of a ``history``, or None if it has none."""
@@ -245,6 +254,12 @@ class Standing:
         tables = [part.assign(method=name).reindex(columns=columns) for name, part in parts.items()]
         table = pd.concat(tables or [pd.DataFrame(columns=columns)], ignore_index=True)
         return table.dropna(subset="u")
+
+    @property
+    def fishing_trend(self) -> int | None:
+        """As :attr:`History.trend`, for the share caught; None unless the methods agree on it."""
+        trends = {_trend(u) for _, u in self.fishing.sort_values("year").groupby("method")["u"]}
+        return trends.pop() if len(trends) == 1 else None
 
     @property
     def latest_fishing(self) -> pd.DataFrame:

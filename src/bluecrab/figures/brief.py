@@ -52,7 +52,12 @@ def survey(seasons: Mapping[str, pd.DataFrame], title: str, points: Mapping[str,
             named = "Probable range" if k == 0 else ""
             style = {"color": look(k)["color"], "alpha": 0.4, "label": named}
             ax.vlines(rows.index, rows["lower"], rows["upper"], **style)
-    marks(ax, {name.capitalize(): level / scale for name, level in points.items()})
+    if len(seasons) == 1:
+        last = rows.index[-1], rows["estimate"].iloc[-1]
+        ax.annotate(str(last[0]), last, xytext=(4, 2), textcoords="offset points")
+        ax.margins(x=0.14)
+    levels = {name.capitalize(): level / scale for name, level in points.items()}
+    marks(ax, {f"{name}, {level:g}": level for name, level in levels.items()})
     # One very uncertain year must not flatten all the others.
     highest = max([*(table["estimate"].max() for table in seasons.values()), *points.values()])
     ax.set_ylim(top=min(ax.get_ylim()[1], 2 * highest / scale) or 1)

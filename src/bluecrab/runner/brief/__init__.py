@@ -41,7 +41,7 @@ def _what_changed(stock: Standing, comparison: Comparison | None) -> Answer:
     if comparison:
         first, *points = what_changed(comparison, stock.subject)
         return Answer(question, first, points=points)
-    said = ["No earlier run was given to compare with, so we cannot tell what is new or revised."]
+    said = ["With no earlier analysis to compare, we cannot tell what is new or revised."]
     for survey in stock.surveys[:1]:
         for before, now in pairwise(survey.status.tail(2).itertuples()):
             same = f"The status is the same as in {before.year}."
@@ -62,12 +62,13 @@ def _sources(stock: Standing) -> Iterator[str]:
                 "copies of their table."
             )
         if "survey_series" in bundled:
-            yield f"The survey of {data['survey_series']['year'].max()} has no second source."
+            latest = data["survey_series"]["year"].max()
+            yield f"We could not check the figures for {latest} against another copy."
         if stock.study and data.source(f"recoveries_{stock.study}") == "published":
             yield "The tag returns are from Lambert and others (2006)."
         if stock.rival_share is not None and data.source("exploitation") == "published":
             yield "The study of the share of females caught is by Hewitt and others (2007)."
-    yield "Every other figure is this book's own calculation."
+    yield "Every other figure was calculated for this brief."
     yield from _fishing.assumptions(stock)
     if stock.left_out:
         yield (

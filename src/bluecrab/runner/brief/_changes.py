@@ -6,7 +6,7 @@ from datetime import datetime
 import pandas as pd
 
 from bluecrab._analyses.changes import GROUPS, Comparison
-from bluecrab._analyses.standing import FEMALES, each_row, mortality_share
+from bluecrab._analyses.standing import FEMALES, bay_points, each_row, mortality_share
 from bluecrab._publishing.prose import counted, listing, year_span
 from bluecrab.runner.brief._words import amount, kind, label, percent
 
@@ -126,6 +126,20 @@ def _movements(rows: pd.DataFrame) -> Iterator[str]:
         yield f"{named} moved {_from_to(last.before, last.now, write)}.{also}"
 
 
+def _settings(changed: pd.DataFrame, subject: str) -> Iterator[str]:
+    """A threshold or target that was moved, and how many other settings were."""
+    others = {row.what.removeprefix("parameter "): row for row in each_row(changed)}
+    for name, default in zip(("threshold", "target"), bay_points(), strict=True):
+        if row := others.pop(f"female_{name}_millions", None):
+            unset = default if subject == "chesapeake" else None
+            levels = [unset if pd.isna(level) else level for level in (row.before, row.now)]
+            before, now = (amount(1e6 * level) if level else "none" for level in levels)
+            if before != now:
+                yield f"The {name} was changed from {before} to {now}, which can alter the status."
+    if others:
+        yield f"The two analyses also differ in {counted(len(others), 'technical setting')}."
+
+
 def what_changed(comparison: Comparison, subject: str | None = None) -> list[str]:
     """Sentences on a ``comparison``, with the most important first.
 
@@ -135,11 +149,11 @@ def what_changed(comparison: Comparison, subject: str | None = None) -> list[str
     subject = subject or ("own" if (every["stock"] == "own").any() else "chesapeake")
     rows = every[every["stock"] == subject]
     finished = datetime.fromisoformat(before["finished"])
-    earlier = f"the run of {finished.day} {finished:%B %Y}"
+    earlier = f"the last analysis ({finished.day} {finished:%B %Y})"
     if rows["before"].isna().all():
         return [f"We cannot tell, because {earlier} has no results for this stock to compare with."]
     in_part = not set(now["parameters"]) <= set(before["parameters"])
-    caveat = "The earlier run left out some analyses, which could not be compared." * in_part
+    caveat = "The last analysis left out some parts, which could not be compared." * in_part
     if comparison.changes.empty:
         return list(filter(None, [f"Nothing has changed since {earlier}.", _status(rows), caveat]))
 
@@ -152,15 +166,13 @@ def what_changed(comparison: Comparison, subject: str | None = None) -> list[str
     said += [f"No longer in the data: {_tables(removed)}."] * bool(len(removed))
     is_index = any(chapter.get("catchability_ratio") for chapter in now["parameters"].values())
     said += _revisions(rows, inputs, 1e6 if is_index else 1)
-    said += list(_movements(rows)) or ["No earlier estimate moved by enough to show in this brief."]
-    if len(settings := every[every["change"] == "set"]):
-        names = settings["what"].str.removeprefix("parameter ").str.replace("_", " ")
-        said.append(
-            f"The two runs differ in {counted(len(names), 'setting')}: {listing(names, 4)}."
-        )
+    said += list(_movements(rows)) or [
+        "The past estimates that this brief reports have hardly moved."
+    ]
+    said += _settings(every[every["change"] == "set"], subject)
     if "tables" not in before:
         said.append(
-            "The earlier run used an older release of the book. Some estimates may have moved "
-            "with its methods, and it kept too little to show every revision."
+            "The last analysis used an older release of the program, with some different methods. "
+            "That release did not save enough for us to find every revision."
         )
     return list(filter(None, [*said, caveat]))

@@ -6,13 +6,13 @@ from math import isnan
 from bluecrab._analyses.standing import Standing, each_row, mortality_share
 from bluecrab._publishing.prose import listing, year_span
 from bluecrab.runner.brief._page import Answer
-from bluecrab.runner.brief._words import amount, between, label, likely, percent, probably
+from bluecrab.runner.brief._words import TENDENCY, amount, between, label, likely, percent, probably
 from bluecrab.runner.parameters import defaults
 
 _METHODS = {
     "survey": "divides the commercial landings by the survey's count",
-    "model": "comes from a model that adds the recreational catch, and allows for the juveniles "
-    "that the survey misses",
+    "model": "comes from a model. It allows for the juveniles that the survey misses, which "
+    "lowers the share, and for the recreational catch, which raises it",
     "given": "was supplied by the analyst",
 }
 
@@ -31,11 +31,14 @@ def _share_caught(stock: Standing) -> list[str]:
         ]
     shares = [percent(rate) if rate < 1 else "all" for rate in latest["u"]]
     methods = ", depending on the method" if len(set(shares)) > 1 else ""
-    said = [f"In {year} the fishery took {between(shares)} of the stock{methods}."]
+    said = [f"In {year} the fishery took {between(shares)} of the whole stock{methods}."]
     if stock.surveys and (age := stock.surveys[0].leading[0].now.year - year) > 1:
-        said.append(f"That is {age} years before the latest survey. These data have nothing later.")
+        said.append(f"The figures for fishing end there, {age} years before the latest survey.")
     ranks = ["The lower figure", "The higher"] if methods else ["This figure", "A like figure"]
     said += [f"{rank} {_METHODS[how]}." for rank, how in zip(ranks, latest["method"], strict=False)]
+    if stock.fishing_trend is not None:
+        since = stock.fishing["year"].min()
+        said.append(f"Since {since} the share caught {TENDENCY[stock.fishing_trend]}.")
     return [
         *said,
         "Official limits on fishing are worked out in their own way, so this brief cannot say "
@@ -62,8 +65,10 @@ def _other_deaths(stock: Standing) -> Iterator[str]:
         )
     if readings := stock.natural_mortality:
         shares = between(percent(mortality_share(max(M, 0))) for M in readings)
-        method = "depending on the method" if "between" in shares else "by the one method available"
+        method = "depending on the method" if "between" in shares else "going by the tags"
         yield f"Even with no fishing, natural causes would kill {shares} in a year, {method}."
+    if not stock.rivals["agree"].all():
+        yield "These figures do not fit together, because the tags and the model disagree."
 
 
 def how_hard(stock: Standing) -> Answer:
@@ -85,7 +90,7 @@ def _disagreement(stock: Standing) -> Iterator[str]:
     else:
         yield "Neither the share that is caught nor the share that dies naturally is settled."
         if stock.tags_allow_model:
-            yield f"The model and the tags agree on average for {years}, but not year by year."
+            yield f"For {years} the model and the tags agree on average, but disagree year by year."
         else:
             yield (
                 f"The model and the tags disagree. For {years} the model implies that "
@@ -121,8 +126,9 @@ def doubts(stock: Standing) -> Iterator[str]:
     if stock.survival_unmixed is not None:
         yield (
             "The tagging figures assume that a newly tagged animal is as likely to be caught as "
-            "any other, and there are signs that it is not. In that case survival would be about "
-            f"{percent(stock.survival_unmixed)}, and the figures for natural deaths would change."
+            "any other. There are signs, though no proof, that it is not. In that case "
+            f"survival would be about {percent(stock.survival_unmixed)}, and the figures for "
+            "natural deaths would change."
         )
 
 
@@ -134,11 +140,13 @@ def assumptions(stock: Standing) -> Iterator[str]:
     if methods & {"survey", "model"} and weighed:
         assumed["mean_weight_g"] = f"a landed animal weighs {amount(settings['mean_weight_g'])} g"
     if "model" in methods:
-        share, dying = settings["recreational_share"], mortality_share(settings["stock_mortality"])
+        share = settings["recreational_share"]
         assumed["recreational_share"] = f"recreational fishing adds {percent(share)} to the catch"
-        assumed["stock_mortality"] = f"natural causes alone would kill {percent(dying)} in a year"
     if assumed:
         yield f"The figures for fishing assume that {listing(assumed.values())}."
+    if "model" in methods:
+        assumed["stock_mortality"] = dying = percent(mortality_share(settings["stock_mortality"]))
+        yield f"The model cannot estimate natural deaths, so it takes them to be {dying} a year."
     borrowed = [name for name in assumed if settings[name] == book[name]]
     if borrowed and stock.subject == "own":
         some = "Some of these" if len(borrowed) < len(assumed) else "These"

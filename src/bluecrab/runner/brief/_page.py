@@ -52,6 +52,7 @@ class Answer:
     paragraphs: Sequence[str] = ()
     points: Sequence[str] = ()
     table: pd.DataFrame | None = None
+    caption: str = ""  # goes under the table
     chart: "Figure | None" = None
 
 
@@ -81,7 +82,8 @@ def _aside(answer: Answer) -> str:
     from bluecrab.pages import grid
 
     if answer.chart is None:
-        return "" if answer.table is None else grid(answer.table, {})
+        table = "" if answer.table is None else grid(answer.table, {})
+        return table and table + _p(answer.caption, "small")
     image = base64.b64encode(png(answer.chart, dpi=200)).decode()
     return (
         f'<img alt="{escape(str(answer.chart.get_label()))}" src="data:image/png;base64,{image}">'
@@ -107,8 +109,8 @@ def _page(title: str, parts: list[str]) -> str:
 
 def _for_manager(brief: Brief) -> str:
     origin = (
-        f"Made with the bluecrab book on {date.today().day} {date.today():%B %Y}. It is not an "
-        "official assessment, and it gives no forecast and no advice on a catch."
+        f"Made on {date.today().day} {date.today():%B %Y} with bluecrab, a program that analyses "
+        "fisheries data. It is not an official assessment, and gives no advice on a catch."
     )
     sections = [_section(answer) for answer in brief.answers]
     notes = ["“Probably” marks a 95% confidence interval."] * ("probably" in "".join(sections))

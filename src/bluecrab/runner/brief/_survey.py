@@ -10,11 +10,10 @@ from bluecrab._analyses.changes import GROUPS
 from bluecrab._analyses.standing import FEMALES, History, Standing, Survey, each_row
 from bluecrab._publishing.prose import counted, year_span
 from bluecrab.runner.brief._page import Answer
-from bluecrab.runner.brief._words import amount, label, likely, percent, probably
+from bluecrab.runner.brief._words import TENDENCY, amount, label, likely, percent, probably
 
 _MOST_SEASONS = 4
 _JUST = 0.15  # a count within this fraction of a reference point is "just" above or below it
-_TENDENCY = {1: "has tended to rise", -1: "has tended to fall", 0: "shows no steady rise or fall"}
 _MEANING = {
     "threshold": "the lowest level that managers accept",
     "target": "the level that managers aim for",
@@ -54,7 +53,7 @@ def _count(survey: Survey, history: History) -> str:
     if survey.unit != "animals":
         return _sentence(f"{_measure(survey, history)} was {amount(now.estimate)} in {now.year}")
     size = _size(history, now.estimate)
-    return f"The survey of {_when(history, now.year)} puts the stock at {size}."
+    return f"The survey of {_when(history, now.year)} estimates that there are {size}."
 
 
 def _status(survey: Survey, history: History) -> str:
@@ -135,6 +134,16 @@ def _other_groups(survey: Survey) -> pd.DataFrame | None:
     return table.drop(columns="", errors="ignore") if rows and len(survey.leading) == 1 else None
 
 
+def _sum(survey: Survey) -> str:
+    """Supplied figures may not add up, and a reader who tries would wonder."""
+    total = survey.history("total", survey.leading[0].season)
+    if total.rows.empty or len(survey.leading) > 1:
+        return ""
+    added, given = survey.sum_of_groups, total.now.estimate
+    said = f"As supplied, adults and juveniles add up to {amount(added)}, not {amount(given)}."
+    return said if abs(added - given) > 0.005 * given else ""
+
+
 def how_many(stock: Standing) -> Answer:
     """The size and status of the ``stock``."""
     question = "How many are there?"
@@ -150,10 +159,10 @@ def how_many(stock: Standing) -> Answer:
     if unshown := len(survey.leading) - len(leading):
         counts.append(f"The result files have {counted(unshown, 'more season')}.")
     details = [*map(_partial, leading), _newer_tows(stock)]
-    if survey.groups_miss_total:
-        details.append("As supplied, the groups do not add up exactly to the whole stock.")
     paragraphs = [" ".join(filter(None, counts[1:])), *details]
-    return Answer(question, counts[0], paragraphs, table=_other_groups(survey))
+    return Answer(
+        question, counts[0], paragraphs, table=_other_groups(survey), caption=_sum(survey)
+    )
 
 
 def _step(survey: Survey, history: History) -> str:
@@ -177,7 +186,7 @@ def _course(survey: Survey, history: History) -> Iterator[str]:
         return
     gap = history.against_mean
     side = f"{percent(abs(gap))} {'above' if gap > 0 else 'below'}" if abs(gap) >= 0.05 else "near"
-    yield f"Over the whole record, {years}, it {_TENDENCY[history.trend]}."
+    yield f"Over the whole record, {years}, it {TENDENCY[history.trend]}."
     yield f"It is now {side} its average for those years."
     total = survey.history("total", history.season)
     if history.group != "total" and total.trend is not None:
@@ -185,7 +194,7 @@ def _course(survey: Survey, history: History) -> Iterator[str]:
         latest = f", though it {'rose' if total.change > 0 else 'fell'} in {total.now.year}"
         whole = "In the long run the whole stock, with males and juveniles,"
         also = " also" if total.trend == history.trend else ""
-        yield f"{whole}{also} {_TENDENCY[total.trend]}{latest if against else ''}."
+        yield f"{whole}{also} {TENDENCY[total.trend]}{latest if against else ''}."
 
 
 def which_way(stock: Standing) -> Answer:

@@ -5,6 +5,7 @@ from math import floor, isfinite, isnan, log10
 
 from bluecrab._publishing.prose import number
 
+TENDENCY = {1: "has tended to rise", -1: "has tended to fall", 0: "shows no steady rise or fall"}
 _KINDS = {
     "survey_series": "yearly survey figures",
     "tows": "tows",
