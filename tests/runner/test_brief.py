@@ -105,7 +105,7 @@ def test_rival_methods_give_a_range_and_neither_is_shown_as_settled(bay):
     assert "from 2002 to 2005 found that 11% of adult females survived" in bay
     assert "between 54% and 82% in a year" in bay  # 1 − exp(−0.77) and 1 − exp(−1.71)
     assert "nor the share that dies naturally is settled" in bay
-    assert re.search("taking 28% of the stock a year, where a published study .* has 65%", bay)
+    assert re.search("taking 28% of the whole stock a year. A separate study has 65%", bay)
 
 
 def test_a_trend_in_fishing_is_told_only_if_the_methods_share_it():
@@ -125,16 +125,23 @@ def test_methods_that_agree_are_not_said_to_disagree():
 
 
 def test_methods_that_differ_only_year_by_year_are_told_apart(bay):
-    assert "implies that 23% of adults survived a year, where the tags give 8%" in bay
+    assert "The model disagrees with the tags: it implies 23%" in bay
+    assert "82% with the model's figure for fishing and 54% with a separate study's" in bay
     tables = bay_results()
     tables["tags_against_stock"][["lower_uncertain_u", "upper_uncertain_u"]] = 0.8, 2.4
     assert "and the tags agree on average, but disagree year by year" in said(None, tables)
 
 
+def test_a_failed_comparison_leaves_the_tags_own_estimate():
+    tables = bay_results()
+    tables["tags_against_stock"].loc[2, "M"] = np.nan
+    assert "kill about 54% in a year. That is estimated from the tags" in said(None, tables)
+
+
 def test_tags_that_may_not_mix_give_both_survivals():
     for p_value, told in ((0.016, True), (0.2, False)):
         mixing = {"survival_mixing": rows(study=["winter"], p_value=p_value, estimate=0.45)}
-        assert ("survival would be about 45%" in said(None, bay_results() | mixing)) == told
+        assert ("It would be about 45% if" in said(None, bay_results() | mixing)) == told
 
 
 def test_the_front_page_opens_with_the_briefs_own_sentences(bay):
@@ -164,7 +171,7 @@ def test_another_stock_gets_none_of_the_bays_results_and_no_verdict_unless_asked
     points = {"female_threshold_millions": 20, "female_target_millions": 40}
     judged = said(OWN_SERIES, tables, **points)
     assert "just above the target of 40 million" in judged
-    assert "has changed: in 2017 the stock was between the threshold and the target" in judged
+    assert "has changed: in 2017 the count was between the threshold and the target" in judged
 
 
 def counted_by_tows(year, status, **columns):
@@ -199,7 +206,7 @@ def test_tows_give_a_series_its_margin_of_error_and_their_own_status(tmp_path):
 def test_the_surveys_own_share_is_not_called_a_published_one():
     tables = bay_results()
     tables["joint_mortality"]["u_from"] = "series"
-    assert not re.search("65%|Hewitt|published study", said(None, tables))
+    assert not re.search("65%|Hewitt|separate study", said(None, tables))
 
 
 def test_a_year_that_was_partly_sampled_is_left_out():

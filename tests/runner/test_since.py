@@ -82,7 +82,9 @@ def test_a_revision_a_new_year_and_a_fall_below_the_threshold(earlier, tmp_path)
     assert set(comparison.changes["year"].dropna()) == {2026, 2027}
     said = words(comparison)
     assert said.startswith(
-        "The status has changed: the stock was {}, and is now {}.".format(*verdicts)
+        "The status has changed: the count of adult females was {}, and is now {}.".format(
+            *verdicts
+        )
     )
     assert ": the yearly survey figures for 2027." in said
     assert (
@@ -103,6 +105,7 @@ def test_against_the_first_release(bay):
     said = words(comparison)
     assert re.match("The status has not changed.* the yearly survey figures for 2026", said)
     assert "older release" in said
+    assert re.search(r"the last analysis \(\d+ \w+ \d{4}\)", said)
 
 
 def test_revised_landings_move_the_share_caught(earlier, tmp_path):
@@ -122,7 +125,7 @@ def test_tows_are_compared_year_by_year_whatever_their_order(tmp_path):
     header, *old = TOWS.split(" / ")
     added = " / ".join([header, "2031,a,1,V,100.5,2", "2031,a,2,V,100,2", *old[::-1]])
     said = words(compare(before, ran(write(tmp_path, tows=added))))
-    assert "New since the last analysis (3 May 2030): the tows for 2031." in said
+    assert "New since the last analysis (earlier today): the tows for 2031." in said
     assert "No past figure" in said
     said = words(compare(before, ran(write(tmp_path, tows=TOWS.replace("100,3", "100,5")))))
     assert "There are changes to the tows for 2030." in said

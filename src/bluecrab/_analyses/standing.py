@@ -291,9 +291,11 @@ class Standing:
 
     @cached_property
     def rivals(self) -> pd.DataFrame:
-        """The rows of ``tags_against_stock.csv``, by their basis."""
+        """The rows of ``tags_against_stock.csv``, by their basis; none if either fit failed."""
         columns = "basis first_year last_year u S M lower_uncertain_u upper_uncertain_u agree"
-        return self._of_paired_tags("tags_against_stock", columns).set_index("basis")
+        rows = self._of_paired_tags("tags_against_stock", columns).dropna(subset="M")
+        both = {"stock_model", "tags_with_model_u"} <= set(rows["basis"])
+        return (rows if both else rows.iloc[:0]).set_index("basis")
 
     @property
     def tags_allow_model(self) -> bool:

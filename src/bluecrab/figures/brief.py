@@ -13,6 +13,7 @@ from bluecrab.figures._style import line, look, marks, whole_ticks
 __all__: list[str] = []
 
 _WIDTH, _HEIGHT = 4.3, 2.6  # inches
+_BEHIND = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}  # hides a line under a label
 _METHODS = {"survey": "By the survey's count", "model": "By the model", "given": "As supplied"}
 
 
@@ -54,7 +55,9 @@ def survey(seasons: Mapping[str, pd.DataFrame], title: str, points: Mapping[str,
             ax.vlines(rows.index, rows["lower"], rows["upper"], **style)
     if len(seasons) == 1:
         last = rows.index[-1], rows["estimate"].iloc[-1]
-        ax.annotate(str(last[0]), last, xytext=(4, 2), textcoords="offset points")
+        ax.annotate(
+            str(last[0]), last, xytext=(6, 0), va="center", textcoords="offset points", bbox=_BEHIND
+        )
         ax.margins(x=0.14)
     levels = {name.capitalize(): level / scale for name, level in points.items()}
     marks(ax, {f"{name}, {level:g}": level for name, level in levels.items()})

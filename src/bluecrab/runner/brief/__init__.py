@@ -40,12 +40,15 @@ def _what_changed(stock: Standing, comparison: Comparison | None) -> Answer:
     question = "What changed?"
     if comparison:
         first, *points = what_changed(comparison, stock.subject)
-        return Answer(question, first, points=points)
+        verdicts = [each.verdict(each.leading[0]) for each in stock.surveys]
+        in_doubt = first.startswith("The status") and any(v and v.in_doubt for v in verdicts)
+        caution = "That is the best estimate, but the margin of error leaves it in doubt."
+        return Answer(question, first, [caution] if in_doubt else [], points)
     said = ["With no earlier analysis to compare, we cannot tell what is new or revised."]
     for survey in stock.surveys[:1]:
         for before, now in pairwise(survey.status.tail(2).itertuples()):
             same = f"The status is the same as in {before.year}."
-            changed = f"The status has changed: in {before.year} the stock was {before.status}."
+            changed = f"The status has changed: in {before.year} the count was {before.status}."
             said.insert(0, same if now.status == before.status else changed)
     return Answer(question, said[0], said[1:])
 

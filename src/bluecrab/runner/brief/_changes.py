@@ -23,7 +23,7 @@ _ESTIMATES: list[tuple[str, str, str, Writer]] = [
     (
         "joint_mortality",
         "M",
-        "One estimate of natural deaths",
+        "By the tags, the share that dies naturally",
         lambda M: percent(mortality_share(M)),
     ),
     ("recreational_harvest", "harvest", "The recreational catch", amount),
@@ -36,10 +36,11 @@ def _status(rows: pd.DataFrame) -> str:
     """The series' latest status against the earlier run's, or else that of the tows."""
     for latest in rows[rows["measure"] == "latest status"].dropna(subset="now").itertuples():
         if latest.change == "same":
-            return f"The status has not changed: the stock is still {latest.now}."
+            return f"The status has not changed: the count of adult females is still {latest.now}."
         if latest.change == "moved":
             return (
-                f"The status has changed: the stock was {latest.before}, and is now {latest.now}."
+                f"The status has changed: the count of adult females was {latest.before}, "
+                f"and is now {latest.now}."
             )
     return ""
 
@@ -121,8 +122,9 @@ def _movements(rows: pd.DataFrame) -> Iterator[str]:
         which += [label(last.period)] if last.period not in ("", "all") else []
         which += [] if pd.isna(last.year) else [str(last.year)]
         named = f"{name} ({', '.join(which)})" if which else name
-        others = len({row.year for row in visible if pd.notna(row.year)} - {last.year})
-        also = f" It also moved in {counted(others, 'earlier year')}." if others else ""
+        years = pd.Series([row.year for row in visible], dtype="Int64").dropna()
+        others = _years(years[years != years.max()])
+        also = f" It also moved{others}." if others else ""
         yield f"{named} moved {_from_to(last.before, last.now, write)}.{also}"
 
 
@@ -149,7 +151,9 @@ def what_changed(comparison: Comparison, subject: str | None = None) -> list[str
     subject = subject or ("own" if (every["stock"] == "own").any() else "chesapeake")
     rows = every[every["stock"] == subject]
     finished = datetime.fromisoformat(before["finished"])
-    earlier = f"the last analysis ({finished.day} {finished:%B %Y})"
+    same_day = finished.date() == datetime.fromisoformat(now["finished"]).date()
+    when = "earlier today" if same_day else f"{finished.day} {finished:%B %Y}"
+    earlier = f"the last analysis ({when})"
     if rows["before"].isna().all():
         return [f"We cannot tell, because {earlier} has no results for this stock to compare with."]
     in_part = not set(now["parameters"]) <= set(before["parameters"])

@@ -11,8 +11,9 @@ from bluecrab.runner.parameters import defaults
 
 _METHODS = {
     "survey": "divides the commercial landings by the survey's count",
-    "model": "comes from a model. It allows for the juveniles that the survey misses, which "
-    "lowers the share, and for the recreational catch, which raises it",
+    "model": "comes from a model that follows the stock from one survey to the next. It allows for "
+    "the juveniles that the survey misses, which lowers the share, and for the recreational catch, "
+    "which raises it",
     "given": "was supplied by the analyst",
 }
 
@@ -63,12 +64,30 @@ def _other_deaths(stock: Standing) -> Iterator[str]:
             f"Tagging{when} found that {percent(survival.estimate)} of {_tagged(stock)} survived "
             f"a year{probably(survival.lower, survival.upper, share=True)}."
         )
-    if readings := stock.natural_mortality:
-        shares = between(percent(mortality_share(max(M, 0))) for M in readings)
-        method = "depending on the method" if "between" in shares else "going by the tags"
-        yield f"Even with no fishing, natural causes would kill {shares} in a year, {method}."
-    if not stock.rivals["agree"].all():
-        yield "These figures do not fit together, because the tags and the model disagree."
+    if stock.survival_unmixed is not None:
+        yield (
+            f"It would be about {percent(stock.survival_unmixed)} if newly tagged animals are not "
+            "caught at the same rate as the rest, and there are signs of that, though no proof."
+        )
+    if len(stock.rivals) and not (stock.rivals["agree"].all() or stock.tags_allow_model):
+        implied = percent(stock.rivals["S"]["stock_model"])
+        yield f"The model disagrees with the tags: it implies {implied}."
+
+
+def _natural_deaths(stock: Standing) -> Iterator[str]:
+    if not (readings := stock.natural_mortality):
+        return
+    shares = between(percent(mortality_share(max(M, 0))) for M in readings)
+    yield f"Even with no fishing, natural causes would kill {shares} in a year."
+    if stock.rivals.empty:
+        yield "That is estimated from the tags."
+        return
+    dying = {basis: percent(mortality_share(max(M, 0))) for basis, M in stock.rivals["M"].items()}
+    by_tags = [f"{dying['tags_with_model_u']} with the model's figure for fishing"]
+    if "tags_with_given_u" in dying:
+        whose = "the survey's" if stock.rival_share is None else "a separate study's"
+        by_tags.append(f"{dying['tags_with_given_u']} with {whose}")
+    yield f"The tags give {listing(by_tags)}. The model itself assumes {dying['stock_model']}."
 
 
 def how_hard(stock: Standing) -> Answer:
@@ -77,33 +96,28 @@ def how_hard(stock: Standing) -> Answer:
 
     first, *rest = _share_caught(stock)
     chart = charts.fishing(stock.fishing) if stock.fishing["year"].nunique() > 1 else None
-    paragraphs = [" ".join(rest), " ".join(_other_deaths(stock))]
+    paragraphs = [" ".join(each) for each in (rest, _other_deaths(stock), _natural_deaths(stock))]
     return Answer("How hard is it fished?", first, paragraphs, chart=chart)
 
 
 def _disagreement(stock: Standing) -> Iterator[str]:
-    rivals = stock.rivals.to_dict("index")
-    model, by_tags = rivals["stock_model"], rivals["tags_with_model_u"]
+    model = stock.rivals.to_dict("index")["stock_model"]
     years = year_span([model["first_year"], model["last_year"]])
     if model["agree"]:
         yield "The model and the tags agree, as far as either can tell."
     else:
         yield "Neither the share that is caught nor the share that dies naturally is settled."
-        if stock.tags_allow_model:
-            yield f"For {years} the model and the tags agree on average, but disagree year by year."
-        else:
-            yield (
-                f"The model and the tags disagree. For {years} the model implies that "
-                f"{percent(model['S'])} of adults survived a year, where the tags give "
-                f"{percent(by_tags['S'])}."
-            )
+        how = (
+            "agree on average, but disagree year by year" if stock.tags_allow_model else "disagree"
+        )
+        yield f"For {years} the model and the tags {how}."
     if stock.rival_share is not None:
         published = stock.data.source("exploitation") == "published"
+        whose = "is of females alone" if published else "may be of only part of the stock"
         yield (
             f"For {years if model['agree'] else 'those years'} the model has the fishery taking "
-            f"{percent(model['u'])} of the stock a year, where "
-            f"{'a published study of females has' if published else 'other figures have'} "
-            f"{percent(stock.rival_share)}."
+            f"{percent(model['u'])} of the whole stock a year. A separate study has "
+            f"{percent(stock.rival_share)}, but that {whose}."
         )
 
 
@@ -123,13 +137,6 @@ def doubts(stock: Standing) -> Iterator[str]:
             )
     if "stock_model" in stock.rivals.index:
         yield " ".join(_disagreement(stock))
-    if stock.survival_unmixed is not None:
-        yield (
-            "The tagging figures assume that a newly tagged animal is as likely to be caught as "
-            "any other. There are signs, though no proof, that it is not. In that case "
-            f"survival would be about {percent(stock.survival_unmixed)}, and the figures for "
-            "natural deaths would change."
-        )
 
 
 def assumptions(stock: Standing) -> Iterator[str]:

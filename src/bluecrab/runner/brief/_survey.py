@@ -154,6 +154,8 @@ def how_many(stock: Standing) -> Answer:
     counts = [part for each in leading for part in (_count(survey, each), _status(survey, each))]
     if not any(survey.verdict(each) for each in leading):
         counts.append(_no_status(survey))
+    else:
+        counts.append("This comparison is what is meant by the stock's status.")
     if survey.unit != "animals":
         counts.insert(0, "These data cannot tell how many there are.")
     if unshown := len(survey.leading) - len(leading):
@@ -223,18 +225,19 @@ def which_way(stock: Standing) -> Answer:
 
 
 def _chance(history: History) -> str:
-    if not history.before:
+    if not history.before or history.now.estimate == history.before.estimate:
         return ""
+    way = "rise" if history.now.estimate > history.before.estimate else "fall"
     clear = history.limits_overlap is False
     return (
-        f"The change since {history.before.year} {'is unlikely to' if clear else 'may'} be chance."
+        f"The {way} since {history.before.year} {'is unlikely to' if clear else 'may'} be chance."
     )
 
 
 def _sampling(survey: Survey, history: History) -> Iterator[str]:
     now, measure = history.now, _measure(survey, history)
     if isnan(now.lower):
-        yield f"We cannot say how exact {measure} is, because it comes with no margin of error."
+        yield f"We cannot say how exact {measure} is, because no margin of error was supplied."
     else:
         yield _sentence(f"{measure} is probably {likely(now.lower, now.upper)}")
     if (verdict := survey.verdict(history)) and verdict.in_doubt:
@@ -258,7 +261,7 @@ def sampling(stock: Standing) -> list[str]:
         check = _by_tows(history, tows.verdict(history))
         if history.now.year < survey.leading[0].now.year:
             return [*said, check]
-        how = "The count above has no margin of error, so it was checked against the survey's tows."
+        how = "No margin of error was supplied with the count, so we recalculated it from the tows."
         return [how, check, _chance(history)]
     return said
 

@@ -10,8 +10,8 @@ _KINDS = {
     "survey_series": "yearly survey figures",
     "tows": "tows",
     "strata": "survey areas",
-    "catchability": "figures for the gear's efficiency",
-    "depletion": "trials of the gear's efficiency",
+    "catchability": "figures for how much the survey's gear misses",
+    "depletion": "trials of how much the survey's gear misses",
     "exploitation": "fishing rates",
     "releases": "tags of the recreational study",
 }
