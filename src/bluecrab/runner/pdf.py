@@ -93,7 +93,7 @@ def _with_bookmarks(printed: PdfReader, entries: list[_Entry]) -> PdfWriter:
     for entry in entries:
         page, place = places[entry.anchor]
         parents[entry.level] = writer.add_outline_item(
-            entry.text,
+            title=entry.text,
             page_number=page - 1,
             parent=parents.get(entry.level - 1),
             fit=Fit.xyz(top=place.top),
