@@ -62,6 +62,8 @@ def _make_plain(cells: list[NotebookNode]) -> None:
                     data[kind] = numbered(data[kind], counts[kind], caption)
             if caption and cell.outputs and draws(cell):
                 words = {"text/html": paragraph(caption), "text/plain": caption}
+                for output in cell.outputs:  # pyplot's only words are the figure's size
+                    output.get("data", {}).pop("text/plain", None)
                 cell.outputs.append(new_output("display_data", words))
 
 

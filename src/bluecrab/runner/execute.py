@@ -90,7 +90,8 @@ def execute(
     start, kernels = time.monotonic(), Kernels(work)
     # No chapter starts until all are in ``jobs``, or an interrupt could lose track of one.
     listed = Event()
-    pool = ThreadPoolExecutor(min(cores or 1, _MOST_KERNELS), initializer=listed.wait)
+    # One more than the cores, since a kernel often waits for its next cell.
+    pool = ThreadPoolExecutor(min((cores or 1) + 1, _MOST_KERNELS), initializer=listed.wait)
     jobs = {}
     try:
         for name, chosen in chapters.items():

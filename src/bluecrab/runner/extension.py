@@ -21,6 +21,7 @@ from bluecrab._publishing.handoff import SITE_MARK, data_warnings, revealed, unp
 from bluecrab._publishing.outputs import numbered, paragraph
 from bluecrab.pages import VIEWS
 from bluecrab.runner import finding_aids, front, reference, two_pages
+from bluecrab.runner.brief import BAY
 
 
 def _raw(html: str) -> nodes.raw:
@@ -96,12 +97,12 @@ def _figure(image: nodes.Node, caption: str) -> list[nodes.Node]:
 
 def _front(app: Sphinx, chapters: dict[str, dict[str, Any]]) -> list[nodes.Node]:
     """How the stock stands, with its figure, and then what else the user's data show."""
-    bay, sentences = front.bundled_opening()
-    name, sentences = (app.config.bluecrab_run or {}).get("opening", (bay, sentences))
+    facts = app.config.bluecrab_run
+    name, sentences = facts["opening"] if facts else front.bundled_opening()
     parts: list[nodes.Node] = [_raw(front.standing(name, sentences))]
     figures = [shared["figure"] for shared in chapters.values() if "figure" in shared]
     for attributes, caption, source in figures:
-        if source == "yours" or (name, source) == (bay, "published"):
+        if source == "yours" or (source, name) == ("published", BAY):
             parts += _figure(nodes.image(**attributes), caption)
             break
     titles = {name: app.env.titles[f"book/{name}"].astext() for name in chapters}

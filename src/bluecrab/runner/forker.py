@@ -26,13 +26,25 @@ def _become_kernel(arguments: list[str]) -> None:
         os._exit(0)
 
 
+def _warm_up() -> None:
+    """Do once what every kernel would do alike: read the bundled tables, and load the fonts."""
+    from bluecrab import figures
+    from bluecrab.tables import Data
+
+    data = Data()
+    data.check()
+    figures.png(figures.curves(data["exploitation"], "year", "u", ("x", "y")))
+
+
 def serve() -> None:
     os.environ["JPY_PARENT_PID"] = str(os.getpid())  # a kernel ends if this process does
     gc.disable()
     for name in _LIBRARIES:
         import_module(name)
+    _warm_up()
     gc.freeze()  # or every kernel would search all of this for garbage, and so copy it
     gc.enable()
+    gc.set_threshold(50_000)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # a kernel that ends is collected at once
     for line in sys.stdin:
         if (pid := os.fork()) == 0:

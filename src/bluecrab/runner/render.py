@@ -92,6 +92,7 @@ def _fetch(app: "Sphinx", page: str, source: list[str]) -> None:
 
 def _last_facts(app: "Sphinx", env: "BuildEnvironment") -> None:
     app.config.bluecrab_run = json.loads(_when_done("facts.json").read_text("utf-8"))
+    app.parallel = 2  # for writing only, since an extension forbids reading in parallel
 
 
 def setup(app: "Sphinx") -> dict[str, bool]:

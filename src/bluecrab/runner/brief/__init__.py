@@ -20,6 +20,8 @@ from bluecrab.tables import LAYOUT, Data
 
 _UNNAMED = f"""To put your stock's name on the brief, set name = "..." in {LAYOUT}."""
 
+BAY = "Chesapeake Bay blue crab"
+
 
 def _standing(data: Data, tables: Tables, chosen: Mapping[str, Any]) -> Standing:
     settings = {name: value for each in CHAPTERS for name, value in defaults(each).items()}
@@ -28,7 +30,7 @@ def _standing(data: Data, tables: Tables, chosen: Mapping[str, Any]) -> Standing
 
 def _name(stock: Standing) -> str:
     given = stock.data.name if stock.own_tables else None
-    return given or ("Chesapeake Bay blue crab" if stock.subject == "chesapeake" else "The stock")
+    return given or (BAY if stock.subject == "chesapeake" else "The stock")
 
 
 def _how_sure(stock: Standing) -> Answer:
