@@ -184,6 +184,7 @@ def panels(
     if len(titles) > count:
         x = f"{x} (the first {count} of {len(titles)} panels)"
     if ax is None:
+        _root(axes[0]).set_layout_engine("constrained")  # with no footer
         axes[0].figure.supxlabel(f"{x}\n", fontsize=10)  # the empty line is the stamp's
         axes[0].figure.supylabel(y, fontsize=10)
     else:

@@ -39,7 +39,8 @@ def link_terms(app: Sphinx, tree: nodes.document) -> None:
     if page.removeprefix("book/").removesuffix(FURTHER) not in NOTEBOOKS:
         return
     first, pattern = _glossary()
-    linked = {link["reftarget"].lower() for link in tree.findall(pending_xref)}
+    links = (link for link in tree.findall(pending_xref) if link["reftype"] == "term")
+    linked = {link["reftarget"].lower() for link in links}
     for text in list(filter(_is_prose, tree.findall(nodes.Text))):
         parts: list[nodes.Node] = []
         done = 0

@@ -24,6 +24,17 @@ def further_cells(cells: list[NotebookNode]) -> range:
     return range(start, place("## Exercises", start))
 
 
+def _name_fold(cell: NotebookNode) -> None:
+    """Say what a folded cell holds, so that a reader can tell whether to open it."""
+    if "hide-input" in (tags := cell.metadata.get("tags", [])):
+        what = "imports" if re.search("^(from|import) ", cell.source, re.M) else "code"
+        what = "code that saves the results" if "page.save" in cell.source else what
+        what = "parameters" if "parameters" in tags else what
+        what = "parameters of this run" if "injected-parameters" in tags else what
+        prompts = {"code_prompt_show": f"Show the {what}", "code_prompt_hide": f"Hide the {what}"}
+        cell.metadata["mystnb"] = prompts
+
+
 def cut(app: Sphinx, name: str, source: list[str]) -> None:
     """Replace a page's source with its own part of the chapter's notebook."""
     page = name.removeprefix("book/")
@@ -33,9 +44,8 @@ def cut(app: Sphinx, name: str, source: list[str]) -> None:
     executed = path.suffix == ".ipynb"
     notebook = nbformat.read(path, 4) if executed else jupytext.read(path)
     cells, further = notebook.cells, further_cells(notebook.cells)
-    if not further:
-        source[0] = source[0] if page == chapter else STUB[executed]
-        return
+    for cell in cells:
+        _name_fold(cell)
     if page == chapter:
         del cells[further.start : further.stop]
     else:
@@ -46,11 +56,3 @@ def cut(app: Sphinx, name: str, source: list[str]) -> None:
             cell.metadata = {"tags": ["remove-cell"]}
         notebook.cells = lesson + cells[further.start : further.stop]
     source[0] = nbformat.writes(notebook) if executed else jupytext.writes(notebook, "md:myst")
-
-
-STUB = {
-    False: "# Going further\n",
-    True: nbformat.writes(
-        nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# Going further")])
-    ),
-}
