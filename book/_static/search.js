@@ -3,6 +3,7 @@
 
 Scorer.score = ([page, , , pythonName, score]) => {
   if (pythonName || /^book\/guide\/(api|figures)/.test(page)) return score - 1000;
+  if (page.endsWith("-further")) return score - 0.5;  // a lesson wins a tie
   return page.startsWith("book/guide/") ? score - 100 : score;
 };
 

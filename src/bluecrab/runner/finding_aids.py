@@ -12,6 +12,7 @@ from sphinx.application import Sphinx
 
 from bluecrab._publishing.contents import BOOK, FURTHER, NOTEBOOKS
 
+_INLINE = re.compile(r'<a class="headerlink".*?</a>|</?(span|a|em|strong|code)\b[^>]*>')
 _MARKUP = re.compile(r"<(svg|style|script)\b.*?</\1>|<[^>]*>|\\\(.*?\\\)|\\\[.*?\\\]", re.S)
 
 
@@ -65,7 +66,7 @@ def write_excerpts(app: Sphinx, error: Exception | None) -> None:
     for page in app.env.found_docs:
         html = Path(app.outdir, f"{page}.html").read_text("utf-8")
         article = html.partition('<article class="bd-article">')[2].partition("</article>")[0]
-        words = _MARKUP.sub(" ", re.sub(r'<a class="headerlink".*?</a>|</?span[^>]*>', "", article))
+        words = _MARKUP.sub(" ", _INLINE.sub("", article))
         texts[f"{page}.html"] = " ".join(unescape(words).split())
     script = f"const PAGE_TEXTS = {json.dumps(texts, sort_keys=True)};\n"
     Path(app.outdir, "_static", "texts.js").write_text(script, encoding="utf-8")
@@ -74,4 +75,4 @@ def write_excerpts(app: Sphinx, error: Exception | None) -> None:
 def load_search(app: Sphinx, page: str, *_: object) -> None:
     if page == "search":
         app.add_js_file("texts.js")
-        app.add_js_file("search.js")
+        app.add_js_file("search.js", loading_method="defer")  # after the script that it changes
