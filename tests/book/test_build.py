@@ -13,7 +13,6 @@ import pytest
 from bs4 import BeautifulSoup
 from support import CHAPTERS, PUBLISHED, ROOT, bluecrab, prose, result, snapshot
 
-
 GROUPS = "abundance se_sampling se lower upper"
 # Each main result file's key, and the other columns that users may rely on.
 RESULTS = {

@@ -44,8 +44,8 @@ def test_one_changed_count_fails_the_ledger(checkout):
 
 
 def test_a_failing_cell_fails_the_run(checkout):
-    edit(checkout / "book/mortality.md", "M = Z - F\n```", "M = Z + F\n```")
-    assert "AssertionError" in bluecrab("run", "mortality", status=1, **inside(checkout)).stderr
+    edit(checkout / "book/survival.md", "[*S, *f])", "[*f, *S])")
+    assert "AssertionError" in bluecrab("run", "survival", status=1, **inside(checkout)).stderr
 
 
 def test_a_broken_reference_fails_the_build(checkout):

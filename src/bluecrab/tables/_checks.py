@@ -26,6 +26,10 @@ def _landings(tables: dict[str, Table]) -> None:
     elif not table.damaged & set(units):
         amounts = table.frame.reindex(columns=units).notna().sum(axis=1)
         rows, why = table.frame.index[amounts != 1], f"needs exactly one of {', '.join(units)}"
+        if table.summed_over and (amounts > 1).any():
+            why += (
+                f". It is summed with others over {listing(table.summed_over)}: give them one unit"
+            )
         table.fail(rows, next(unit for unit in units if unit in table.headers), f"the row {why}")
     if "sex" in table.frame and "sex" not in table.damaged:
         sexed = table.frame.groupby("year")["sex"].transform("count") > 0

@@ -1,5 +1,6 @@
 """Apply a table's part of bluecrab.toml to its cells: its headers, its rows and its constants."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -90,9 +91,32 @@ def _zeroed(raw: RawColumn, where: Bools) -> RawColumn:
     return replace(raw, cells=[*raw.cells, 0.0], codes=np.where(where, len(raw.cells), raw.codes))
 
 
+def _doubt_spellings(grid: Grid, report: Report) -> None:
+    """Point out a name that may be the counted species, since its catches would become zeros."""
+
+    def words(cell: Cell) -> list[str]:
+        return re.findall(r"\w+", text_of(cell).casefold())
+
+    for header, values in grid.rules.counted.items():
+        raw = _column(grid, header, "counted")
+        names = [name for name in map(words, values) if name]
+        alike = [
+            shown(cell)
+            for cell in raw.cells
+            if code_key(cell) not in map(code_key, values)
+            and any(sorted(words(cell)[: len(name)]) == sorted(name) for name in names)
+        ]
+        if alike:
+            report.doubt(
+                f"{grid.name}: rows whose {raw.header} is {listing(alike)} are not counted. If "
+                f"that is your species, add it to the list under counted in {LAYOUT}"
+            )
+
+
 def _counted(grid: Grid, report: Report) -> Grid:
     """The rows of one species, and a row of zeros for each haul that did not catch it."""
     caught = _matching(grid, "counted", grid.rules.counted, report)
+    _doubt_spellings(grid, report)
     declared = grid.declared()
     if not {column.name for column, _ in declared} & {"station", "tow", "pass"}:
         raise InputError(
@@ -103,6 +127,12 @@ def _counted(grid: Grid, report: Report) -> Grid:
     labels = pd.DataFrame({c.name: raw.codes for c, raw in declared if not c.tally})
     haul = labels.groupby(list(labels)).ngroup()
     empty = (~haul.isin(haul[caught]) & ~haul.duplicated()).to_numpy()
+    for raw in (raw for column, raw in declared if column.name == "year"):
+        if years := [shown(raw.cells[code]) for code in np.setdiff1d(raw.codes, raw.codes[caught])]:
+            report.doubt(
+                f"{grid.name}: {listing(years)} has no row {_in_words(grid.rules.counted)}, so "
+                "every catch that year is 0. Check whether the species' name or code changed"
+            )
     tallies = [raw for column, raw in declared if column.tally]
     columns = [_zeroed(raw, empty) if raw in tallies else raw for raw in grid.columns]
     report.notes.append(

@@ -12,7 +12,7 @@ from bluecrab.tables._values import looks_numeric
 # Headers under which even numbers name a part, and those under which words name a version.
 _PARTS = re.compile(
     "month|week|day|quarter|period|area|zone|region|district|county|state|port|gear|code|fleet"
-    "|sex|size|categ|class|grade|stage"
+    "|sex|size|length|width|categ|class|grade|stage"
 )
 _VERSIONS = re.compile(
     "status|version|edition|source|revis|prelim|note|remark|comment|updat|enter|confiden|unit|value|dollar"
@@ -51,12 +51,9 @@ def _doubt_parts(table: Table, amount: pd.Series, record: pd.Series, part: pd.Se
     if table.schema.name == "landings":
         shares = share.groupby([record, part]).sum().unstack()
         several = shares.count(axis=1) > 1
-        lacking = (
-            shares.isna()
-            & (shares[several].mean() > _LARGE_PART)
-            & (shares.count() >= len(shares) / 2)
-        )
-        for short in lacking.index[lacking.any(axis=1)][:1]:
+        lacking = shares.isna() & (shares.count() >= len(shares) / 2)
+        missed = (lacking * shares[several].mean()).sum(axis=1)  # many small parts add up
+        for short in missed.index[missed > _LARGE_PART][:1]:
             year = table.frame["year"][(record == short).idxmax()]
             table.doubt(
                 f"{year:.0f} has no row for {listing(lacking.columns[lacking.loc[short]])}, which "

@@ -99,11 +99,22 @@ def _doubt_counts(table: Table, counts: Floats) -> None:
     steps = steps[np.isfinite(steps)]
     if len(steps) >= 3 and (steps >= 0).all() and (steps > 0).mean() > 0.5:
         table.doubt("no count ever falls. If these are running totals, give each period's own")
-    totals = np.nansum(counts, axis=0)
-    if len(totals) > 1 and totals[-1] == 0 and totals[-2] >= 30 and np.isnan(counts[-1, -2]):
-        table.doubt(
-            "the last period has a release and no recoveries at all. If its tags are not in yet, "
-            "leave out that period and its cohort"
+
+
+def _doubt_last_period(file: str, counts: _Counts, report: Report) -> None:
+    """Returns that have not been entered yet look like the death of every tagged animal."""
+    back = counts.recoveries
+    if len(back) < 2 or len(back) < back.shape[1]:  # there is no release in the last period
+        return
+    if not back[:, -1].any() and back[:, -2].sum() >= 30:
+        report.doubt(
+            f"{file}: the last period has a release and no recoveries at all. If its tags are not "
+            "in yet, leave out that period and its cohort"
+        )
+    elif not back[:-1, -1].any() and back[:-2, -2].sum() >= 20 and counts.released[-2]:
+        report.doubt(
+            f"{file}: in the last period, only that period's own tags came back, which gives a "
+            "survival of 0. Check that the returns of the older cohorts have been entered"
         )
 
 
@@ -265,6 +276,8 @@ def read_studies(files: dict[str, File], report: Report) -> dict[str, Study]:
         counts = {file.study: _from_matrix(_read(file, report))}
     if len(report.problems) > before:
         return {}
+    for part in counts.values():
+        _doubt_last_period(file.name, part, report)
     return {name: _study(file.name, part, periods) for name, part in counts.items()}
 
 

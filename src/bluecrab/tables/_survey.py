@@ -11,6 +11,7 @@ from bluecrab.dredge import (
     swept_area,
     tow_key,
 )
+from bluecrab.tables._cells import LAYOUT, code_key, squash
 from bluecrab.tables._schema import SCHEMAS
 from bluecrab.tables._table import Table
 
@@ -156,6 +157,19 @@ def _check_depletion(table: Table) -> None:
         table.reject(given & table.frame[name].isna(), name, why)
 
 
+def _doubt_unkept(tows: Table, crabs: Table) -> None:
+    """The crabs of a cruise that ``keep`` drops would be added to the same station's other tow."""
+    filtered = set(map(squash, crabs.rules.keep))
+    for header, values in tows.rules.keep.items():
+        for name, cells in crabs.others.items():
+            same = squash(str(name)) == squash(header) and squash(header) not in filtered
+            if same and not set(map(code_key, cells.unique())) <= set(map(code_key, values)):
+                crabs.doubt(
+                    f"keep chooses the tows by {header}, but crabs of every {name} are counted. "
+                    f"Put the same keep in the section on crabs in {LAYOUT}"
+                )
+
+
 def _check_crabs(tows: Table, crabs: Table) -> None:
     key = tow_key(tows.frame, crabs.frame)
     crabs.complete("season", "must be filled in, as it is in other rows")
@@ -165,12 +179,21 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
     )
     tows.unique(*key, hint=hint)
     for name in key[1:]:
-        crabs.refer(name, tows, name)
+        crabs.refer(name, tows, name, required=not tows.rules.keep)
+    _doubt_unkept(tows, crabs)
     if not (tows.damaged | crabs.damaged) & set(key):
         towed = tows.frame[key].drop_duplicates()
         found = crabs.frame[key].merge(towed, how="left", indicator=True)
         why = f"has no tow of this {' and '.join(key)} in {tows.file}"
-        crabs.reject(found["_merge"] == "left_only", "station", why)
+        unmatched = (found["_merge"] == "left_only").to_numpy()
+        if tows.rules.keep and unmatched.any():
+            crabs.doubt(
+                f"{unmatched.sum():,} rows, from {crabs.place(crabs.frame.index[unmatched][0])}, "
+                "are left out, because keep chose no tow for them. Check that none is mistyped"
+            )
+            crabs.frame = crabs.frame[~unmatched]
+        else:
+            crabs.reject(unmatched, "station", why)
         for year in sorted(set(tows.frame["year"].unique()) - set(crabs.frame["year"].unique())):
             crabs.doubt(f"there are no rows for {year:.0f}, so its tows all count as empty")
 
