@@ -36,7 +36,9 @@ def book(tmp_path_factory):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark the tests that need a browser as slow."""
+    """Mark the tests that need a browser as slow, and print the PDF on one worker only."""
     for item in items:
         if {"browser", "chromium"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.slow)
+        if "pdf" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("pdf"))
