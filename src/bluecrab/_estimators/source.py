@@ -12,6 +12,7 @@ from typing import Any, ParamSpec, Self, TypeVar, cast
 import pandas as pd
 
 SOURCES = ("published", "simulated", "yours")
+_MOST_ROWS = 5000  # a longer table is a bootstrap's draws, whose copy would cost too much memory
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -112,7 +113,7 @@ def mark(result: T, source: str) -> T:
     if isinstance(result, pd.DataFrame | pd.Series):
         table = result.copy(deep=False)
         marked = table.attrs["source"] = _source(source, is_known(source))
-        if "published" in source:
+        if "published" in source and len(table) <= _MOST_ROWS:
             marked.values, marked.in_rows = _values(table), "source" in table
         return cast(T, table)
     if isinstance(result, dict):
