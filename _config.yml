@@ -46,6 +46,7 @@ sphinx:
     bibtex_default_style: plain
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_use_param: false  # or arguments that share a description would each repeat it
     napoleon_use_rtype: false
     napoleon_attr_annotations: false
     html_use_index: false
