@@ -127,7 +127,7 @@ def chapter(rows: pd.DataFrame) -> str:
     return _box("".join(parts), "bc-ledger")
 
 
-def chosen(rows: pd.DataFrame, ids: Sequence[str]) -> pd.DataFrame:
+def selection(rows: pd.DataFrame, ids: Sequence[str]) -> pd.DataFrame:
     """A lesson's small table: a few entries, each with a verdict in words."""
     rows = rows.set_index("id").loc[list(ids)]
     return pd.DataFrame(

@@ -179,7 +179,7 @@ class Page:
         )
         self.save("ledger", rows.drop(columns="weighty"))
         if show:
-            self.table(_ledger.chosen(rows, show), "", None)
+            self.table(_ledger.selection(rows, show), "", None)
         else:
             outputs.show(_ledger.chapter(rows), rows["status"].value_counts().to_string())
         _share("ledger", rows.to_dict("list"))

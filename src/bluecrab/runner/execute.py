@@ -20,7 +20,7 @@ from papermill.iorw import papermill_io
 
 from bluecrab._publishing.contents import BOOK, CHAPTERS
 from bluecrab.errors import InputError
-from bluecrab.runner.executed import Executed, RunFailed as RunFailed, tidy
+from bluecrab.runner.executed import Executed, RunFailed, tidy
 from bluecrab.runner.kernels import Kernels
 from bluecrab.runner.parameters import Value
 

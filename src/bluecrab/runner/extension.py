@@ -118,7 +118,8 @@ def _content(app: Sphinx, what: str) -> list[nodes.Node]:
         return _front(app, chapters)
     ledgers = [pd.DataFrame(found["ledger"]) for found in chapters.values() if "ledger" in found]
     rows = pd.concat(ledgers, ignore_index=True)
-    write_result(rows.drop(columns="weighty"), Path(app.outdir, "_static", "ledger.csv"))
+    if what == "everything":  # the view that the download goes with
+        write_result(rows.drop(columns="weighty"), Path(app.outdir, "_static", "ledger.csv"))
     return [_raw(VIEWS[what](rows))]
 
 
