@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 __all__ = ["DataWarning", "InputError"]
@@ -36,6 +36,23 @@ def warn(message: str) -> None:
         level, frame = level + 1, frame.f_back
     kind: type[DataWarning] = PublishedDataWarning if source == "published" else DataWarning
     warnings.warn(message, SimulatedDataWarning if "simulated" in source else kind, level)
+
+
+def quietly() -> "warnings.catch_warnings[None]":
+    """Give no DataWarning within a ``with`` block: for a refit whose warnings are already given."""
+    return warnings.catch_warnings(action="ignore", category=DataWarning)
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise one error with all of the ``problems``, if there are any."""
+    if found := list(problems):
+        raise InputError(*found)
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> None:
+    """Raise an error unless the argument of this ``name`` has one of the ``choices``."""
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

@@ -24,8 +24,7 @@ def method_for(data: Data, study: str | None, given: str | None = None) -> str:
     given
         The method that the user asked for, ``"paper"`` or ``"pooled"``, which then stands.
     """
-    printed = study is not None and data.source(f"recoveries_{study}") == "published"
-    return given or ("paper" if printed else "pooled")
+    return given or ("pooled" if study is None else survival.method_for(data.studies[study]))
 
 
 def groups_for(

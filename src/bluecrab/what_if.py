@@ -14,7 +14,7 @@ import pandas as pd
 from bluecrab import baranov, mortality, recreational, stock, survival
 from bluecrab._estimators.numeric import Seed
 from bluecrab._estimators.source import simulated, sourced
-from bluecrab.errors import InputError
+from bluecrab.errors import InputError, quietly
 
 __all__ = [
     "catchability",
@@ -30,7 +30,7 @@ __all__ = [
 
 def _frames(settings: Iterable[float], frame: Callable[[float], pd.DataFrame]) -> pd.DataFrame:
     # What would be wrong with data that nobody has is no warning about the user's.
-    with survival.quietly():
+    with quietly():
         return pd.concat([frame(one).assign(setting=one) for one in settings], ignore_index=True)
 
 
@@ -110,7 +110,7 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
     if in_use is None:
         # The methods weight the areas' tags differently, so find the rate that gives this one's
         # own harvest, which is close to a straight line in 1 / rate.
-        with survival.quietly():
+        with quietly():
             own, *totals = (frame(rate)["harvest"].sum() for rate in (None, *steps[::-1]))
         in_use = 1 / np.interp(own, totals, np.reciprocal(steps[::-1]), left=np.nan, right=np.nan)
     if steps[0] < in_use < steps[-1] and round(in_use, 2) not in steps:
@@ -121,7 +121,7 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
 @sourced
 def joint(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
     """A ``study``'s profile of the joint M, if q, and so each ``u``, is 0.7 to 1.2 times as big."""
-    with survival.quietly():
+    with quietly():
         comparison = survival.compare(study)
 
     def frame(factor: float) -> pd.DataFrame:

@@ -81,7 +81,7 @@ def test_one_catch_beyond_its_stock_is_named():
     ("name", "warning", "first", "last", "q", "u"),
     [
         ("missed-survey", "adults in 2021", 2008, 2025, 0.542, 0.261),
-        ("landings-gap", "gap at 2042, 2043, 2044.*2030 to 2041", 2030, 2041, 0.467, 0.326),
+        ("landings-gap", "gap at 2042 to 2044.*2030 to 2041", 2030, 2041, 0.467, 0.326),
     ],
 )
 def test_a_series_with_a_hole(name, warning, first, last, q, u):
@@ -104,7 +104,7 @@ def test_the_latest_run_that_is_long_enough_is_fitted(gap, years):
 @pytest.mark.parametrize("ratio", [None, 0.4])
 def test_missed_surveys_are_bridged_where_a_count_bears_on_them(ratio):
     true = known(missed=[3, 10, 11, 28], adult_cv=0, juvenile_cv=0).set_index("year")
-    with pytest.warns(DataWarning, match="2004, 2011, 2012, 2029"):
+    with pytest.warns(DataWarning, match="2004, 2011, 2012 and 2029"):
         fit = stock.fit(true.reset_index(), catchability_ratio=ratio)
     found = fit.of("abundance")["estimate"]
     # 2012's stock became 2013's adults, but nothing says how large 2011's was.

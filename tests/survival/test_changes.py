@@ -11,6 +11,7 @@ from support import ROOT, WINTER
 from worlds._tags import follow
 
 from bluecrab import DataWarning, InputError, survival, tags
+from bluecrab.errors import quietly
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("ignore:These tags leave fewer")
@@ -110,7 +111,7 @@ def test_tags_that_do_not_mix_are_warned_of_with_the_other_estimate():
 
 
 def test_m_has_its_other_estimate_if_tags_do_not_mix():
-    with survival.quietly():
+    with quietly():
         comparison = survival.assess(case("non-mixing").studies["bass"])
     fit = survival.given_exploitation(comparison, np.full(6, 0.2), np.zeros((6, 0)), mixing=False)
     Z = -np.log(0.637)
@@ -121,7 +122,7 @@ def test_instantaneous_rates_recover_the_truth_if_new_tags_are_fished_less():
     M, F = 0.2, np.array([0.15, 0.3])  # in a tag's first year, and later
     S, f = np.exp(-M - F), 0.5 * F / (F + M) * (1 - np.exp(-M - F))
     study = follow(np.random.default_rng(1), [10**8] * 5, S[1], f[1], first=(S[0], f[0]))
-    with survival.quietly():
+    with quietly():
         comparison = survival.assess(study)
     with pytest.warns(DataWarning) as said:
         survival.instantaneous(comparison, 0.5)
@@ -131,7 +132,7 @@ def test_instantaneous_rates_recover_the_truth_if_new_tags_are_fished_less():
 
 
 def test_of_the_papers_studies_only_the_winter_tags_reject_mixing_and_only_with_the_late_two():
-    with survival.quietly():
+    with quietly():
         comparisons = {name: survival.assess(study) for name, study in Data().studies.items()}
     table = survival.mixing_tests(comparisons).set_index("study")
     assert table.index[table["p_value"] < 0.05].tolist() == ["winter"]
@@ -183,7 +184,7 @@ def test_every_model_with_survival_by_group_has_a_twin_without():
 @pytest.mark.parametrize(("male_S", "least", "most"), [(0.6, 0, 0.1), (0.5, 0.9, 1)])
 def test_sexes_are_declared_different_when_they_are_and_seldom_otherwise(male_S, least, most):
     rng, f = np.random.default_rng(1), [0.08, 0.12, 0.1, 0.14, 0.09, 0.11]
-    with survival.quietly():
+    with quietly():
         chosen = [
             survival.compare_groups(
                 {"f": follow(rng, [600] * 6, 0.6, f), "m": follow(rng, [600] * 6, male_S, f)}
@@ -196,7 +197,7 @@ def test_sexes_are_declared_different_when_they_are_and_seldom_otherwise(male_S,
 @pytest.mark.slow
 def test_clustered_tags_seldom_raise_a_false_alarm_of_poor_mixing():
     rng = np.random.default_rng(1)
-    with survival.quietly():
+    with quietly():
         studies = (follow(rng, [900] * 6, 0.6, 0.1, together=3) for _ in range(200))
         assert np.mean([survival.assess(study).mixing.rejected for study in studies]) < 0.1
 
@@ -230,7 +231,7 @@ def test_a_fishing_season_gives_the_true_m(season):
 
 @pytest.mark.parametrize("season", [(0.6, 0.4), (-0.1, 1), (0, 12), (np.nan, 1)])
 def test_an_impossible_season_is_named(season):
-    with survival.quietly(), pytest.raises(InputError, match="season must be when fishing starts"):
+    with quietly(), pytest.raises(InputError, match="season must be when fishing starts"):
         survival.instantaneous(survival.Study(*WINTER), 0.4, season=season)
 
 

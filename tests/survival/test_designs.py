@@ -62,7 +62,7 @@ def test_the_papers_study_keeps_the_papers_method_and_a_given_c_hat_overrides_bo
     assert (survival.assess(winter).method, survival.assess(winter).df) == ("paper", np.inf)
     for study in (winter, case("long-overdispersed")):
         assert survival.assess(study, c_hat=2).by_period().c_hat == 2
-    with pytest.raises(InputError, match="method must be 'paper' or 'pooled', not 'best'"):
+    with pytest.raises(InputError, match="method must be one of paper, pooled, not 'best'"):
         survival.assess(winter, method="best")
 
 

@@ -103,7 +103,7 @@ def test_units_needs_and_what_cannot_be_placed(tmp_path):
     assert tables["strata"]["multiply"] == {"area_km2": pytest.approx(1.852**2)}
     assert tables["landings"]["multiply"] == {"pounds": 1000}
     assert "TO DO: the survey tables need tows" in draft
-    assert "Not placed: staff.csv, which has the columns Who, Desk" in draft
+    assert "Not placed: staff.csv, which has the columns Who and Desk" in draft
 
 
 def test_odd_names_and_yearly_sheets_make_a_valid_draft(tmp_path):

@@ -141,7 +141,7 @@ def test_footnotes_and_a_repeated_header_are_skipped(tmp_path):
     rows = "year,u / 2030,0.3 / year,u / 2031,0.4 /  / 2031 is early, and may change, we think / *a"
     data = checked(write(tmp_path, exploitation=rows))
     assert data["exploitation"]["u"].tolist() == [0.3, 0.4]
-    assert re.findall(r"rows? ([\d, ]+) skipped", "".join(data.notes())) == ["3", "6, 7"]
+    assert re.findall(r"rows? (\d[\w ]*?) skipped", "".join(data.notes())) == ["3", "6 and 7"]
 
 
 @pytest.mark.parametrize(
@@ -163,8 +163,8 @@ def test_a_row_that_may_be_a_record_is_never_skipped(rows, tmp_path):
 @pytest.mark.parametrize(
     ("case", "cause"),
     [
-        ("own-headers", "are Tank, Time, Status, .* needs group, days, died.* bluecrab.toml"),
-        ("quoted-own-headers", "are Tank, Time, Status, .* needs group, days, died"),
+        ("own-headers", "are Tank, Time and Status, .* needs group, days and died.* bluecrab.toml"),
+        ("quoted-own-headers", "are Tank, Time and Status, .* needs group, days and died"),
         ("state-letters", "histories of several states.* over 6 occasions"),
         ("first-cohort-blames-rest", "row 2, column cohort: '2029' has no column of its own"),
         ("tags-in-e-notation", "column tag: '9.85121E.14' .* a spreadsheet has rounded"),

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from bluecrab._estimators.frames import optional
 from bluecrab.survival import Study
 from bluecrab.tables import BY_STUDY, GROUP_OF, Data
 
@@ -139,7 +140,7 @@ def fingerprints(data: Data, total_area_km2: float | None) -> dict[str, Any]:
         tables[f"recoveries_{name}"] = "tag returns", _tag_rows(study)
     for name, (group, table) in tables.items():
         if table is not None and data.source(name) != "simulated":
-            dated = table.reindex(columns=["year"])["year"]
+            dated = optional(table, "year")
             years = {
                 f"{year:.0f}": _digest(table[dated == year]) for year in dated.dropna().unique()
             }

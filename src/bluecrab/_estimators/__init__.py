@@ -1,1 +1,1 @@
-"""What the estimators share: numerical pieces, the mark of a source, and how a result shows."""
+"""What the estimators share: numerical pieces, tables, text, and the mark of a source."""

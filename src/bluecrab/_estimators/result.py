@@ -2,29 +2,10 @@
 
 from abc import ABC, abstractmethod
 from html import escape
-from math import floor, isfinite, isinf, isnan, log10
 
 import pandas as pd
 
-
-def number(value: float, digits: int | None = None) -> str:
-    """A number as the book writes it, with commas, a true minus sign, and a dash for none.
-
-    Parameters
-    ----------
-    value
-        The number.
-    digits
-        Decimal places. By default, as many as give four significant figures.
-    """
-    if isnan(value):
-        return "–"
-    if digits is None:
-        size = floor(log10(abs(value))) if value and isfinite(value) else 0
-        text = number(value, min(max(3 - size, 1), 10))
-        return text.rstrip("0").removesuffix(".")
-    text = "∞" if isinf(value) else f"{abs(value):,.{digits}f}"
-    return "−" + text if value < 0 and text.strip("0.") else text
+from bluecrab._estimators.text import number
 
 
 def _typed(value: float) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from math import isnan
 
-from bluecrab._estimators.result import number as number
+from bluecrab._estimators import text
 from bluecrab._estimators.source import chief, source_of
+from bluecrab._estimators.text import number as number
 from bluecrab._publishing.words import words
 
 
@@ -40,8 +41,8 @@ def crabs_in_words(estimate: float, lower: float, upper: float) -> str:
     '5.40 million crabs (95% limits 3.00 to 9.00)'
     """
     scale, digits, unit = (1e6, 2, "million crabs") if estimate >= 1e6 else (1, 0, "crabs")
-    text = interval(estimate / scale, lower / scale, upper / scale, digits)
-    return "no estimate" if isnan(estimate) else text.replace(" ", f" {unit} ", 1)
+    limits = interval(estimate / scale, lower / scale, upper / scale, digits)
+    return "no estimate" if isnan(estimate) else limits.replace(" ", f" {unit} ", 1)
 
 
 def span(values: Iterable[float], digits: int = 2) -> str:
@@ -52,10 +53,7 @@ def span(values: Iterable[float], digits: int = 2) -> str:
 
 def listing(items: Iterable[object], most: int = 12) -> str:
     """The ``items`` joined with commas and "and". Any beyond the first ``most`` are counted."""
-    names = [words(item) for item in items]
-    if len(names) > most:
-        names[most - 1 :] = [f"{len(names) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
+    return text.listing(map(words, items), most)
 
 
 def whose(result: object) -> str:

@@ -12,7 +12,7 @@ from bluecrab import recreational
 from bluecrab._estimators.numeric import Seed, ratio
 from bluecrab._estimators.source import published
 from bluecrab.ledger import carry
-from bluecrab.recreational import SECTORS, verdicts
+from bluecrab.recreational import COUNTS, SECTORS, verdicts
 from bluecrab.tables import printed, quoted
 
 __all__ = ["against_guideline", "harvest_limits", "inferred_returns", "inferred_rewards"]
@@ -35,10 +35,9 @@ def returns_by_release() -> pd.DataFrame:
 def known_reporting() -> pd.DataFrame:
     """The overall reporting rates, from the counts in the paper's text."""
     q = quoted("semmler2021")
-    names = ["standard_returned", "standard_tags", "high_returned", "high_reward_tags"]
     table = pd.DataFrame({"year": [2014, 2015]})
-    table[names] = [[int(q[f"{name}_{year}"]) for name in names] for year in table["year"]]
-    return table.assign(rate=recreational.reporting_rate(*table[names].to_numpy().T))
+    table[COUNTS] = [[int(q[f"{name}_{year}"]) for name in COUNTS] for year in table["year"]]
+    return table.assign(rate=recreational.reporting_rate(*table[COUNTS].to_numpy().T))
 
 
 def _by_code(number: int) -> pd.DataFrame:

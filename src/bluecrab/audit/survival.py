@@ -12,6 +12,7 @@ from bluecrab import baranov
 from bluecrab._estimators.source import published
 from bluecrab.ledger import Carried, carry
 from bluecrab.survival import Comparison, Fit, compare
+from bluecrab.synthesis import lamberts_u
 from bluecrab.tables import Data, printed, quoted
 
 __all__: list[str] = []
@@ -32,16 +33,9 @@ def paper_c_hat(comparison: Comparison) -> float:
 
 
 @published
-def quoted_u() -> pd.DataFrame:
-    """The females' exploitation rates that the paper's Discussion quotes."""
-    q = quoted("lambert2006")
-    return pd.DataFrame({"year": [2002, 2003], "u": [float(q["u_2002"]), float(q["u_2003"])]})
-
-
-@published
 def survival_from_u() -> pd.DataFrame:
     """The Discussion's survival, from its two u and its two M."""
-    table = quoted_u().merge(pd.DataFrame({"M": [0.375, 0.9]}), how="cross")
+    table = lamberts_u().merge(pd.DataFrame({"M": [0.375, 0.9]}), how="cross")
     F = baranov.fishing_mortality(table["u"], table["M"])
     return table.assign(F=F, S=np.exp(-F - table["M"]))
 

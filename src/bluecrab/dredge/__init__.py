@@ -42,7 +42,6 @@ from bluecrab.dredge._tows import (
     COORDINATES as COORDINATES,
     DREDGE_WIDTH_M as DREDGE_WIDTH_M,
     catches,
-    column_or as column_or,
     replicate_correlation,
     swept_area,
     tow_key as tow_key,

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.frames import column_or
 from bluecrab._estimators.numeric import Ints, floats, positive
 from bluecrab._estimators.source import sourced
 from bluecrab.dredge._stratified import estimate, lay_out, require, weighted
 from bluecrab.dredge._surveys import named, survey_key, year_to_year
-from bluecrab.dredge._tows import column_or
 from bluecrab.errors import InputError, warn
 
 _ESTIMATES = ["abundance", "se_sampling", "se", "lower", "upper", "relative_density", "density"]

@@ -3,12 +3,13 @@
 from contextlib import suppress
 from dataclasses import astuple
 from itertools import pairwise
-from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.frames import optional
 from bluecrab._estimators.source import chief, sourced, with_source
+from bluecrab._estimators.text import ranges
 from bluecrab.dredge._abundance import abundance
 from bluecrab.dredge._catchability import period_catchability
 from bluecrab.dredge._depletion import depletion
@@ -23,7 +24,7 @@ from bluecrab.dredge._status import (
 )
 from bluecrab.dredge._survey_q import require_q, survey_catchability
 from bluecrab.dredge._surveys import annual, survey_key
-from bluecrab.errors import DataWarning, InputError, warn
+from bluecrab.errors import InputError, one_of, quietly, warn
 
 THRESHOLD_MILLIONS, TARGET_MILLIONS = 72.5, 196.0  # the Chesapeake's adult females
 _METHODS = {"The paper's q": ("regression", "liner"), "Adjusted, yearly q": ("adjusted", "yearly")}
@@ -126,7 +127,7 @@ def fishing(
     # Landings can exceed age 1+, because age 0 grows into the fishery within the year.
     if len(years := table.query("u >= 1 and group != 'age1plus'")["year"].unique()):
         warn(
-            f"In {', '.join(map(str, years))}, more crabs were landed than counted, so there is "
+            f"In {ranges(years)}, more crabs were landed than counted, so there is "
             "no F. Check the landings' units, the mean weight and the catchability."
         )
     return table
@@ -183,8 +184,7 @@ def choose_catchability(
         ``"yearly"`` is :func:`survey_catchability`, and ``"unshrunk"`` is the same without
         shrinking. ``"liner"`` is the paper's :func:`period_catchability`.
     """
-    if method not in ("yearly", "unshrunk", "liner"):
-        raise InputError(f"method must be one of yearly, unshrunk, liner, not {method!r}")
+    one_of("method", method, ["yearly", "unshrunk", "liner"])
     if given is not None:
         table = given if method == "liner" else given.assign(df=np.inf)
         if experiments is not None:
@@ -199,7 +199,7 @@ def choose_catchability(
         else:
             require_q(tows["vessel"], experiments.dropna(subset="q")["vessel"], experiments)
             table = period_catchability(experiments, years=(tows["year"].min(), tows["year"].max()))
-    if table.reindex(columns=["se"])["se"].isna().any():
+    if optional(table, "se").isna().any():
         warn("A q with no SE is taken as known, so the intervals that use it are too narrow.")
     return table
 
@@ -223,7 +223,7 @@ def both_methods(
         return pd.DataFrame(columns=columns)
     parts = []
     for name, (estimator, mean) in _METHODS.items():
-        with suppress(InputError), catch_warnings(action="ignore", category=DataWarning):
+        with suppress(InputError), quietly():
             q = choose_catchability(catches, None, depletion(passes, method=estimator), method=mean)
             table = abundance(catches, strata, q, total_area_km2=total_area_km2)
             parts.append(table[table["group"] == "total"].assign(method=name))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
+from bluecrab._estimators.frames import optional
 from bluecrab._estimators.numeric import Floats, floats, ratio
 from bluecrab._estimators.source import sourced
 
@@ -29,7 +30,7 @@ def _jackknife(experiments: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def _with_liner(experiments: pd.DataFrame) -> pd.DataFrame:
-    liner = experiments.reindex(columns=["liner"])["liner"]
+    liner = optional(experiments, "liner")
     return experiments.assign(liner=liner.astype(object).fillna(""))
 
 

@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import exprel, hyp0f1
 
+from bluecrab._estimators.frames import column_or
 from bluecrab._estimators.numeric import Floats, Ints, Line, fit_line, floats, positive, ratio, root
 from bluecrab._estimators.source import sourced
-from bluecrab.dredge._tows import column_or
-from bluecrab.errors import InputError
+from bluecrab.errors import InputError, one_of
 
 _STEEPEST = 300.0  # the largest k × effort that is tried, well short of overflow
 
@@ -192,8 +192,7 @@ def depletion(passes: pd.DataFrame, *, method: str = "regression") -> pd.DataFra
     >>> depletion(plot.assign(catch=[60, 45, 130]))["flag"].tolist()
     ['catches do not fall']
     """
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    one_of("method", method, METHODS)
     key = ["year", "vessel", "experiment"]
     passes = passes.sort_values([*key, "pass"])
     grouped = passes.groupby(key, sort=False)

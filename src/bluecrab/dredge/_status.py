@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from bluecrab import baranov
+from bluecrab._estimators.frames import optional
 from bluecrab._estimators.numeric import Floats, fit_line, floats, positive, ratio, t95
 from bluecrab._estimators.source import sourced
 from bluecrab.dredge._surveys import annual
@@ -104,7 +105,7 @@ def crabs_landed(landings: pd.DataFrame, *, mean_weight_g: float = MEAN_WEIGHT_G
     given = landings.reindex(columns=["crabs", *GRAMS]).astype(float)
     weight = (given[list(GRAMS)] * pd.Series(GRAMS)).sum(axis=1, min_count=1)
     crabs = given["crabs"].fillna(weight / float(positive("mean_weight_g", mean_weight_g)))
-    sex = landings.reindex(columns=["sex"])["sex"].astype(object).fillna("all")
+    sex = optional(landings, "sex").astype(object).fillna("all")
     wide = crabs.groupby([landings["year"], sex]).sum().unstack()
     wide = wide.reindex(columns=["all", "M", "F", "U"])
     total = wide["all"].fillna(wide["M"] + wide["F"] + wide["U"].fillna(0))

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from bluecrab._estimators.frames import column_or
 from bluecrab._estimators.numeric import floats, t95
 from bluecrab._estimators.source import sourced
 from bluecrab.dredge._abundance import catchability_rows
 from bluecrab.dredge._catchability import period_catchability, yearly_catchability
 from bluecrab.dredge._surveys import named
-from bluecrab.dredge._tows import column_or
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import refuse, warn
 
 _KEY = ["vessel", "year"]
 _REMEDY = "Add experiments, or give its q in catchability.csv"
@@ -75,8 +75,7 @@ def require_q(vessels: Iterable[str], measured: Iterable[str], experiments: pd.D
             f"depletion.csv: no experiment of vessel {vessel!r} gives a q "
             f"({why or 'it has none'}). {_REMEDY}"
         )
-    if problems:
-        raise InputError(*problems)
+    refuse(problems)
 
 
 def _yearly(experiments: pd.DataFrame) -> pd.DataFrame:
@@ -173,12 +172,11 @@ def survey_catchability(
     own = own.assign(shared=0.0, borrowed=False)
     lent = needed.join(_for_another_year(yearly), on="period")
     table = pd.concat([own, lent]).drop_duplicates(_KEY).sort_values(_KEY, ignore_index=True)
-    if problems := [
+    refuse(
         f"depletion.csv: the catches of vessel {vessel!r} do not fall on the whole, so it has no "
         f"q for {year}. {_REMEDY}"
         for vessel, year in table.loc[table["q"] <= 0, _KEY].to_numpy()
-    ]:
-        raise InputError(*problems)
+    )
     _warn(
         table[table["years"] > 1],
         "is the mean of the liner's years, for want of two experiments of its own that show a "

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.frames import optional
 from bluecrab._estimators.numeric import Z95
 from bluecrab._estimators.source import sourced
+from bluecrab._estimators.text import ranges
 from bluecrab.errors import InputError, warn
 
 
@@ -13,22 +15,16 @@ def survey_key(table: pd.DataFrame) -> list[str]:
     return ["year", "season"] if "season" in table else ["year"]
 
 
-def _runs(years: pd.Series) -> str:
-    ordered = np.unique(years)
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs)
-
-
 def named(surveys: pd.DataFrame) -> str:
-    """The years of some ``surveys``, for a message: "2030 to 2033, 2036 (spring)"."""
+    """The years of some ``surveys``, for a message: "2030 to 2033 and 2036 (spring)"."""
     if "season" not in surveys:
-        return _runs(surveys["year"])
+        return ranges(surveys["year"])
     seasons = surveys.groupby("season")["year"]
-    return " and ".join(f"{_runs(years)} ({season})" for season, years in seasons)
+    return " and ".join(f"{ranges(years)} ({season})" for season, years in seasons)
 
 
 def _one_season(table: pd.DataFrame, season: str | None) -> pd.DataFrame:
-    seasons = table.reindex(columns=["season"])["season"].dropna().astype(str)
+    seasons = optional(table, "season").dropna().astype(str)
     commonest = (
         seasons.value_counts().sort_index().sort_values(ascending=False, kind="stable").index
     )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.frames import column_or
 from bluecrab._estimators.numeric import Floats, Ints, fit_line, floats, positive, ratio
 from bluecrab._estimators.source import sourced
 from bluecrab.dredge._surveys import named, survey_key
@@ -61,11 +62,6 @@ def find_tows(tows: pd.DataFrame, crabs: pd.DataFrame) -> Ints:
     if (position < 0).any():
         raise InputError(f"crabs has {crabs.loc[position < 0, key].iloc[0].to_dict()}, with no tow")
     return position
-
-
-def column_or(table: pd.DataFrame, name: str, default: float) -> Floats:
-    """The optional numeric column ``name`` of ``table``, with ``default`` for its blanks."""
-    return floats(table.reindex(columns=[name])[name].astype(float).fillna(default))
 
 
 def _shares(counts: pd.DataFrame) -> pd.DataFrame:

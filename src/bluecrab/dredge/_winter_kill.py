@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.frames import column_or, optional
 from bluecrab._estimators.numeric import fit_line, floats
 from bluecrab._estimators.source import sourced
-from bluecrab.dredge._tows import AGE0_MAX_MM, column_or, find_tows
+from bluecrab.dredge._tows import AGE0_MAX_MM, find_tows
 
 _LARGE_MM = 120.0
 
@@ -18,7 +19,7 @@ def winter_kill(tows: pd.DataFrame, crabs: pd.DataFrame) -> pd.DataFrame:
     ``small`` to 60 mm, ``medium`` to 120 mm, and ``large``. A tow with no date is in month 0.
     """
     count = column_or(crabs, "count", 1)
-    dates = pd.to_datetime(tows.reindex(columns=["date"])["date"])
+    dates = pd.to_datetime(optional(tows, "date"))
     edges = [0, AGE0_MAX_MM, _LARGE_MM, np.inf]
     table = crabs[["year"]].assign(
         month=dates.dt.month.fillna(0).to_numpy(int)[find_tows(tows, crabs)],

@@ -1,4 +1,4 @@
-"""Two charts that serve any table: dots with intervals, and lines."""
+"""Charts that several chapters use: dots with intervals, lines, and losses against size."""
 
 from collections.abc import Mapping
 
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from bluecrab._estimators.numeric import floats
 from bluecrab._publishing.prose import listing
 from bluecrab.figures._canvas import canvas, drawing, finish, short
-from bluecrab.figures._style import line, log_axis, look, marks, whole_ticks
+from bluecrab.figures._style import dots, line, log_axis, look, marks, whole_ticks
 
 _MOST_ROWS = 60
 
@@ -124,3 +124,20 @@ def curves(
     ax.grid(axis="y")
     wordy = len(parts) == 4 and max(len(str(name)) for name in parts) > 14
     return finish(ax, columns=2 if wordy else 4)
+
+
+def losses_by_width(ax: Axes, rates: pd.DataFrame, least: float, first: int = 0) -> None:
+    """Draw each ``what`` of ``rates`` on log scales, in the colours from the ``first`` on.
+
+    A limit that reaches zero stops at ``least``.
+    """
+    for k, (what, part) in enumerate(rates.groupby("what", sort=False)):
+        x, name, series = part["width_mm"], short(what, 44), first + k
+        limits = part["lower"].clip(lower=least), part["upper"].clip(least, 5000)
+        if part["rate"].isna().all():  # a range in words; a wider bar shows behind a narrower
+            ax.vlines(x, *limits, color=look(series)["color"], linewidth=4 + 3 * k, label=name)
+        else:
+            dots(ax, x, part["rate"].where(part["rate"] > 0), limits, series, name)
+    ax.set(xlabel="Carapace width (mm)", ylabel="Instantaneous loss (per year)")
+    log_axis(ax, "x")
+    log_axis(ax, "y")

@@ -8,17 +8,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from bluecrab._estimators.source import mark
 from bluecrab.figures._canvas import canvas, drawing, finish
+from bluecrab.figures._sketch import SHORE, WATER, crab
 from bluecrab.figures._style import COLOURS, GREY, PALE
 from bluecrab.tables import ROOT
 
 __all__ = ["bay", "life_cycle"]
 
 _MAP = ROOT / "data" / "map"
-_WATER, _SHORE, _LAND, _DEEP = "#CFE5F3", "#7FA9C6", "#F7F4EC", "#1F5A85"
+_LAND, _DEEP = "#F7F4EC", "#1F5A85"
 _KM_PER_DEGREE, _MID_LATITUDE = 111.2, 38.2
 _SITES = {
     "males": ("Males tagged (Semmler et al.)", "o", COLOURS[1]),
@@ -72,10 +72,10 @@ def _map(places: pd.DataFrame, ax: Axes | None) -> Figure:
         8.6,
     )
     outline = json.loads((_MAP / "outline.json").read_text(encoding="utf-8"))
-    ax.set_facecolor(_WATER)
-    ax.add_collection(PolyCollection(outline["land"], fc=_LAND, ec=_SHORE, lw=0.6))
+    ax.set_facecolor(WATER)
+    ax.add_collection(PolyCollection(outline["land"], fc=_LAND, ec=SHORE, lw=0.6))
     ax.add_collection(LineCollection(outline["borders"], color="#999999", lw=0.7, ls=(0, (4, 2))))
-    for colour, width in ((_SHORE, 2.6), (_WATER, 1.4)):
+    for colour, width in ((SHORE, 2.6), (WATER, 1.4)):
         ax.add_collection(LineCollection(outline["rivers"], color=colour, lw=width))
     for name, (x, y) in _REGIONS.items():
         ax.text(x, y, name, ha="center", fontsize=9.5, color="#777777")
@@ -108,33 +108,6 @@ _STUDIES = [
     ("Natural mortality", [(24, 36)], "a year's deaths, less the catch"),
 ]
 _SIZES = [(8, 15, "15 mm"), (13, 60, "60 mm"), (19.2, 127, "127 mm, legal")]
-# The right half of a crab that is 2 wide: its shell, and its limbs with their thickness.
-_SHELL = [(0, 0.42), (0.25, 0.41), (0.48, 0.32), (0.66, 0.14), (1, 0.02), (0.62, -0.1)]
-_SHELL += [(0.42, -0.3), (0.22, -0.43), (0, -0.45)]
-_LIMBS = [
-    (0.13, [(0.4, 0.2), (0.88, 0.45), (0.66, 0.76)]),
-    (0.18, [(0.68, 0.74), (0.48, 0.82)]),
-    (0.07, [(0.18, 0.84), (0.46, 0.88), (0.46, 0.76), (0.24, 0.69)]),
-    (0.06, [(0.5, -0.05), (1.0, -0.14), (1.32, -0.06)]),
-    (0.06, [(0.5, -0.14), (0.95, -0.32), (1.28, -0.34)]),
-    (0.06, [(0.4, -0.22), (0.82, -0.48), (1.14, -0.6)]),
-    (0.08, [(0.25, -0.33), (0.48, -0.62), (0.64, -0.72)]),
-    (0.16, [(0.66, -0.73), (0.8, -0.79)]),
-]
-
-
-def _crab(ax: Axes, x: float, y: float, width_mm: float) -> None:
-    inches = width_mm / 400
-    place = Affine2D().scale(inches) + ax.figure.dpi_scale_trans
-    shift = ScaledTranslation(x, y, ax.transData)  # type: ignore[arg-type]
-    style: dict[str, Any] = {"transform": place + shift}
-    for mirror in ([1, 1], [-1, 1]):
-        for thickness, joints in _LIMBS:
-            limb = np.multiply(joints, mirror).T
-            lw = 72 * inches * thickness
-            ax.plot(*limb, color=COLOURS[0], lw=lw, solid_capstyle="round", **style)
-    shell = np.vstack([_SHELL, np.multiply(_SHELL[::-1], [-1, 1])])
-    ax.fill(*shell.T, color="#5B7553", lw=0, zorder=3, **style)
 
 
 def _bars(ax: Axes, rows: pd.DataFrame, top: float, colour: str) -> None:
@@ -170,7 +143,7 @@ def _timeline(life: pd.DataFrame, studies: pd.DataFrame, ax: Axes | None) -> Fig
         ax.axvspan(start, start + 4, color=PALE, lw=0, zorder=0)
         ax.text(start + 2, -4, name, ha="center", va="bottom", fontsize=8.5, color=_DEEP)
     for month, width_mm, name in _SIZES:
-        _crab(ax, month, -2.7, width_mm)
+        crab(ax, month, -2.7, width_mm / 200)
         ax.text(month, -1.1, name, ha="center", fontsize=8.5, color=GREY)
     for title, rows, top, colour in (
         ("The crab", life, 0.4, COLOURS[0]),

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from bluecrab._estimators.frames import every_year
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._style import line, look, marks, whole_ticks
 
@@ -25,12 +26,6 @@ def _plot(alt: str, title: str) -> Axes:
     return ax
 
 
-def _every_year(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with a blank row for each year that it lacks, so that a line breaks there."""
-    years = range(int(table["year"].min()), int(table["year"].max()) + 1)
-    return table.set_index("year").reindex(years)
-
-
 def _finish(ax: Axes) -> Figure:
     whole_ticks(ax, 6)
     ax.set_ylim(bottom=0)
@@ -47,7 +42,7 @@ def survey(seasons: Mapping[str, pd.DataFrame], title: str, points: Mapping[str,
     scale = 1e6 if in_millions else 1
     ax = _plot(f"Line chart by year. {title}.", title + " (millions)" * in_millions)
     for k, (season, table) in enumerate(seasons.items()):
-        rows = _every_year(table)[["estimate", "lower", "upper"]].astype(float) / scale
+        rows = every_year(table)[["estimate", "lower", "upper"]].astype(float) / scale
         line(ax, rows.index, rows["estimate"], k, season, linestyle="-")
         if rows["lower"].notna().any():
             named = "Probable range" if k == 0 else ""
@@ -72,7 +67,7 @@ def fishing(rates: pd.DataFrame) -> Figure:
     """The share of the stock caught, from ``rates`` with the columns year, method and u."""
     ax = _plot("Line chart by year of the share of the stock caught.", "Share of the stock caught")
     for k, (method, table) in enumerate(rates.groupby("method", sort=False)):
-        rows = _every_year(table)
+        rows = every_year(table)
         line(ax, rows.index, rows["u"], k, _METHODS[str(method)])
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     return _finish(ax)

@@ -9,11 +9,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from bluecrab import dredge
+from bluecrab._estimators.frames import column_or, every_year
 from bluecrab._estimators.numeric import floats
-from bluecrab.dredge import AGE0_MAX_MM, column_or
+from bluecrab.dredge import AGE0_MAX_MM
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import curves
-from bluecrab.figures._dredging import plot_from_above, side_view
+from bluecrab.figures._field_work import dredging as field_work
 from bluecrab.figures._style import COLOURS, PALE, dots, line, look, marks, whole_ticks
 
 __all__ = [
@@ -38,8 +39,7 @@ def _yearly(ax: Axes, table: pd.DataFrame, column: str, series: int = 0, label: 
     """A line that breaks where a year is missing, with a bar for each year that has limits."""
     if table.empty:
         return
-    values = table.set_index("year")[column]
-    values = values.reindex(range(values.index.min(), values.index.max() + 1))
+    values = every_year(table)[column]
     line(ax, values.index, values, series, label)
     stem, scale = "u_" if column == "u" else "", 1e6 if column == "millions" else 1
     if f"{stem}lower" in table and len(ranged := table.dropna(subset=f"{stem}lower")):
@@ -74,21 +74,6 @@ def _surveys(ax: Axes, table: pd.DataFrame, column: str, unit: float = 1) -> Non
     highest = 3 * table[column].max() / unit or np.inf
     ax.set_ylim(0, min(ax.get_ylim()[1], highest))
     whole_ticks(ax, 5)
-
-
-@drawing
-def field_work(ax: Axes | None = None) -> Figure:
-    """A drawing of a tow and of a depletion plot."""
-    alt = (
-        "Above, a boat tows a toothed dredge through mud, catching one crab and missing four. "
-        "Below, four buoys mark a plot that is dredged in three lanes."
-    )
-    (ax,) = canvas(alt, ax, 4)
-    side_view(ax)
-    plot_from_above(ax)
-    ax.set(xlim=(0, 100), ylim=(0, 70), aspect="equal")
-    ax.set_axis_off()
-    return finish(ax)
 
 
 @drawing

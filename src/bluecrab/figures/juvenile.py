@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bluecrab._estimators.numeric import fit_line, floats
 from bluecrab.figures import _charts
-from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
+from bluecrab.figures._canvas import canvas, drawing, finish, name_ticks, panels, short
 from bluecrab.figures._field_work import cove as field_work
 from bluecrab.figures._style import COLOURS, PALE, dots, line, log_axis, look, whole_ticks
 
@@ -106,8 +106,7 @@ def emigration(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
             x = part["tide"].map(tides.index).astype(float) + 0.2 * k - 0.1
             dots(ax, x, part["per_hour"], (part["lower"], part["upper"]), k, origin.capitalize())
         ax.set_xlim(-0.5, len(tides) - 0.5)
-        tilt = 90 * (sum(map(len, tides)) > 14)
-        ax.set_xticks(range(len(tides)), [short(tide, 12) for tide in tides], rotation=tilt)
+        name_ticks(ax, tides, 40, room=14)
     return finish(*axes)
 
 
@@ -188,16 +187,7 @@ def by_size(curves: pd.DataFrame, losses: pd.DataFrame, ax: Axes | None = None) 
         ax.fill_between(*band, color=COLOURS[k], alpha=0.15, linewidth=0)
         name = short(method).split(". ")[-1]  # without its number in the paper's table
         line(ax, part["width_mm"], part["M"], k, name, marker="")
-    least = curves["low"].min() / 2  # where a bar that reaches zero stops, on a log scale
-    for k, (what, part) in enumerate(losses.groupby("what", sort=False), 3):
-        x, limits = part["width_mm"], (part["lower"].clip(lower=least), part["upper"])
-        if part["rate"].isna().all():  # a range in words, with no estimate
-            ax.vlines(x, *limits, color=COLOURS[k], linewidth=6, label=short(what, 44))
-        else:
-            dots(ax, x, part["rate"], limits, k, short(what, 44))
-    ax.set(xlabel="Carapace width (mm)", ylabel="Instantaneous loss (per year)")
-    log_axis(ax, "x")
-    log_axis(ax, "y")
+    _charts.losses_by_width(ax, losses, least=curves["low"].min() / 2, first=3)
     return finish(ax, columns=2)
 
 

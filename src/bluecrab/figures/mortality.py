@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from bluecrab import baranov, mortality
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._charts import forest
-from bluecrab.figures._priors import priors
+from bluecrab.figures._sketch import sheet
 from bluecrab.figures._style import COLOURS, GREY, PALE, line, look, marks
 
 __all__ = [
@@ -34,7 +34,7 @@ ASSUMED = {"0.375, the old assumption": 0.375}
 def fates(ax: Axes | None = None) -> Figure:
     """What became of 100 females in 2003, by Table 2 of Hewitt et al. (2007), on ``ax``."""
     alt = "A hundred dots: 58 crabs were caught, 10 survived, and the other 32 died unseen."
-    (ax,) = canvas(alt, ax, 2.7)
+    ax = sheet(alt, ax, 2.7, (-0.7, 19.5), (10, -0.7))
     kinds = [
         (58, 1, "were caught", "landings and the survey"),
         (32, 0, "died naturally", "nobody sees these"),
@@ -48,8 +48,6 @@ def fates(ax: Axes | None = None) -> Figure:
         words = f"{count} {fate}\n({evidence})"
         ax.text(10.2, row[these].mean(), words, va="center", color=style["color"], fontsize=11)
         first += count
-    ax.set(xlim=(-0.7, 19.5), ylim=(10, -0.7))
-    ax.set_axis_off()
     return finish(ax)
 
 
@@ -153,6 +151,30 @@ def overlap(
         ylabel="Number of methods",
         yticks=range(stretches["methods"].max() + 1),
     )
+    return finish(ax)
+
+
+@drawing
+def priors(
+    table: pd.DataFrame, joint: mortality.Joint | None = None, ax: Axes | None = None
+) -> Figure:
+    """The ``table`` of :func:`~bluecrab.mortality.priors`, over any ``joint`` fit's likelihood.
+
+    It draws on ``ax``, if that is given.
+    """
+    beside = "" if joint is None else ", over the tags' likelihood"
+    (ax,) = canvas(f"Lognormal priors for natural mortality{beside}, each scaled to 1.", ax)
+    right = 1.25 * table["upper"].max()
+    if joint is not None:
+        M, height = joint.profile["M"], np.exp(-joint.profile["rise"] / 2)
+        ax.fill_between(M, height, facecolor=PALE, edgecolor=GREY, label="Likelihood from tags")
+        right = max(right, M.max())
+    grid = np.linspace(0, right, 400)[1:]
+    for k, (_, prior) in enumerate(table.iterrows()):
+        density = np.exp(-((np.log(grid / prior["median"]) / prior["log_sd"]) ** 2) / 2) / grid
+        line(ax, grid, density / density.max(), k, f"Prior: {short(prior['basis'])}", marker="")
+    ax.set(xlabel="Natural mortality, M (per year)", ylabel="Height, as a share of the peak")
+    ax.set(xlim=(0, right), ylim=(0, 1.05))
     return finish(ax)
 
 

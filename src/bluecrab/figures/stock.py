@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bluecrab._estimators.frames import every_year
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._charts import curves
 from bluecrab.figures._style import COLOURS, GREY, PALE, dots, line, marks, whole_ticks
@@ -84,8 +85,7 @@ def one_year(ax: Axes | None = None) -> Figure:
 @drawing
 def crabs_by_year(table: pd.DataFrame, columns: Sequence[str], ax: Axes | None = None) -> Figure:
     """A line in millions for each of a ``table``'s ``columns`` of crabs, on ``ax`` if given."""
-    years = pd.RangeIndex(table["year"].min(), table["year"].max() + 1, name="year")  # shows gaps
-    millions = table.set_index("year")[list(columns)].reindex(years).rename(columns=_CRABS) / 1e6
+    millions = every_year(table)[list(columns)].rename(columns=_CRABS) / 1e6
     long = millions.reset_index().melt("year")
     figure = curves(long, "year", "value", ("Survey year", "Millions"), by="variable", ax=ax)
     (ax or figure.axes[0]).set_ylim(bottom=min(1.1 * long["value"].min(), 0))

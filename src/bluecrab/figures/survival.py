@@ -8,17 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bluecrab._estimators.numeric import Floats
-from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
+from bluecrab.figures._canvas import canvas, drawing, finish, name_ticks, panels, short
 from bluecrab.figures._charts import forest
+from bluecrab.figures._field_work import tagged_female as field_work
 from bluecrab.figures._style import COLOURS, line, log_axis, whole_ticks
-from bluecrab.figures._tag_sketches import (
-    fates as fates,
-    tagged_crab as tagged_crab,
-    two_cohorts as two_cohorts,
-)
+from bluecrab.figures._tag_sketches import fates as fates, two_cohorts as two_cohorts
 from bluecrab.survival import Comparison, Study
 
-__all__ = ["from_exploitation", "residuals", "returns", "seasons"]
+__all__ = ["field_work", "from_exploitation", "residuals", "returns", "seasons"]
 
 
 @drawing
@@ -83,11 +80,8 @@ def residuals(cells: pd.DataFrame, ax: Axes | None = None) -> Figure:
                 colour = "white" if abs(value) > 2.5 else "black"
                 text = f"{round(value, 1) + 0:.1f}".replace("-", "−")
                 ax.text(column, row, text, ha="center", va="center", color=colour)
-    across, down = (slice(None, None, len(names) // 20 + 1) for names in (periods, cohorts))
-    tilt = 90 * (sum(map(len, periods)) > 45)
-    ax.set_xticks(
-        range(len(periods))[across], [short(p, 16) for p in periods[across]], rotation=tilt
-    )
+    name_ticks(ax, periods, 19, room=45)
+    down = slice(None, None, len(cohorts) // 20 + 1)
     ax.set_yticks(range(len(cohorts))[down], [short(c, 20) for c in cohorts[down]])
     ax.set(xlabel="Recovery period", ylabel="Cohort")
     ax.figure.colorbar(image, ax=ax, label="Pearson residual", extend="both")

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bluecrab import mortality
-from bluecrab.figures._canvas import canvas, drawing, finish, short
-from bluecrab.figures._charts import curves, forest
-from bluecrab.figures._style import COLOURS, GREY, PALE, dots, line, log_axis
+from bluecrab.figures._canvas import canvas, drawing, finish
+from bluecrab.figures._charts import curves, forest, losses_by_width
+from bluecrab.figures._style import GREY, PALE, line
 
 __all__ = ["by_size", "fishing", "gap", "plans", "precision", "profiles"]
 
@@ -26,16 +26,7 @@ def by_size(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
     width = np.geomspace(10, 200)
     curve = mortality.lorenzen(weight_g=mortality.weight_at_width(width))
     ax.plot(width, curve, color=GREY, linestyle="--", label="Lorenzen's curve")
-    for k, (what, part) in enumerate(rates.groupby("what", sort=False)):
-        limits = part["lower"].clip(lower=0.05), part["upper"].clip(0.05, 5000)
-        x, name = part["width_mm"], short(what, 44)
-        if part["rate"].isna().all():
-            ax.vlines(x, limits[0], limits[1], color=COLOURS[k], linewidth=4 + 3 * k, label=name)
-        else:
-            dots(ax, x, part["rate"].where(part["rate"] > 0), limits, k, name)
-    ax.set(xlabel="Carapace width (mm)", ylabel="Instantaneous loss (per year)")
-    log_axis(ax, "x")
-    log_axis(ax, "y")
+    losses_by_width(ax, rates, least=0.05)
     return finish(ax, columns=2)
 
 

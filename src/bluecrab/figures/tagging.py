@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bluecrab._estimators.numeric import floats
-from bluecrab.figures._canvas import drawing, finish, panels, short
+from bluecrab.figures._canvas import drawing, finish, name_ticks, panels, short
 from bluecrab.figures._style import COLOURS, PALE, dots, line
 from bluecrab.survival import Comparison, covariates_of
 
@@ -23,15 +23,12 @@ def groups(comparison: Comparison, ax: Axes | None = None) -> Figure:
     alt = "Survival and recovery in each period, with intervals, for each group."
     titles = [f"Survival, per {comparison.study.unit}", "Recovery, per period"]
     axes = panels(alt, ax, titles, "Period", "Rate")
-    every = len(periods) // 9 + 1
     for each, parameter in zip(axes, _NAMES, strict=True):
         for k, name in enumerate(names):
             part = rates[(rates["parameter"] == parameter) & (rates["group"] == name)]
             x = floats([periods.index(p) for p in part["period"]]) + (k + 0.5) / len(names) / 2
             dots(each, x - 0.25, part["estimate"], (part["lower"], part["upper"]), k, short(name))
-        labels = [short(period, 12) for period in periods[::every]]
-        tilt = 90 * (sum(map(len, labels)) > 20)
-        each.set_xticks(range(0, len(periods), every), labels, rotation=tilt)
+        name_ticks(each, periods, 8, room=20)
         each.set_ylim(0, None)
     return finish(*axes)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from bluecrab._estimators.frames import stacked
 from bluecrab._estimators.numeric import Z95, Floats, binomial_limits, floats, positive, ratio
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
@@ -74,7 +75,7 @@ def kaplan_meier(trials: pd.DataFrame) -> pd.DataFrame:
     [1.0, 0.75, 0.75, 0.375]
     """
     curves = {group: _curve(trial) for group, trial in _groups(trials).items()}
-    return pd.concat(curves, names=["group"]).reset_index("group").reset_index(drop=True)
+    return stacked(curves, "group")
 
 
 def _half_way(day: Floats, curve: Floats) -> float:

@@ -13,7 +13,7 @@ from typing import Any
 import jupytext
 
 from bluecrab._publishing.contents import BOOK, CHAPTERS
-from bluecrab.errors import InputError
+from bluecrab.errors import InputError, one_of
 from bluecrab.labs._exercises import Exercise, code_of, split
 
 EDITION = 2  # that of the chapters' own exercises; earlier ones are in book/labs/edition-N
@@ -104,8 +104,7 @@ def run(code: ast.Module, variables: Variables) -> str:
 
 @cache
 def key(chapter: str, edition: int = EDITION) -> Key:
-    if chapter not in CHAPTERS:
-        raise InputError(f"chapter must be one of {', '.join(CHAPTERS)}, not {chapter!r}")
+    one_of("chapter", chapter, CHAPTERS)
     page, folder = BOOK / f"{chapter}.md", BOOK / "labs"
     if edition != EDITION:
         folder /= f"edition-{edition}"

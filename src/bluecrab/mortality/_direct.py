@@ -7,8 +7,8 @@ import pandas as pd
 
 from bluecrab import baranov, survival
 from bluecrab._estimators.numeric import Z95, floats
-from bluecrab._estimators.result import number
 from bluecrab._estimators.source import sourced
+from bluecrab._estimators.text import number, ranges
 from bluecrab.errors import InputError, warn
 
 _YEARLY = ("S(t)f(t)", "S(t)f(.)")  # the models in which each year has its own survival
@@ -160,7 +160,7 @@ def yearly(
     }
     for doubt, where in doubts.items():
         if where.any():
-            warn(f"In {', '.join(map(str, table['year'][where]))}, {doubt}.")
+            warn(f"In {ranges(table['year'][where])}, {doubt}.")
     if len(other := table.dropna(subset="M_non_mixing")):
         mixed, unmixed = other[["M", "M_non_mixing"]].mean()
         impossible = (

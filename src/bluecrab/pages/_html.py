@@ -45,9 +45,8 @@ def _column(name: str, values: pd.Series, percent: bool) -> tuple[pd.Series, str
     if pd.api.types.is_datetime64_any_dtype(values):
         return values.dt.strftime("%Y-%m-%d"), ""
     if pd.api.types.is_integer_dtype(values):
-        style = "{:.0f}" if name.endswith("year") else "{:,.0f}"
-        digits = values.astype(float).map(style.format).str.replace("-", "−")
-        return digits.where(values.notna(), ""), ""
+        digits = values.astype(float).map(lambda x: number(x, 0)).where(values.notna(), "")
+        return (digits.str.replace(",", "") if name.endswith("year") else digits), ""
     if pd.api.types.is_numeric_dtype(values):
         text, scale = _numbers(name, values.to_frame(), percent)
         return text.iloc[:, 0], scale

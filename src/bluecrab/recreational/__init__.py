@@ -17,7 +17,12 @@ from bluecrab.recreational._exploitation import (
 )
 from bluecrab.recreational._harvest import Harvest, harvest
 from bluecrab.recreational._molting import degree_days, molting
-from bluecrab.recreational._reporting import reporting_by, reporting_rate, reporting_rates
+from bluecrab.recreational._reporting import (
+    COUNTS as COUNTS,
+    reporting_by,
+    reporting_rate,
+    reporting_rates,
+)
 from bluecrab.recreational._returns import SECTORS as SECTORS, donors as donors
 from bluecrab.recreational._tally import Choices as Choices, Tally as Tally
 

@@ -9,7 +9,7 @@ import pandas as pd
 from bluecrab._estimators.numeric import Seed, positive, ratio
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import one_of, warn
 from bluecrab.recreational._analysis import Fit, analyse
 from bluecrab.recreational._reporting import given_rates, rates_in_use
 from bluecrab.recreational._returns import WINDOW_DAYS, first_returns, study_year
@@ -137,10 +137,8 @@ def harvest(
     >>> result.year, movement > standard
     (2015, True)
     """
-    if empty_months not in ("zero", "nearest"):
-        raise InputError(f"empty_months must be 'zero' or 'nearest', not {empty_months!r}")
-    if anchor not in ("release", "recapture"):
-        raise InputError(f"anchor must be 'release' or 'recapture', not {anchor!r}")
+    one_of("empty_months", empty_months, ["zero", "nearest"])
+    one_of("anchor", anchor, ["release", "recapture"])
     positive("window_days", window_days)
     positive("replicates", replicates, or_zero=True)
     year = study_year(releases, commercial, year)

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from bluecrab._estimators.numeric import Floats, binomial_limits, floats, positive, ratio
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, refuse, warn
 from bluecrab.recreational._returns import SECTORS, dated, first_returns
 
-_COUNTS = ["standard_returned", "standard_tags", "high_returned", "high_reward_tags"]
+COUNTS = ["standard_returned", "standard_tags", "high_returned", "high_reward_tags"]
 
 
 def reporting_rate(
@@ -54,7 +54,7 @@ def _counted(releases: pd.DataFrame, returns: pd.DataFrame, by: list[str]) -> pd
     for reward in ("standard", "high"):
         back = returns.loc[returns["reward"] == reward, "release"].value_counts()
         table[f"{reward}_returned"] = table["release"].map(back).fillna(0).astype(int)
-    return table.groupby(by)[_COUNTS].sum()
+    return table.groupby(by)[COUNTS].sum()
 
 
 @sourced
@@ -88,7 +88,7 @@ def reporting_by(releases: pd.DataFrame, recaptures: pd.DataFrame, column: str) 
     out = dated(releases)
     out[column] = out.get(column, np.nan)
     table = _counted(out, first_returns(releases, recaptures), ["year", column]).reset_index()
-    standard, standard_tags, high, high_tags = floats(table[_COUNTS]).T
+    standard, standard_tags, high, high_tags = floats(table[COUNTS]).T
     least, most = binomial_limits(standard, standard + high)
     rate = reporting_rate(standard, standard_tags, high, high_tags)
     lower, upper = (reporting_rate(p, standard_tags, 1 - p, high_tags) for p in (least, most))
@@ -127,13 +127,11 @@ def rates_in_use(
     if table.empty:
         raise InputError(f"there are no releases in {year}")
     rates = np.where(np.isnan(given), table["rate"], given)
-    problems = [
+    refuse(
         f"the {sector} reporting rate of {year} cannot be estimated, because {flag} by that "
         f"sector. Give it as the parameter {sector}_reporting"
         for sector, flag in table.loc[np.isnan(rates), ["sector", "flag"]].to_numpy()
-    ]
-    if problems:
-        raise InputError(*problems)
+    )
     for row in table[np.isnan(given) & (rates > 1)].itertuples():
         warn(
             f"The {row.sector} reporting rate of {year} is above 1, which no true rate can be. It "

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from bluecrab._publishing.contents import BOOK, CHAPTERS
 from bluecrab.errors import InputError, nearest
-from bluecrab.tables import BadCell, Column, Style, parse
+from bluecrab.tables import BadCell, Column, Report, Style, parse
 
 Value: TypeAlias = str | float | None
 
@@ -80,12 +80,9 @@ def _value(name: str, text: str) -> Value:
 
 def settings(pairs: Sequence[Sequence[str]]) -> dict[str, Value]:
     """The ``-p`` options as checked values."""
-    chosen, problems = {}, list[str]()
+    chosen, found = {}, Report()
     for name, text in pairs:
-        try:
+        with found.collecting():
             chosen[name] = _value(name, text)
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
+    found.refuse()
     return chosen

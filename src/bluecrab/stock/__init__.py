@@ -2,8 +2,12 @@
 
 from bluecrab.stock._assess import assess
 from bluecrab.stock._checks import correlation, hindcast, mohns_rho, profile, retrospective, skill
-from bluecrab.stock._fit import Fit, fit
-from bluecrab.stock._series import exploitation_rates, series
+from bluecrab.stock._fit import BAY_M as BAY_M, Fit, fit
+from bluecrab.stock._series import (
+    RECREATIONAL_SHARE as RECREATIONAL_SHARE,
+    exploitation_rates,
+    series,
+)
 
 __all__ = [
     "Fit",

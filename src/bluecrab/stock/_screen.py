@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab._estimators.numeric import Floats, positive
+from bluecrab._estimators.text import ranges
 from bluecrab.errors import InputError, warn
 
 FEWEST_YEARS = 8
@@ -11,11 +12,6 @@ _COUNTS = ["juveniles", "adults"]
 # A small catchability can supply any catch, so the fit alone would hide a slip of units. Heavy
 # fishing can take the catch past the count, but seldom to this many times the count.
 _BEYOND_BELIEF = 3
-
-
-def listed(years: object) -> str:
-    """The ``years``, separated by commas."""
-    return ", ".join(map(str, np.asarray(years)))
 
 
 def _latest_run(table: pd.DataFrame) -> pd.DataFrame:
@@ -32,7 +28,7 @@ def _latest_run(table: pd.DataFrame) -> pd.DataFrame:
     if len(surveys) > 1:
         gaps = sorted(set(range(surveys["min"].min(), surveys["max"].max())) - set(landed["year"]))
         warn(
-            f"The landings have a gap at {listed(gaps)}, and the stock model needs every year's "
+            f"The landings have a gap at {ranges(gaps)}, and the stock model needs every year's "
             f"catch. It is fitted to {first} to {last}, the latest run of years that is long "
             "enough. Add the missing landings to use the other years."
         )
@@ -47,20 +43,20 @@ def usable(series: pd.DataFrame) -> pd.DataFrame:
     table = series[columns].dropna(subset="year").astype(float).astype({"year": int})
     table = table.sort_values("year")
     if (repeated := table["year"].duplicated()).any():
-        raise InputError(f"the series repeats {listed(table['year'][repeated])}")
+        raise InputError(f"the series repeats {ranges(table['year'][repeated])}")
     table = _latest_run(table)
     year, missed = table["year"], table[_COUNTS].isna().any(axis=1)
     positive("catch", table["catch"], or_zero=True)
     positive("a count", table.loc[~missed, _COUNTS], or_zero=True)
     if (empty := (table[_COUNTS] == 0).any(axis=1)).any():
         raise InputError(
-            f"the model takes the logarithm of each count, and one is 0 in {listed(year[empty])}. "
+            f"the model takes the logarithm of each count, and one is 0 in {ranges(year[empty])}. "
             "If there was no survey, leave that year's counts blank"
         )
     if missed.any():
         table.loc[missed, _COUNTS] = np.nan
         warn(
-            f"The survey lacks the juveniles or the adults in {listed(year[missed])}. The stock "
+            f"The survey lacks the juveniles or the adults in {ranges(year[missed])}. The stock "
             "model uses no count from those years, and bridges them with the catch and the surveys "
             "on either side. Where two in a row are missed, some estimates are blank."
         )
@@ -91,7 +87,7 @@ def check_catches(table: pd.DataFrame, catchability: Floats) -> None:
     times = table["catch"] / crabs
     worst = _BEYOND_BELIEF if times.max() > _BEYOND_BELIEF else 1
     doubt = (
-        f"the catch of {listed(table['year'][times > worst])} is larger than the stock that the "
+        f"the catch of {ranges(table['year'][times > worst])} is larger than the stock that the "
         "survey found, even with the crabs that it misses. Check those landings and counts, and "
         "set catchability_ratio if the counts are an index"
     )

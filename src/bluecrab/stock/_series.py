@@ -7,9 +7,11 @@ from bluecrab._estimators.numeric import positive
 from bluecrab._estimators.source import mark, source_of
 from bluecrab.stock._fit import Fit
 
+RECREATIONAL_SHARE = 0.08  # of the commercial catch
+
 
 def series(
-    abundance: pd.DataFrame, landed: pd.DataFrame, *, recreational_share: float = 0.08
+    abundance: pd.DataFrame, landed: pd.DataFrame, *, recreational_share: float = RECREATIONAL_SHARE
 ) -> pd.DataFrame:
     """Put each winter's counts beside the catch of the season that follows.
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bluecrab import dredge
 from bluecrab._estimators.source import mark, source_of
+from bluecrab._estimators.text import ranges
 from bluecrab.errors import InputError, warn
 from bluecrab.tables import Data
 
@@ -139,7 +140,7 @@ def _rows_to_add(estimates: Estimates, extend: bool) -> pd.DataFrame | None:
     tows = data.get("tows")
     real = tows is not None and data.stock_of("tows", total_area_km2=area) != "simulated"
     years = sorted(set(data["tows"]["year"]) - set(data["survey_series"]["year"])) if real else []
-    lacks = f"Your tows have {', '.join(map(str, years))}, which the series lacks"
+    lacks = f"Your tows have {ranges(years)}, which the series lacks"
     if not years:
         if extend:
             why = "the series has every year of your tows" if real else "you gave no tows"

@@ -5,6 +5,7 @@ from typing import Literal
 import pandas as pd
 
 from bluecrab import dredge
+from bluecrab._estimators.frames import optional
 from bluecrab._estimators.source import mark, source_of
 from bluecrab.dredge import MEAN_WEIGHT_G, NATURAL_MORTALITY
 from bluecrab.errors import warn
@@ -174,7 +175,7 @@ def fishing(
         return _by_year(dredge.exploitation(stock, dredge.crabs_landed(landed), M=M), stock, of)
     rates = dredge.fishing(stock, landed, mean_weight_g=mean_weight_g, M=M)
     if len(rates) and data.stock_of(of, total_area_km2=total_area_km2) == "own":
-        weighed = landed.reindex(columns=["crabs"])["crabs"].isna().any()
+        weighed = optional(landed, "crabs").isna().any()
         if weighed and mean_weight_g == MEAN_WEIGHT_G:
             warn(f"Your u takes the Chesapeake's {mean_weight_g:g} g a crab. Set mean_weight_g.")
         if M == NATURAL_MORTALITY:

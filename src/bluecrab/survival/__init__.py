@@ -2,7 +2,7 @@
 
 from bluecrab.survival._covariates import compare_covariates, effects
 from bluecrab.survival._coverage import coverage
-from bluecrab.survival._dispersion import LEVEL as LEVEL, quietly as quietly
+from bluecrab.survival._dispersion import LEVEL as LEVEL
 from bluecrab.survival._exploited import (
     given_exploitation as given_exploitation,
     knowing_exploitation as knowing_exploitation,

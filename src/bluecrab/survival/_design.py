@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab._estimators.numeric import Bools, Floats, Ints, floats
-from bluecrab.errors import InputError
+from bluecrab.errors import InputError, one_of
 from bluecrab.survival._chain import Chain
 from bluecrab.survival._likelihood import Likelihood
 from bluecrab.survival._links import Logit
@@ -116,8 +116,7 @@ def symbol(structure: Structure, groups: Groups) -> str:
 
 
 def _labels(study: Study, argument: str, structure: str) -> list[str]:
-    if structure not in SYMBOLS:
-        raise InputError(f"{argument} must be one of {', '.join(SYMBOLS)}, not {structure!r}")
+    one_of(argument, structure, SYMBOLS)
     if structure.endswith("time"):
         return list(study.periods)
     if structure in ("constant", "group"):

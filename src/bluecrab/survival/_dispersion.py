@@ -1,13 +1,12 @@
 """Estimate the variance inflation factor ĉ."""
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from bluecrab.errors import DataWarning, warn
+from bluecrab.errors import warn
 from bluecrab.survival._fit import Fit
 
 LEVEL = 0.05  # of the tests by which a model is rejected
@@ -21,11 +20,6 @@ class Dispersion(NamedTuple):
     c_hat: float
     df: float  # for Student's t
     basis: str
-
-
-def quietly() -> "warnings.catch_warnings[None]":
-    """For refits of data whose warnings have been given once, of the fit that matters."""
-    return warnings.catch_warnings(action="ignore", category=DataWarning)
 
 
 def paper(general: Fit) -> Dispersion:

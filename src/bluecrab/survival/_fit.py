@@ -25,7 +25,7 @@ from bluecrab._estimators.numeric import (
 )
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import source_of, sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, one_of, warn
 from bluecrab.survival._chain import deviance, pearson_residuals, pooled_chi_square
 from bluecrab.survival._design import Design, Term, cells, powers
 from bluecrab.survival._newton import LOG_ZERO, observed_information
@@ -205,8 +205,7 @@ class Fit(Result):
             and f per period. A rate on a ``boundary`` has no usable curvature. It always gets
             profile limits, and its ``se`` is the distance to the farther one over 1.96, or t.
         """
-        if interval not in ("wald", "profile"):
-            raise InputError(f"interval must be 'wald' or 'profile', not {interval!r}")
+        one_of("interval", interval, ["wald", "profile"])
         columns = {**self._limits(c_hat, df, interval), "boundary": self._covariance[1]}
         table = _labelled(self._design.terms, columns)[self._reported]
         if curve := self._design.curve:

@@ -9,10 +9,11 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.frames import stacked
 from bluecrab._estimators.numeric import Floats, floats, positive, ratio
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import source_of, sourced
-from bluecrab.errors import InputError
+from bluecrab.errors import InputError, one_of, quietly
 from bluecrab.survival import _dispersion
 from bluecrab.survival._averaging import average
 from bluecrab.survival._fit import ENDS, Fit, Runs, by_label
@@ -106,7 +107,7 @@ class Comparison(Result):
 
     def _unmixed(self) -> "Comparison":
         """The same models, if new tags do not mix."""
-        with _dispersion.quietly():
+        with quietly():
             return comparison_of(list(map(unmixed, self.fits.values())), self._given, self.method)
 
     def report(self, fit: Fit) -> "Comparison":
@@ -200,7 +201,7 @@ class Comparison(Result):
     def estimates(self) -> pd.DataFrame:
         """The estimates of all of the models, with variances multiplied by ĉ."""
         tables = {name: f.estimates(c_hat=self.c_hat, df=self.df) for name, f in self.fits.items()}
-        return pd.concat(tables, names=["model"]).reset_index("model").reset_index(drop=True)
+        return stacked(tables, "model")
 
     @sourced
     def averaged(self) -> pd.DataFrame:
@@ -293,9 +294,8 @@ def method_for(study: Study) -> str:
 
 
 def comparison_of(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Comparison:
-    if method not in (None, "paper", "pooled"):
-        raise InputError(f"method must be 'paper' or 'pooled', not {method!r}")
     method = method or ("pooled" if _dispersion.collapses(fits[0]) else "paper")
+    one_of("method", method, ["paper", "pooled"])
     if c_hat is not None:
         dispersion = _dispersion.Dispersion(float(positive("c_hat", c_hat)), np.inf, "given")
     else:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
+from bluecrab._estimators.frames import stacked
 from bluecrab._estimators.source import source_of
-from bluecrab.errors import warn
-from bluecrab.survival._dispersion import quietly
+from bluecrab.errors import quietly, warn
 from bluecrab.survival._fit import ENDS, by_label
 from bluecrab.survival._selection import Comparison, compare
 from bluecrab.survival._study import year_runs
@@ -17,7 +17,7 @@ def by_study(
 ) -> pd.DataFrame:
     """A ``table`` of each of the ``comparisons``, stacked, with its ``study`` and ``source``."""
     parts = {name: table(one).assign(source=source_of(one)) for name, one in comparisons.items()}
-    return pd.concat(parts, names=["study"]).reset_index("study").reset_index(drop=True)
+    return stacked(parts, "study")
 
 
 def selected_estimates(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:

@@ -1,9 +1,16 @@
 """Set the studies against each other: tags, exploitation rates, the survey and the juveniles."""
 
+# The first release had overlaps, published_precision and juvenile_ranges here.
 from bluecrab.mortality import overlaps as overlaps
 from bluecrab.synthesis._contradiction import Gap, against_stock
 from bluecrab.synthesis._fishery import Fishery
-from bluecrab.synthesis._joint import fishing_by_mortality, joint_fits, joint_table, sensitivity
+from bluecrab.synthesis._joint import (
+    fishing_by_mortality,
+    joint_fits,
+    joint_table,
+    lamberts_u as lamberts_u,
+    sensitivity,
+)
 from bluecrab.synthesis._pairing import exploitation_for, reporting_rate_for, same_stock
 from bluecrab.synthesis._precision import published_precision as published_precision, what_is_known
 from bluecrab.synthesis._size import juvenile_ranges as juvenile_ranges, loss_by_size

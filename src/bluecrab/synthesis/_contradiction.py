@@ -8,8 +8,9 @@ import pandas as pd
 
 from bluecrab import baranov, mortality, stock, survival
 from bluecrab._estimators.source import mark, source_of, sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, quietly, warn
 from bluecrab.synthesis._fishery import Fishery, model_u
+from bluecrab.synthesis._joint import main_figures
 
 _STEPS = 8  # values of M that are tried, up to the tags' total mortality
 
@@ -66,11 +67,6 @@ def _years(shared: pd.DataFrame) -> dict[str, Any]:
     return {"first_year": first, "last_year": last, "u": shared["u"].mean()}
 
 
-def _estimate(joint: mortality.Joint) -> dict[str, Any]:
-    names = "M", "lower", "upper", "reporting_rate", "p_value"
-    return {name: getattr(joint, name) for name in names}
-
-
 def _with_model_u(models: survival.Comparison, fit: stock.Fit) -> dict[str, Any]:
     """What the tags say of M, given the exploitation rates of ``fit``."""
     u = model_u(fit)
@@ -81,7 +77,7 @@ def _with_model_u(models: survival.Comparison, fit: stock.Fit) -> dict[str, Any]
     uncertain = mortality.joint(models, u, u_cv=u_cv, use_se=True, mixing=True)
     return {
         **_years(shared),
-        **_estimate(known),
+        **main_figures(known),
         "lower_uncertain_u": uncertain.lower,
         "upper_uncertain_u": uncertain.upper,
         "p_value_uncertain_u": uncertain.p_value,
@@ -145,7 +141,7 @@ def _gap(models: survival.Comparison, study: str, u: pd.DataFrame, fit: stock.Fi
     rows = {}
     if mortality.overlaps(tags, u) and "model" not in set(u.get("u_from", [])):
         given = mortality.joint(models, u, use_se=True, mixing=True)
-        rows["tags_with_given_u"] = _years(_shared(tags, u)) | {"S": S} | _estimate(given)
+        rows["tags_with_given_u"] = _years(_shared(tags, u)) | {"S": S} | main_figures(given)
         source = source_of(models, fit, u)
     model = _years(_shared(tags, model_u(fit))) | {"S": _model_survival(fit, years), "M": fit.M}
     rows |= {"stock_model": model, "tags_with_model_u": found | {"S": S}}
@@ -153,7 +149,7 @@ def _gap(models: survival.Comparison, study: str, u: pd.DataFrame, fit: stock.Fi
     unmixed = pd.DataFrame()
     if models.mixing:
         joint = mortality.joint(models, model_u(fit), mixing=False)
-        unmixed = pd.DataFrame([{"S": models.mixing.survival["estimate"], **_estimate(joint)}])
+        unmixed = pd.DataFrame([{"S": models.mixing.survival["estimate"], **main_figures(joint)}])
     parts = {
         "table": table.assign(agree=found["agree"]),
         "tags": pd.DataFrame([{"S": S, "lower": lower, "upper": upper, "returned": returned}]),
@@ -209,9 +205,10 @@ def against_stock(
     Examples
     --------
     >>> from bluecrab import survey
+    >>> from bluecrab.errors import quietly
     >>> from bluecrab.tables import Data
     >>> data = Data()
-    >>> with survival.quietly():
+    >>> with quietly():
     ...     models = survival.assess(data.studies["winter"])
     ...     fishery = Fishery(survey.Estimates(data))
     ...     gap = against_stock(models, "winter", data["exploitation"], fishery)
@@ -227,7 +224,7 @@ def against_stock(
             "survey series and landings of the same stock that the model can fit in those years."
         )
         return Gap()
-    with survival.quietly():  # each fit's test is in its row
+    with quietly():  # each fit's test is in its row
         gap = _gap(models, study, u, fit)
     _warn_if_apart(gap.table)
     return gap

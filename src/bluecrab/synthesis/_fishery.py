@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bluecrab import dredge, stock, survey, survival
+from bluecrab import dredge, stock, survey
 from bluecrab._estimators.numeric import Z95
 from bluecrab._estimators.source import mark, source_of
+from bluecrab.errors import quietly
 from bluecrab.tables import Data
 
 
@@ -51,9 +52,9 @@ class Fishery:
     estimates: survey.Estimates
     _: KW_ONLY
     extend: bool | str = False
-    mean_weight_g: float = 150.0
-    recreational_share: float = 0.08
-    M: float = 0.9
+    mean_weight_g: float = dredge.MEAN_WEIGHT_G
+    recreational_share: float = stock.RECREATIONAL_SHARE
+    M: float = stock.BAY_M
     catchability_ratio: float | None = None
 
     @property
@@ -68,7 +69,7 @@ class Fishery:
     @cached_property
     def model(self) -> stock.Fit | None:
         """The stock chapter's fit, or None if these data cannot be fitted."""
-        with survival.quietly():
+        with quietly():
             landings = survey.landings(self.data)
             landed = dredge.crabs_landed(landings, mean_weight_g=self.mean_weight_g)
             series = stock.series(self._series, landed, recreational_share=self.recreational_share)
@@ -91,7 +92,7 @@ class Fishery:
             return model_u(self.model)
         if basis == "model" or (basis == "series" and self.catchability_ratio is not None):
             return pd.DataFrame(columns=["year", "u", "se"])
-        with survival.quietly():
+        with quietly():
             rates = survey.fishing(
                 self.data,
                 self.estimates.annual if basis == "tows" else self._series,

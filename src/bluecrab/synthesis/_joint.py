@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import dredge, mortality, survival
-from bluecrab._estimators.source import mark, source_of, sourced
-from bluecrab.errors import warn
+from bluecrab._estimators.source import mark, published, source_of, sourced
+from bluecrab.errors import quietly, warn
 from bluecrab.tables import printed, quoted
 
 
@@ -62,15 +62,26 @@ def joint_table(fits: Mapping[float, mortality.Joint], study: str) -> pd.DataFra
     )
 
 
+def main_figures(fit: mortality.Joint) -> dict[str, float]:
+    """A ``fit``'s M with its limits, its reporting rate and its test, for a row of a table."""
+    names = "M", "lower", "upper", "reporting_rate", "p_value"
+    return {name: getattr(fit, name) for name in names}
+
+
+@published
+def lamberts_u() -> pd.DataFrame:
+    """The females' exploitation rates that Lambert et al. (2006) quote in their Discussion."""
+    text, years = quoted("lambert2006"), [2002, 2003]
+    return pd.DataFrame({"year": years, "u": [float(text[f"u_{year}"]) for year in years]})
+
+
 def _alternatives(u: pd.DataFrame, chesapeake: bool) -> Iterator[tuple[str, pd.DataFrame]]:
     def times(factor: float) -> pd.DataFrame:
         return mark(u.assign(**u.filter(["u", "se"]) * factor), source_of(u))
 
     yield "As given", u
     if chesapeake:
-        text, years = quoted("lambert2006"), [2002, 2003]
-        theirs = pd.DataFrame({"year": years, "u": [float(text[f"u_{year}"]) for year in years]})
-        yield "u from Lambert et al.", mark(theirs, "published")
+        yield "u from Lambert et al.", lamberts_u()
         reported = printed("landings").rename(columns={"reported_female_exploitation": "u"})
         yield "u from Maryland DNR", mark(reported, "published")
     # Abundance is catch per area over q, so u = C/N is proportional to q.
@@ -108,10 +119,9 @@ def sensitivity(
         mine = rates[rates["year"].isin(comparison.study.years)]
         row: dict[str, object] = {"scenario": scenario}
         if mortality.overlaps(comparison.study, mine) and mine["u"].max() < 1:
-            with survival.quietly():  # each scenario's test of fit is in its row
+            with quietly():  # each scenario's test of fit is in its row
                 fit = mortality.joint(comparison, mine, use_se=True, mixing=True)
-            names = "M", "lower", "upper", "reporting_rate", "p_value"
-            row |= {name: getattr(fit, name) for name in names}
+            row |= main_figures(fit)
         rows.append(row | {"source": source_of(comparison, rates)})
     return pd.DataFrame(rows)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import mortality, survey, survival
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import one_of, warn
 from bluecrab.synthesis._fishery import Fishery
 from bluecrab.tables import Data
 
@@ -78,8 +78,7 @@ def exploitation_for(
     >>> exploitation_for(Data(), "winter")["u"].tolist()
     [0.748, 0.578, 0.628]
     """
-    if u_from not in (None, "file", *_BASES):
-        raise InputError(f"u_from must be file, series, tows or model, not {u_from!r}")
+    one_of("u_from", u_from or "file", ["file", *_BASES])
     if study is None or not mortality.has_yearly_periods(data.studies[study]):
         return data["exploitation"].head(0)
     pairing = data.pair(f"recoveries_{study}", "exploitation")

@@ -16,18 +16,12 @@ def published_precision() -> Iterable[tuple[str, float, float, float, str]]:
     q, se = printed("sharov_table2")[["q", "se"]].median()
     yield "A vessel's q in one year", q, q - Z95 * se, q + Z95 * se, "More depletion experiments"
     text = quoted("semmler2021")
-    names = "standard_returned", "standard_tags", "high_returned", "high_reward_tags"
-    counts = np.array([int(text[f"{name}_2015"]) for name in names])
+    counts = np.array([int(text[f"{name}_2015"]) for name in recreational.COUNTS])
     rate = float(recreational.reporting_rate(*counts))
     # The variance of the logarithm of a ratio of two binomial shares.
     factor = np.exp(Z95 * np.sqrt(np.dot([1, -1, 1, -1], 1 / counts)))
-    yield (
-        "Tag reporting, Maryland 2015",
-        rate,
-        rate / factor,
-        rate * factor,
-        "More high-reward tags",
-    )
+    limits = rate / factor, rate * factor
+    yield "Tag reporting, Maryland 2015", rate, *limits, "More high-reward tags"
 
 
 def what_is_known(

@@ -6,6 +6,7 @@ from itertools import product
 import pandas as pd
 
 from bluecrab import mortality, survival
+from bluecrab._estimators.frames import stacked
 from bluecrab._estimators.numeric import Seed
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import warn
@@ -33,7 +34,7 @@ def intervals(comparison: survival.Comparison, replicates: int, rng: Seed) -> pd
     }
     tables = {name: table.assign(model=fit.model) for name, table in tables.items()}
     tables["Model average, with ĉ"] = comparison.averaged().assign(model="all")
-    table = pd.concat(tables, names=["interval"]).reset_index("interval").query("parameter == 'S'")
+    table = stacked(tables, "interval").query("parameter == 'S'")
     return table[["period", "interval", *RANGE, "model"]].reset_index(drop=True)
 
 

@@ -16,6 +16,7 @@ from bluecrab.tables._schema import (
     SCHEMAS as SCHEMAS,
 )
 from bluecrab.tables._stocks import DECLARATION as DECLARATION, Pairing
+from bluecrab.tables._table import Report as Report
 from bluecrab.tables._values import (
     MONTHS as MONTHS,
     BadCell as BadCell,

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from bluecrab._estimators.text import listing, ranges
 from bluecrab.dredge import GRAMS
 from bluecrab.recreational import donors
 from bluecrab.tables._grid import HOW_TO_MAP
 from bluecrab.tables._survey import check_survey
-from bluecrab.tables._table import Table, listing
+from bluecrab.tables._table import Table
 
 MAX_GROUPS = 200  # cohorts, laboratory groups or areas: each is drawn, and pairs are compared
 MAX_CRABS = 1_000_000  # in the laboratory, where each gets a row
@@ -46,7 +47,7 @@ def _series(tables: dict[str, Table]) -> None:
         return
     if empty.all():
         table.problem("has no abundance for any group")
-    years = listing(table.frame.loc[empty, "year"].astype(int))
+    years = ranges(table.frame.loc[empty, "year"])
     table.note(f"there are no figures for {years}, which is read as a year without a survey")
     table.frame = table.frame[~empty]
 

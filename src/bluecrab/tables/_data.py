@@ -150,15 +150,12 @@ class Data:
 
     def check(self, groups: Iterable[str] | None = None) -> None:
         """Read the named ``groups``, or else all, and raise one error that lists every problem."""
-        problems = list(self._listing.problems)
+        found = Report(list(self._listing.problems))
         for group in GROUPS if groups is None else groups:
             require_known("group", group, GROUPS)
-            try:
+            with found.collecting():
                 self._read(group)
-            except InputError as error:
-                problems += error.problems
-        if problems:
-            raise InputError(*problems)
+        found.refuse()
 
     def get(self, name: str) -> pd.DataFrame | None:
         """The table of this ``name``, or None if it is an optional one that its group lacks."""

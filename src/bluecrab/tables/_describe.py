@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from textwrap import wrap
 
+from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError
 from bluecrab.survival import year_in
 from bluecrab.tables import _values as values
@@ -25,7 +26,7 @@ from bluecrab.tables._groups import lacking
 from bluecrab.tables._mapping import renamed
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, SCHEMAS, identify
 from bluecrab.tables._strays import without_strays
-from bluecrab.tables._table import Report, listing
+from bluecrab.tables._table import Report
 from bluecrab.tables._units import factor, own_unit, words_of
 
 _TOP = """\
@@ -161,7 +162,7 @@ def _codes(guess: _Guess, grid: Grid) -> list[str]:
 def _species(guess: _Guess, grid: Grid) -> list[str]:
     columns = {raw.header: raw for raw in grid.columns if len(raw.cells) > 1}
     for header in species_headers(columns)[:1]:
-        names = columns[header].texts
+        names = [name for name in dict.fromkeys(columns[header].texts) if name]
         ours = next((x for x in names if re.search("blue|sapidus", x, re.I)), "...")
         key = "counted" if guess.schema.name == "tows" else "keep"
         said = f"TO DO: {header} has several species ({listing(names)}). Say which one to count."

@@ -8,11 +8,12 @@ import re
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.text import listing
 from bluecrab.tables._aliases import species_headers, usual_headers
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
 from bluecrab.tables._schema import section
-from bluecrab.tables._table import Table, listing, shown
+from bluecrab.tables._table import Table, shown
 from bluecrab.tables._values import NUMERIC
 
 _FEWEST_ALIKE = 8  # different rows that must all be repeated before chance is ruled out
@@ -71,7 +72,7 @@ def _unused_columns(table: Table) -> None:
     for header in headers:
         repeats_choice = rules.counted and species_headers([header])
         if not repeats_choice and (found := _meaning(table, header)):
-            held = listing(list(map(shown, table.others[header].unique())), 5)
+            held = listing(map(shown, table.others[header].unique()), 6)
             table.doubt(
                 f"the column {header} ({held}) is not used, but it {found[0]}. To use it, put "
                 f'{found[1]} {section(table.schema)}. Or else put unused = ["{header}"]'

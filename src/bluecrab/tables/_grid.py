@@ -9,6 +9,7 @@ from typing import Self, TypeAlias
 import numpy as np
 
 from bluecrab._estimators.numeric import Bools, Ints
+from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError, nearest
 from bluecrab.survival import year_in
 from bluecrab.tables._cells import (
@@ -23,7 +24,7 @@ from bluecrab.tables._cells import (
     text_of,
 )
 from bluecrab.tables._columns import Column, Schema
-from bluecrab.tables._table import Report, listing
+from bluecrab.tables._table import Report
 from bluecrab.tables._text import text_sheets
 from bluecrab.tables._values import NUMERIC, looks_measured, looks_numeric
 from bluecrab.tables._workbook import workbook_sheets

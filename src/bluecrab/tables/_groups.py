@@ -4,7 +4,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from bluecrab.errors import InputError
+from bluecrab._estimators.text import listing
+from bluecrab.errors import InputError, refuse
 from bluecrab.survival import Study
 from bluecrab.tables._cells import LAYOUT, File, squash
 from bluecrab.tables._checks import CHECKS, row_for_each
@@ -14,7 +15,7 @@ from bluecrab.tables._review import review_group
 from bluecrab.tables._schema import DNR_TOWS, GROUP_OF, GROUPS, SCHEMAS
 from bluecrab.tables._studies import period_label, read_studies
 from bluecrab.tables._survey import with_stations
-from bluecrab.tables._table import Report, Table, listing
+from bluecrab.tables._table import Report, Table
 
 Content: TypeAlias = pd.DataFrame | Study
 
@@ -53,8 +54,7 @@ def _read_studies(files: list[File], report: Report) -> dict[str, Study]:
         mine = [file for file in files if file.study == name]
         paths = {file.table: file for file in mine}
         with report.collecting():
-            if missing := _missing("tag returns", mine):
-                raise InputError(*missing)
+            refuse(_missing("tag returns", mine))
             if "recoveries" in paths and "tags" in paths:
                 both = f"{paths['recoveries'].name} and {paths['tags'].name}"
                 raise InputError(f"{both} are one study. Keep one")
@@ -70,8 +70,8 @@ def _match_periods(covariates: Table, studies: dict[str, Study]) -> None:
     known = [period for study in studies.values() for period in study.periods]
     if known and not set(map(squash, periods.dropna())) & set(map(squash, known)):
         covariates.doubt(
-            f"its periods ({listing(periods, 4)}) match none of the studies' "
-            f"({listing(known, 4)}), so no covariate can be used. Label them alike"
+            f"its periods ({listing(periods.dropna(), 5)}) match none of the studies' "
+            f"({listing(dict.fromkeys(known), 5)}), so no covariate can be used. Label them alike"
         )
 
 

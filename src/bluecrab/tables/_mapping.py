@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from bluecrab._estimators.numeric import Bools
+from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError, nearest
 from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key, squash, text_of
 from bluecrab.tables._grid import Grid
-from bluecrab.tables._table import Report, listing, shown
+from bluecrab.tables._table import Report, shown
 
 
 def _column(grid: Grid, header: str, key: str) -> RawColumn:
@@ -32,14 +33,11 @@ def _column(grid: Grid, header: str, key: str) -> RawColumn:
 
 def renamed(grid: Grid, report: Report) -> Grid:
     """The grid with the book's name on each column that has one."""
-    rules, mapped, problems = grid.rules, [], list[str]()
+    rules, mapped, missing = grid.rules, [], Report()
     for name, header in rules.columns.items():
-        try:
+        with missing.collecting():
             mapped.append(replace(_column(grid, header, f"columns.{name}"), name=name))
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
+    missing.refuse()
     columns = []
     for raw in grid.columns:
         key = squash(raw.header)
@@ -56,13 +54,17 @@ def renamed(grid: Grid, report: Report) -> Grid:
     return replace(grid, columns=columns)
 
 
+def _holds(raw: RawColumn) -> str:
+    return listing(dict.fromkeys(map(shown, raw.cells)))
+
+
 def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Report) -> Bools:
     """The rows that have one of the wanted values in each of these columns."""
     chosen = np.ones(len(grid.rows), bool)
     for header, values in wanted.items():
         raw = _column(grid, header, key)
         keys, there = set(map(code_key, values)), list(map(code_key, raw.cells))
-        has = listing(list(map(shown, raw.cells)))
+        has = _holds(raw)
         if lacking := [shown(value) for value in values if code_key(value) not in there]:
             report.doubt(
                 f"{grid.name}: no row has {listing(lacking)} in the column {raw.header}, which "
@@ -77,7 +79,7 @@ def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Re
         chosen &= np.array([one in keys for one in there], bool)[raw.codes]
     if len(chosen) and not chosen.any():
         columns = [_column(grid, header, key) for header in wanted]
-        has = "; ".join(f"{r.header} has {listing(list(map(shown, r.cells)))}" for r in columns)
+        has = "; ".join(f"{r.header} has {_holds(r)}" for r in columns)
         raise InputError(f"{grid.name} has no row {_in_words(wanted)} ({key}, in {LAYOUT}). {has}")
     return chosen
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from bluecrab._estimators.numeric import Floats
-from bluecrab.errors import InputError
+from bluecrab.errors import InputError, refuse
 from bluecrab.survival import MAX_PERIODS
 from bluecrab.tables._table import MOST_LISTED, Report
 from bluecrab.tables._text import read_text
@@ -45,9 +45,8 @@ def _statements(file: str, text: str) -> list[_Statement]:
 
 def _refuse(problems: list[str]) -> None:
     if more := len(problems[MOST_LISTED:]):
-        problems = [*problems[:MOST_LISTED], f"{problems[MOST_LISTED]}; and {more - 1:,} more"]
-    if problems:
-        raise InputError(*problems)
+        problems = [*problems[: MOST_LISTED - 1], f"{problems[MOST_LISTED - 1]}; and {more:,} more"]
+    refuse(problems)
 
 
 def _counts(statements: list[_Statement], start: int, stop: int | None) -> list[list[int]]:

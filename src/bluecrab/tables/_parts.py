@@ -4,9 +4,10 @@ import re
 
 import pandas as pd
 
+from bluecrab._estimators.text import listing
 from bluecrab.tables._cells import squash
 from bluecrab.tables._strays import TOTAL
-from bluecrab.tables._table import Table, fold, listing
+from bluecrab.tables._table import Table, fold
 from bluecrab.tables._values import looks_numeric
 
 # Headers under which even numbers name a part, and those under which words name a version.

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.text import listing, ranges
 from bluecrab.errors import InputError
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code_key, squash, text_of
@@ -16,7 +17,7 @@ from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
 from bluecrab.tables._mapping import renamed, selected
 from bluecrab.tables._parts import sum_parts
 from bluecrab.tables._strays import says_total, without_strays
-from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, listing, shown
+from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
 from bluecrab.tables._units import unit_doubt
 
 T = TypeVar("T")
@@ -253,13 +254,8 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
 def _note_looks(grid: Grid, matched: Matched, report: Report) -> None:
     """Say what was read that the workbook does not show."""
     if (hidden := grid.rows[np.isin(grid.rows, list(grid.sheet.hidden_rows))]).size:
-        runs = np.split(hidden, np.flatnonzero(np.diff(hidden) > 1) + 1)
-        rows = listing(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
-        which = (
-            f"rows {rows} are hidden, but are"
-            if hidden[1:].size
-            else f"row {rows} is hidden, but is"
-        )
+        rows, several = ranges(hidden, 9), len(hidden) > 1
+        which = f"rows {rows} are hidden, but are" if several else f"row {rows} is hidden, but is"
         report.doubt(
             f"{grid.name}: {which} read like the rest. Show what belongs. Delete what does not, "
             f"or leave it out with keep in {LAYOUT}"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from bluecrab._estimators.text import ranges
 from bluecrab.dredge import (
     CLASSES,
     COORDINATES,
@@ -17,7 +18,7 @@ from bluecrab.dredge import (
 from bluecrab.tables._aliases import usual_headers
 from bluecrab.tables._doubts import far_from_rest, review
 from bluecrab.tables._schema import LIFE_HISTORY, section
-from bluecrab.tables._table import Table, listing
+from bluecrab.tables._table import Table
 from bluecrab.tables._values import roughly
 
 _FISHERY = (1e4, 1e10)  # crabs in a year; the Chesapeake lands about 2e8
@@ -86,7 +87,7 @@ def _pooled_cruises(tows: Table) -> None:
         tows.doubt(
             f"there are no tows between {before[row]:%d %B %Y} and {day[row]:%d %B %Y} "
             f"({tows.place(row)}), so two cruises may be pooled into one figure for "
-            f"{listing(frame.loc[apart, 'year'].astype(int).unique())}. Add a column season, "
+            f"{ranges(frame.loc[apart, 'year'])}. Add a column season, "
             "and each gets its own"
         )
 
@@ -131,9 +132,7 @@ def _strata(strata: Table, tables: dict[str, Table]) -> None:
     listed = strata_by_year(frame[~never], tows.frame["year"]).groupby("year").size()
     years = sampled.index.get_level_values("year")
     if (short := years[sampled.to_numpy() < listed[years].to_numpy()]).size:
-        strata.note(
-            f"a stratum has no tows in {listing(short.astype(int))}, so the estimate is of the rest"
-        )
+        strata.note(f"a stratum has no tows in {ranges(short)}, so the estimate is of the rest")
     why = (
         f"has no tows in any year of {tows.file}, so no estimate covers the whole area. "
         "Delete the row if the stratum is not part of this survey"
@@ -161,7 +160,7 @@ def _crabs(crabs: Table, tables: dict[str, Table]) -> None:
     largest = frame.groupby("year")["width_mm"].max()
     if (small := largest[largest < _LARGEST_IN_CM]).size:
         crabs.doubt(
-            f"the widest crab of {listing(small.index.astype(int))} is {small.max():g} mm, so none "
+            f"the widest crab of {ranges(small.index)} is {small.max():g} mm, so none "
             f"is an adult. If {crabs.header('width_mm')} is in centimetres or inches, convert it "
             f"to mm. For centimetres, put multiply.width_mm = 10 {section(crabs.schema)}"
         )

@@ -9,10 +9,11 @@ import re
 import numpy as np
 
 from bluecrab._estimators.numeric import Bools
+from bluecrab._estimators.text import listing
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import RawColumn, Rules, code_key, squash
 from bluecrab.tables._grid import Grid
-from bluecrab.tables._table import Report, listing, shown
+from bluecrab.tables._table import Report, shown
 from bluecrab.tables._units import is_unit, unit_doubt
 
 TOTAL = re.compile(

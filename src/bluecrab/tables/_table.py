@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab.errors import InputError, nearest
+from bluecrab._estimators.text import listing
+from bluecrab.errors import InputError, nearest, refuse
 from bluecrab.tables._cells import UNSAVED, Rules, text_of
 from bluecrab.tables._columns import Schema
 
@@ -53,8 +54,7 @@ class Report:
             self.problems.append(f"{Path(error.filename).name} cannot be opened: {error.strerror}")
 
     def refuse(self) -> None:
-        if self.problems:
-            raise InputError(*self.problems)
+        refuse(self.problems)
 
 
 def require_known(kind: str, name: str, known: Collection[str]) -> None:
@@ -74,12 +74,6 @@ def shown(value: object) -> str:
     if re.fullmatch(r"-?\d\.\d{14}E[+-]\d\d%", text):  # a workbook's percentage
         text = f"{float(text[:-1]):g}%"
     return repr(text[:60] + "…" * (len(text) > 60)) if text else "the blank"
-
-
-def listing(things: Iterable[object], most: int = 8) -> str:
-    """Some names or numbers, with a count of the rest."""
-    names = list(dict.fromkeys(map(str, things)))
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
 
 
 def fold(label: str) -> str:
@@ -113,7 +107,7 @@ class Table:
         return f"sheet {self.sheets[sheet]}, row {number}" if self.sheets else f"row {number}"
 
     def places(self, rows: Iterable[int]) -> str:
-        return listing(map(self.place, rows), 5)
+        return listing(map(self.place, rows), 6)
 
     def header(self, column: str) -> str:
         return self.headers.get(column, column)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from bluecrab._analyses.changes import GROUPS, Comparison
 from bluecrab._analyses.standing import FEMALES, bay_points, each_row, mortality_share
-from bluecrab._publishing.prose import counted, listing, year_span
+from bluecrab._estimators.text import ranges
+from bluecrab._publishing.prose import counted, listing
 from bluecrab.runner.brief._words import amount, kind, label, percent
 
 _MOST_REVISIONS = 4
@@ -46,9 +47,7 @@ def _status(rows: pd.DataFrame) -> str:
 
 
 def _years(years: pd.Series) -> str:
-    known = sorted(set(years.dropna()))
-    unbroken = len(known) > 2 and known[-1] - known[0] == len(known) - 1
-    return f" for {year_span(known) if unbroken else listing(known, 5)}" if known else ""
+    return f" for {ranges(years.dropna(), 5)}" if years.notna().any() else ""
 
 
 def _inputs(rows: pd.DataFrame) -> pd.DataFrame:

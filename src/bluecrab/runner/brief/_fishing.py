@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import isnan
 
 from bluecrab._analyses.standing import Standing, each_row, mortality_share
+from bluecrab._estimators.frames import optional
 from bluecrab._publishing.prose import listing, year_span
 from bluecrab.runner.brief._page import Answer
 from bluecrab.runner.brief._words import TENDENCY, amount, between, label, likely, percent, probably
@@ -142,7 +143,7 @@ def doubts(stock: Standing) -> Iterator[str]:
 def assumptions(stock: Standing) -> Iterator[str]:
     """Sentences on what the figures for fishing take as known about the ``stock``."""
     methods, settings, book = set(stock.fishing["method"]), stock.settings, defaults("stock")
-    weighed = "crabs" not in stock.data["landings"] or stock.data["landings"]["crabs"].isna().any()
+    weighed = optional(stock.data["landings"], "crabs").isna().any()
     assumed = {}
     if methods & {"survey", "model"} and weighed:
         assumed["mean_weight_g"] = f"a landed animal weighs {amount(settings['mean_weight_g'])} g"
