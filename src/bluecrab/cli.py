@@ -139,8 +139,8 @@ def _mark(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     from bluecrab.runner.book import run
-    from bluecrab.runner.executed import RunFailed
     from bluecrab.runner.parameters import settings
+    from bluecrab.runner.processes import RunFailed
     from bluecrab.runner.repository import parse
 
     address = getattr(options, "repository", None)

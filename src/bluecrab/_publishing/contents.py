@@ -15,3 +15,9 @@ def _pages_with(text: str) -> tuple[str, ...]:
 
 NOTEBOOKS = _pages_with("```{code-cell}")
 CHAPTERS = _pages_with(":tags: [parameters")  # the notebooks that read a data folder
+
+
+def notebook_of(page: str) -> str | None:
+    """The notebook that a ``page``, such as ``book/dredge-further``, shows; None if it is text."""
+    name = page.removeprefix("book/").removesuffix(FURTHER)
+    return name if name in NOTEBOOKS else None

@@ -1,7 +1,8 @@
-"""A notebook's outputs as HTML: paragraphs, notes and captions. All text is escaped."""
+"""Pieces of HTML: paragraphs, notes, captions and whole pages. All text is escaped."""
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from html import escape
 
 from bluecrab._estimators.source import is_known
@@ -20,6 +21,22 @@ def show(html: str, text: str) -> None:
 
 def paragraph(text: str, style: str = "bc-prose") -> str:
     return f'<p class="{style} {PLAIN}">{escape(text)}</p>'
+
+
+def image(alt: str, png_in_base64: str) -> str:
+    return f'<img alt="{escape(alt)}" src="data:image/png;base64,{escape(png_in_base64)}">'
+
+
+def document(title: str, style: str, parts: Iterable[str]) -> str:
+    """A page that stands alone as one file. It can run no script, and can fetch nothing."""
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+        f"<title>{escape(title)}</title><style>{style}</style></head>\n"
+        f"<body>\n<h1>{escape(title)}</h1>\n" + "\n".join(parts) + "\n</body></html>\n"
+    )
 
 
 def caption(label: str, text: str, source: str | None, what_if: bool = False) -> tuple[str, str]:

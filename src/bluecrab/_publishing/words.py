@@ -127,6 +127,21 @@ HEADERS = CODES | {
     "N0": "N₀",
     "area_share": "Share of area sampled",
     "index": "Crabs per tow",
+    "worth": "Tows that a pair is worth",
+    "se_counting": "SE of q, from counting alone",
+    "q_unshrunk": "q before shrinking",
+    "q_ratio": "Ratio of q",
+    "only_q": "Only q changed",
+    "estimated_c_hat": "ĉ",
+    "if_mixed": "S if they mix",
+    "M_non_mixing": "M, not mixing",
+    "on_boundary": "Estimates of zero",
+    "assumed_M": "M assumed",
+    "p_value_uncertain_u": "P, u uncertain",
+    "log_log_lower": "Log-log limits",
+    "anchor": "Month used",
+    "seasonal": "Peaked season",
+    "mase": "MASE",
 }
 
 

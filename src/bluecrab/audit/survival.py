@@ -12,7 +12,7 @@ from bluecrab import baranov
 from bluecrab._estimators.source import published
 from bluecrab.ledger import Carried, carry
 from bluecrab.survival import Comparison, Fit, compare
-from bluecrab.synthesis import lamberts_u
+from bluecrab.synthesis import quoted_u
 from bluecrab.tables import Data, printed, quoted
 
 __all__: list[str] = []
@@ -35,7 +35,7 @@ def paper_c_hat(comparison: Comparison) -> float:
 @published
 def survival_from_u() -> pd.DataFrame:
     """The Discussion's survival, from its two u and its two M."""
-    table = lamberts_u().merge(pd.DataFrame({"M": [0.375, 0.9]}), how="cross")
+    table = quoted_u().merge(pd.DataFrame({"M": [0.375, 0.9]}), how="cross")
     F = baranov.fishing_mortality(table["u"], table["M"])
     return table.assign(F=F, S=np.exp(-F - table["M"]))
 

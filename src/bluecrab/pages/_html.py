@@ -57,7 +57,7 @@ def _columns(
     frame: pd.DataFrame, names: Mapping[str, str], percent: Collection[str]
 ) -> list[tuple[str, pd.Series, bool]]:
     """Each column's header, text and whether it is numeric. Limits are joined into one column."""
-    columns = []
+    columns, headers = [], {**HEADERS, **names}
     for name in map(str, frame.columns):
         stem = name.removesuffix("lower").removesuffix("upper")
         if stem != name and {stem + "lower", stem + "upper"} <= set(frame):
@@ -66,14 +66,14 @@ def _columns(
                 of = next((c for c in before[::-1] if not c.startswith("se")), "")
                 ends, scale = _numbers(of, frame[[name, stem + "upper"]])
                 text = (ends.iloc[:, 0] + " to " + ends.iloc[:, 1]).where(frame[name].notna(), "–")
-                columns.append((names.get(name, "95% limits") + scale, text, True))
+                columns.append((headers.get(name, "95% limits") + scale, text, True))
             continue
         plain = (
             name.replace("_", " ").capitalize() if re.fullmatch("[a-z][a-z_0-9]+", name) else name
         )
         text, scale = _column(name, frame[name], name in percent)
         numeric = pd.api.types.is_numeric_dtype(frame[name])
-        columns.append((names.get(name, HEADERS.get(name, plain)) + scale, text, numeric))
+        columns.append((headers.get(name, plain) + scale, text, numeric))
     return columns
 
 

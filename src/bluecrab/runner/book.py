@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -18,10 +18,11 @@ from bluecrab.runner import brief, manifest, output, results
 from bluecrab.runner.browser import find_browsers
 from bluecrab.runner.download import write_plain
 from bluecrab.runner.execute import execute
-from bluecrab.runner.executed import Executed, RunFailed
+from bluecrab.runner.executed import Executed
 from bluecrab.runner.parameters import Value, defaults
 from bluecrab.runner.pdf import write_pdf
 from bluecrab.runner.preflight import preflight
+from bluecrab.runner.processes import RunFailed, result_of, scratch
 from bluecrab.runner.render import rendering
 from bluecrab.runner.repository import Repository
 from bluecrab.tables import Data
@@ -182,8 +183,7 @@ def run(
         stack.enter_context(output.claim(out, data_dir, certain, tell))
         if pdf:
             find_browsers()  # to refuse now, and not after the build
-        folder = tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True)
-        work = Path(stack.enter_context(folder))
+        work = stack.enter_context(scratch())
         meanwhile = stack.enter_context(ThreadPoolExecutor(1))
         finish = stack.enter_context(rendering(work, str(repository or ""))) if html else None
 
@@ -214,9 +214,7 @@ def run(
         if finish:
             raised = dict.fromkeys(doubts, "yours") | raised
             pages = brief.pages(brief.compose(data, tables, chosen, raised, notes, comparison))
-            while not wait([site], timeout=0.1).done:  # Windows cannot interrupt a plain wait
-                pass
-            site.result()
+            result_of(site)
             brief.write(pages, new)
         not_printed = _print(new, tell) if pdf else None
         for line in output.publish(new, out):

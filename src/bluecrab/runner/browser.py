@@ -4,16 +4,13 @@ import io
 import os
 import shutil
 import subprocess
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from pypdf import PdfReader
 from pypdf.errors import PyPdfError
 
 from bluecrab.errors import InputError
-from bluecrab.runner.executed import RunFailed
+from bluecrab.runner.processes import RunFailed, scratch
 
 _ON_THE_PATH = [
     *("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"),
@@ -55,18 +52,9 @@ def find_browsers() -> list[str]:
     return list(found.values())
 
 
-@contextmanager
-def _desk(html: Path, parent: str | None) -> Iterator[Path]:
-    """A scratch folder with a copy of the site's styles and images."""
-    with tempfile.TemporaryDirectory(
-        prefix="bluecrab-printing-", dir=parent, ignore_cleanup_errors=True
-    ) as folder:
-        for name in ("_static", "_images"):
-            shutil.copytree(html / name, Path(folder, name))
-        yield Path(folder)
-
-
-def _print(browser: str, document: str, desk: Path) -> PdfReader:
+def _print(browser: str, document: str, html: Path, desk: Path) -> PdfReader:
+    for name in ("_static", "_images"):
+        shutil.copytree(html / name, desk / name)
     source, pdf = desk / "book.html", desk / "book.pdf"
     source.write_text(document, encoding="utf-8")
     command = [browser, *_FLAGS, f"--user-data-dir={desk / 'profile'}", f"--print-to-pdf={pdf}"]
@@ -106,8 +94,8 @@ class Printer:
         while self._ways:
             browser, parent = self._ways[0]
             try:
-                with _desk(self._html, parent) as desk:
-                    return _print(browser, document, desk)
+                with scratch(parent) as desk:
+                    return _print(browser, document, self._html, desk)
             except (RunFailed, OSError, PyPdfError) as error:
                 reasons.setdefault(browser, f"{browser}: {error}")
                 del self._ways[0]

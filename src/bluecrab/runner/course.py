@@ -9,7 +9,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from bluecrab._publishing.contents import CHAPTERS, FURTHER
+from bluecrab._publishing.contents import CHAPTERS, FURTHER, notebook_of
 from bluecrab._publishing.outputs import paragraph
 from bluecrab.runner.download import write_plain
 from bluecrab.runner.repository import Repository, parse
@@ -57,9 +57,8 @@ def _link_source(app: Sphinx, name: str, template: str, context: dict[str, Any],
         address = f'<a href="{address}">{address}</a>'
         context["header_buttons"].insert(0, _button(repository.link, "The book's source", "code"))
     context["theme_extra_footer"] = f"<p>The book's source is at {address}</p>"
-    chapter = name.removeprefix("book/").removesuffix(FURTHER)
-    if repository.github and chapter in CHAPTERS:
-        binder = _button(repository.binder(chapter), "Run on Binder (untried)", "rocket")
+    if repository.github and (chapter := notebook_of(name)) in CHAPTERS:
+        binder = _button(repository.binder(str(chapter)), "Run on Binder (untried)", "rocket")
         context["header_buttons"].insert(0, binder)
 
 

@@ -2,8 +2,6 @@
 
 import itertools
 import logging
-import os
-import re
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -20,11 +18,11 @@ from papermill.iorw import papermill_io
 
 from bluecrab._publishing.contents import BOOK, CHAPTERS
 from bluecrab.errors import InputError
-from bluecrab.runner.executed import Executed, RunFailed, tidy
+from bluecrab.runner.executed import Executed, tidy
 from bluecrab.runner.kernels import Kernels
 from bluecrab.runner.parameters import Value
+from bluecrab.runner.processes import RunFailed, uncoloured, workers
 
-_MOST_KERNELS = 4  # each holds some 30 files open, and macOS allows 256 by default
 _SCHEME = "bluecrab://"
 
 
@@ -61,7 +59,7 @@ def _run(
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":
             raise InputError(*error.evalue.splitlines()) from None
-        detail = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
+        detail = uncoloured(f"{error.ename}: {error.evalue}")
         raise RunFailed(f"{chapter} failed in cell {error.exec_count}. {detail}") from None
     except (RuntimeError, psutil.Error) as error:
         raise RunFailed(f"{chapter} stopped: {error}") from None
@@ -86,12 +84,11 @@ def execute(
     """Leave each chapter's notebook and results in ``work``. No kernel outlives this call."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     papermill_io.register(_SCHEME, _Store(work))
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     start, kernels = time.monotonic(), Kernels(work)
     # No chapter starts until all are in ``jobs``, or an interrupt could lose track of one.
     listed = Event()
     # One more than the cores, since a kernel often waits for its next cell.
-    pool = ThreadPoolExecutor(min((cores or 1) + 1, _MOST_KERNELS), initializer=listed.wait)
+    pool = ThreadPoolExecutor(workers(spare=1), initializer=listed.wait)
     jobs = {}
     try:
         for name, chosen in chapters.items():

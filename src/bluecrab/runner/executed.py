@@ -1,9 +1,7 @@
-"""Where a notebook runs, what it has to tell afterwards, and making it fit to share."""
+"""Read what an executed notebook has to tell, and make it fit to share."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
@@ -11,24 +9,6 @@ from nbformat.v4 import new_output
 from bluecrab._publishing.handoff import data_warnings, revealed
 from bluecrab._publishing.outputs import paragraph
 from bluecrab.runner.parameters import Value
-
-
-class RunFailed(Exception):
-    """A chapter or the renderer failed, for a reason other than bad input."""
-
-
-def environment(work: Path) -> dict[str, str]:
-    """The variables for a process that works in the folder ``work``."""
-    paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
-    return {
-        **os.environ,
-        # The cores are for chapters, and one thread also makes sums repeat to the last digit.
-        **{f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")},
-        "IPYTHONDIR": str(work / "ipython"),
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, paths)),
-        "PYTHONWARNINGS": "",  # a filter here would lose the chapters' notes
-    }
 
 
 @dataclass

@@ -10,7 +10,7 @@ from docutils import nodes
 from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 
-from bluecrab._publishing.contents import BOOK, FURTHER, NOTEBOOKS
+from bluecrab._publishing.contents import BOOK, notebook_of
 
 _INLINE = re.compile(r'<a class="headerlink".*?</a>|</?(span|a|em|strong|code)\b[^>]*>')
 _MARKUP = re.compile(r"<(svg|style|script)\b.*?</\1>|<[^>]*>|\\\(.*?\\\)|\\\[.*?\\\]", re.S)
@@ -37,7 +37,7 @@ def _is_prose(text: nodes.Text) -> bool:
 def link_terms(app: Sphinx, tree: nodes.document) -> None:
     """Link each term to the glossary at its first use on a chapter's page."""
     page = app.env.docname
-    if page.removeprefix("book/").removesuffix(FURTHER) not in NOTEBOOKS:
+    if not notebook_of(page):
         return
     first, pattern = _glossary()
     links = (link for link in tree.findall(pending_xref) if link["reftype"] == "term")

@@ -15,7 +15,7 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 
-from bluecrab.runner.executed import environment
+from bluecrab.runner.processes import environment
 
 _LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
 

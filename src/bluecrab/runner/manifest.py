@@ -1,6 +1,5 @@
 """The list of the files that a run wrote, by which the next run knows its own and sees an edit."""
 
-import hashlib
 import json
 from collections.abc import Iterable
 from contextlib import suppress
@@ -8,16 +7,12 @@ from datetime import datetime
 from pathlib import Path
 
 from bluecrab.errors import InputError
+from bluecrab.tables import checksum
 
 FOLDERS = ("html", "notebooks", "results")
 FILES = ("book.pdf", "brief.html", "warnings.html")
 MANIFEST = ".bluecrab-files.json"
 RECORD = Path("results", "run.json")
-
-
-def checksum(file: Path) -> str:
-    """The SHA-256 of a ``file``."""
-    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 def _is_output(path: Path) -> bool:

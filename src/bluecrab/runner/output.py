@@ -21,6 +21,7 @@ from bluecrab._publishing.prose import listing
 from bluecrab.errors import InputError
 from bluecrab.runner import manifest
 from bluecrab.runner.manifest import FOLDERS, MANIFEST
+from bluecrab.tables import checksum
 
 STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 _SCRATCH = ".bluecrab-"
@@ -77,10 +78,10 @@ def _undo(scratch: Path) -> list[str]:
     def keep(file: Path) -> None:
         said.append(_kept(file, file.replace(_spare_name(file))))
 
-    for path, checksum in manifest.read(staged).items():
+    for path, written in manifest.read(staged).items():
         if (staged / path).exists():
             continue
-        if checksum and (out / path).is_file() and checksum != manifest.checksum(out / path):
+        if written and (out / path).is_file() and written != checksum(out / path):
             keep(out / path)
         (out / path).unlink(missing_ok=True)
         (staged / path).touch()  # so that this can be repeated, if it too is cut short

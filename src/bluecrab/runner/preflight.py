@@ -1,31 +1,24 @@
 """Find bad input before any notebook starts, and review a data folder as a colleague would."""
 
-import warnings
 from collections.abc import Mapping, Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
+from bluecrab._analyses.checks import check
 from bluecrab._publishing.contents import CHAPTERS
-from bluecrab.errors import DataWarning, InputError
+from bluecrab.errors import InputError, refuse
 from bluecrab.runner.parameters import Value, defaults, reads
-from bluecrab.tables import GROUPS, LAYOUT, Data
+from bluecrab.tables import GROUPS, LAYOUT, Data, Report
 
 
 def preflight(data: Data, chapters: Sequence[str], chosen: Mapping[str, Value]) -> None:
     """Raise one error with every problem in these chapters' files and parameters."""
-    problems: list[str] = []
+    found = Report()
     data.series_is_index = chosen.get("catchability_ratio") is not None
     for chapter in chapters:
-        try:
+        with found.collecting():
             data.check(reads(chapter))
-            if find_spec(module := f"bluecrab._analyses.checks.{chapter}"):
-                with warnings.catch_warnings(action="ignore", category=DataWarning):
-                    import_module(module).check(data, {**defaults(chapter), **chosen})
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*dict.fromkeys(problems))
+            check(chapter, data, {**defaults(chapter), **chosen})
+    refuse(dict.fromkeys(found.problems))
 
 
 def _reading(data: Data) -> list[str]:

@@ -7,7 +7,6 @@ first, and then each notebook as soon as it has been executed. Any warning is a 
 import gc
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -18,8 +17,8 @@ from pathlib import Path
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
-from bluecrab._publishing.contents import BOOK, FURTHER, NOTEBOOKS
-from bluecrab.runner.executed import RunFailed, environment
+from bluecrab._publishing.contents import BOOK, NOTEBOOKS, notebook_of
+from bluecrab.runner.processes import RunFailed, environment, uncoloured
 from bluecrab.tables import ROOT
 
 if TYPE_CHECKING:  # only the renderer's own process loads Sphinx
@@ -55,7 +54,7 @@ def rendering(
         while process.poll() is None:  # a plain wait cannot be interrupted on Windows
             time.sleep(0.02)
         if process.returncode:
-            said = re.sub(r"\x1b\[[\d;]*m", "", log.read_text("utf-8", errors="replace"))
+            said = uncoloured(log.read_text("utf-8", errors="replace"))
             said = said.replace(f"{work / 'source'}{os.sep}", "").strip()
             raise RunFailed(f"the book did not render cleanly:\n{said}")
         shutil.move(work / "sphinx" / "html", html)
@@ -74,18 +73,13 @@ def _when_done(name: str) -> Path:
     return path
 
 
-def _notebook_of(page: str) -> str | None:
-    name = page.removeprefix("book/").removesuffix(FURTHER)
-    return name if name in NOTEBOOKS else None
-
-
 def _text_first(app: "Sphinx", env: "BuildEnvironment", pages: list[str]) -> None:
-    pages.sort(key=lambda page: [None, *NOTEBOOKS].index(_notebook_of(page)))
+    pages.sort(key=lambda page: [None, *NOTEBOOKS].index(notebook_of(page)))
 
 
 def _fetch(app: "Sphinx", page: str, source: list[str]) -> None:
     # Both of a chapter's pages are made from the whole notebook, which each offers to download.
-    if name := _notebook_of(page):
+    if name := notebook_of(page):
         path = shutil.copyfile(_when_done(f"{name}.ipynb"), app.env.doc2path(page))
         source[0] = Path(path).read_text("utf-8")
 
@@ -117,7 +111,7 @@ def _render(work: Path, repository: str) -> bool:
     for name in ("_config.yml", "_toc.yml"):
         shutil.copyfile(ROOT / name, source / name)
     for page in list(source.glob("book/*.md")):
-        if _notebook_of(page.stem):
+        if notebook_of(page.stem):
             page.rename(page.with_suffix(".ipynb"))  # it holds the place of the executed notebook
     return not build_sphinx(
         source,

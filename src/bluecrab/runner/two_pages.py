@@ -8,7 +8,7 @@ import nbformat
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
-from bluecrab._publishing.contents import CHAPTERS, FURTHER
+from bluecrab._publishing.contents import CHAPTERS, FURTHER, notebook_of
 
 
 def further_cells(cells: list[NotebookNode]) -> range:
@@ -37,8 +37,7 @@ def _name_fold(cell: NotebookNode) -> None:
 
 def cut(app: Sphinx, name: str, source: list[str]) -> None:
     """Replace a page's source with its own part of the chapter's notebook."""
-    page = name.removeprefix("book/")
-    if (chapter := page.removesuffix(FURTHER)) not in CHAPTERS:
+    if (chapter := notebook_of(name)) not in CHAPTERS:
         return
     path = Path(app.env.doc2path(f"book/{chapter}"))
     executed = path.suffix == ".ipynb"
@@ -46,7 +45,7 @@ def cut(app: Sphinx, name: str, source: list[str]) -> None:
     cells, further = notebook.cells, further_cells(notebook.cells)
     for cell in cells:
         _name_fold(cell)
-    if page == chapter:
+    if not name.endswith(FURTHER):
         del cells[further.start : further.stop]
     else:
         app.env.note_dependency(str(path))

@@ -8,7 +8,7 @@ from bluecrab.synthesis._joint import (
     fishing_by_mortality,
     joint_fits,
     joint_table,
-    lamberts_u as lamberts_u,
+    quoted_u as quoted_u,
     sensitivity,
 )
 from bluecrab.synthesis._pairing import exploitation_for, reporting_rate_for, same_stock

@@ -69,7 +69,7 @@ def main_figures(fit: mortality.Joint) -> dict[str, float]:
 
 
 @published
-def lamberts_u() -> pd.DataFrame:
+def quoted_u() -> pd.DataFrame:
     """The females' exploitation rates that Lambert et al. (2006) quote in their Discussion."""
     text, years = quoted("lambert2006"), [2002, 2003]
     return pd.DataFrame({"year": years, "u": [float(text[f"u_{year}"]) for year in years]})
@@ -81,7 +81,7 @@ def _alternatives(u: pd.DataFrame, chesapeake: bool) -> Iterator[tuple[str, pd.D
 
     yield "As given", u
     if chesapeake:
-        yield "u from Lambert et al.", lamberts_u()
+        yield "u from Lambert et al.", quoted_u()
         reported = printed("landings").rename(columns={"reported_female_exploitation": "u"})
         yield "u from Maryland DNR", mark(reported, "published")
     # Abundance is catch per area over q, so u = C/N is proportional to q.

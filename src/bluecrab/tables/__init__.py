@@ -1,7 +1,7 @@
 """Read and check a data folder. One reader serves every table."""
 
 from bluecrab.tables._bundle import PUBLISHED as PUBLISHED, ROOT as ROOT, SIMULATED as SIMULATED
-from bluecrab.tables._cells import LAYOUT as LAYOUT, File as File
+from bluecrab.tables._cells import LAYOUT as LAYOUT, File as File, checksum as checksum
 from bluecrab.tables._columns import Column as Column, Schema as Schema
 from bluecrab.tables._data import Data
 from bluecrab.tables._describe import draft_layout as draft_layout

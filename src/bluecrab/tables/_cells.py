@@ -1,8 +1,9 @@
 """A cell as a file holds it, and where a table is kept."""
 
+import hashlib
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -38,6 +39,10 @@ class Rules:
     multiply: Mapping[str, float] = field(default_factory=dict)
     unused: Sequence[str] = ()
     year_starts: int = 1
+
+    def fix_all(self, needed: Iterable[str]) -> bool:
+        """Whether the columns that are ``needed`` are all fixed, so that no file is read."""
+        return not self.columns and all(name in self.fixed for name in needed)
 
 
 NO_RULES = Rules()
@@ -133,6 +138,11 @@ def squash(name: Cell) -> str:
     """A header, category or file name without its case, spaces and punctuation."""
     plain = unicodedata.normalize("NFKC", text_of(name)).casefold()
     return re.sub(r"[\W_]", "", plain.replace("+", "plus"))
+
+
+def checksum(file: Path) -> str:
+    """The SHA-256 of a ``file``."""
+    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 def within_limit(path: Path, size: int) -> None:

@@ -1,6 +1,6 @@
 """What a column and a table's declaration can say."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Literal, Self
@@ -61,6 +61,11 @@ class Schema:
     rest: Column | None = None  # stands for any number of further columns, named by the user
     missing: str = ""  # a number that this format writes for a blank
     summed: bool = False  # rows that share the key are summed, if another column tells them apart
+
+    def lacking(self, have: Collection[str]) -> list[Column]:
+        """The columns that a table still needs, if it has those named in ``have``."""
+        needed = [c for c in self.columns if not c.optional and c.name not in have]
+        return [column for column in needed if (column.unless or None) not in have]
 
     @property
     def required(self) -> list[Column]:

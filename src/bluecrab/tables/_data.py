@@ -1,91 +1,23 @@
 """The tables that a run uses: the user's where a group is there, and else the bundled ones."""
 
-import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from bluecrab._estimators.source import chief, mark
 from bluecrab.errors import InputError
 from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
-from bluecrab.tables._bundle import PUBLISHED, SIMULATED
-from bluecrab.tables._cells import LAYOUT, File, legible, squash
+from bluecrab.tables._cells import LAYOUT, File, checksum, legible, squash
 from bluecrab.tables._folder import survey_folder
-from bluecrab.tables._groups import Content, in_group, read_group
+from bluecrab.tables._groups import in_group
 from bluecrab.tables._layout import Layout
-from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS, ONLY_DRAWN, identify
+from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS
+from bluecrab.tables._sources import BUNDLED, Group, bundled_group, users_group
 from bluecrab.tables._stocks import Pairing, Stock
 from bluecrab.tables._table import Report, require_known
-
-_BUNDLED = {"published": PUBLISHED, "simulated": SIMULATED}
-
-
-@dataclass(frozen=True)
-class _Group:
-    files: list[File]
-    content: dict[str, Content]
-    sources: dict[str, str]
-    bundled: bool
-
-
-@cache
-def _bundled_files(source: str) -> list[File]:
-    paths = sorted(_BUNDLED[source].glob("*.csv"))
-    return [File(path, *table) for path in paths if (table := identify(path.stem))]
-
-
-@cache
-def _bundled(group: str, source: str) -> _Group | None:
-    report = Report()
-    if not (files := in_group(_bundled_files(source), group)):
-        return None
-    content = read_group(group, files, report, reviewed=False)
-    report.refuse()
-    return _Group(files, content, dict.fromkeys(content, source), bundled=True)
-
-
-def _same(a: Content, b: Content | None) -> bool:
-    """Whether two tables hold the same values, however their files were saved or sorted."""
-    if isinstance(a, Study) and isinstance(b, Study):
-        labels = [[list(map(squash, x or ())) for x in (s.periods, s.seasons)] for s in (a, b)]
-        counts = np.array_equal(a.released, b.released) and np.array_equal(
-            a.recoveries, b.recoveries
-        )
-        return counts and labels[0] == labels[1] and np.allclose(a.months, b.months, rtol=0.005)
-    if isinstance(a, Study) or not isinstance(b, pd.DataFrame):
-        return False
-    if ONLY_DRAWN not in a:
-        b = b.drop(columns=ONLY_DRAWN, errors="ignore")
-    first, second = (t.rename(columns=squash).sort_index(axis=1) for t in (a, b))
-    hashes = [np.sort(pd.util.hash_pandas_object(t, index=False)) for t in (first, second)]
-    return first.columns.equals(second.columns) and np.array_equal(hashes[0], hashes[1])
-
-
-def _users(group: str, files: list[File], report: Report) -> _Group:
-    content = read_group(group, files, report)
-    report.refuse()
-    sources = dict.fromkeys(content, "yours")
-    for source in _BUNDLED:
-        if original := _bundled(group, source):
-            sources |= {n: source for n, c in content.items() if _same(c, original.content.get(n))}
-    if group != "tag returns" and "yours" in sources.values():
-        for file in (file for file in files if sources[file.table] == "simulated"):
-            report.doubt(
-                f"{file.name} is a copy of the simulated example, but other {group} files are "
-                "yours. Do not report these results as real unless you replace it"
-            )
-        sources = dict.fromkeys(content, "yours")
-    return _Group(files, content, sources, bundled=False)
-
-
-def _sha256(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _group_name(name: str) -> str:
@@ -126,7 +58,7 @@ class Data:
     def __init__(self, folder: str | PathLike[str] | None = None) -> None:
         self._listing = Report()
         self._reports = {"": self._listing}  # and one for each of the user's groups
-        self._groups: dict[str, _Group] = {}
+        self._groups: dict[str, Group] = {}
         self._files: list[File] = []
         self._layout = Layout()
         if folder is not None:
@@ -135,16 +67,16 @@ class Data:
         self.name = self._layout.name
         self.series_is_index = False
 
-    def _read(self, group: str) -> _Group:
+    def _read(self, group: str) -> Group:
         if group not in self._groups:
             if files := in_group(self._files, group):
                 self._reports[group] = Report()
-                self._groups[group] = _users(group, files, self._reports[group])
+                self._groups[group] = users_group(group, files, self._reports[group])
             else:
-                self._groups[group] = next(filter(None, (_bundled(group, s) for s in _BUNDLED)))
+                self._groups[group] = next(filter(None, (bundled_group(group, s) for s in BUNDLED)))
         return self._groups[group]
 
-    def _group_of(self, name: str) -> _Group:
+    def _group_of(self, name: str) -> Group:
         self._listing.refuse()
         return self._read(_group_name(name))
 
@@ -203,7 +135,7 @@ class Data:
     def _bundled_years(self, name: str) -> pd.Index:
         """The years of the published table that this one extends; none if it extends none."""
         group = self._group_of(name)
-        originals = _bundled(_group_name(name), "published")
+        originals = bundled_group(_group_name(name), "published")
         if originals and name in group.content:
             theirs = stocks.figures(name, group.content[name])
             for original in originals.content.items():
@@ -250,12 +182,12 @@ class Data:
             self._listing.doubt(stocks.BY_AREA_ALONE)
         return ours
 
-    def _landings(self, simulated: bool) -> _Group:
+    def _landings(self, simulated: bool) -> Group:
         """Simulated records take the simulated landings, and real ones never do."""
         group = self._group_of("landings")
         if simulated != (group.sources["landings"] == "simulated"):
             kind = "simulated" if simulated else "published"
-            group = self._groups[f"{kind} landings"] = _bundled("landings", kind) or group
+            group = self._groups[f"{kind} landings"] = bundled_group("landings", kind) or group
         return group
 
     def pair(self, name: str, other: str, *, total_area_km2: float | None = None) -> Pairing:
@@ -351,7 +283,7 @@ class Data:
                 legible(file.path.name),
                 "bundled" if group.bundled else "your folder",
                 group.sources.get(file.content, "yours"),
-                _sha256(file.path),
+                checksum(file.path),
                 ", ".join(file.sheets),
                 file.title,
             )
@@ -359,6 +291,6 @@ class Data:
             for file in group.files
         ]
         if path := self._layout.path:
-            rows.append(("layout", LAYOUT, "your folder", "yours", _sha256(path), "", ""))
+            rows.append(("layout", LAYOUT, "your folder", "yours", checksum(path), "", ""))
         columns = ["group", "file", "from", "source", "sha256", "sheet", "table"]
         return pd.DataFrame(rows, columns=columns)

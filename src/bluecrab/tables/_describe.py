@@ -24,7 +24,8 @@ from bluecrab.tables._folder import (
 from bluecrab.tables._grid import Grid, any_grids, is_remarks
 from bluecrab.tables._groups import lacking
 from bluecrab.tables._mapping import renamed
-from bluecrab.tables._schema import BY_STUDY, GROUP_OF, SCHEMAS, identify
+from bluecrab.tables._names import identify
+from bluecrab.tables._schema import BY_STUDY, GROUP_OF, SCHEMAS
 from bluecrab.tables._strays import without_strays
 from bluecrab.tables._table import Report
 from bluecrab.tables._units import factor, own_unit, words_of
@@ -70,9 +71,8 @@ class _Guess:
 
     @property
     def missing(self) -> list[Column]:
-        have = {*self.columns, *(["year"] if year_in(self.grid.sheet.title) else [])}
-        needed = [c for c in self.schema.columns if not c.optional and c.name not in have]
-        return [column for column in needed if column.unless not in have]
+        dated = ["year"] if year_in(self.grid.sheet.title) else []
+        return self.schema.lacking([*self.columns, *dated])
 
 
 def _quoted(text: str) -> str:

@@ -12,7 +12,7 @@ from bluecrab._estimators.text import listing
 from bluecrab.tables._aliases import species_headers, usual_headers
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
-from bluecrab.tables._schema import section
+from bluecrab.tables._names import section
 from bluecrab.tables._table import Table, shown
 from bluecrab.tables._values import NUMERIC
 

@@ -12,7 +12,7 @@ from bluecrab.tables._cells import LAYOUT, File, squash
 from bluecrab.tables._grid import has_header, skip_sheet
 from bluecrab.tables._groups import layouts
 from bluecrab.tables._layout import Layout, is_layout, read_layout
-from bluecrab.tables._schema import identify, nearest_table
+from bluecrab.tables._names import identify, nearest_table
 from bluecrab.tables._stocks import DECLARATION
 from bluecrab.tables._table import Report
 from bluecrab.tables._workbook import workbook_sheets

@@ -217,18 +217,9 @@ def _refuse_headers(file: File, found: _Candidate) -> None:
 def read_grids(file: File, schemas: Sequence[Schema], report: Report) -> list[Grid]:
     """The cells of each of a table's sheets, under whichever of ``schemas`` matches best."""
     rules = file.rules
-    if not rules.columns and all(column.name in rules.fixed for column in schemas[0].required):
-        return [
-            Grid(
-                f"{LAYOUT}, {file.title}",
-                Sheet(iter(())),
-                schemas[0],
-                rules,
-                1,
-                np.ones(1, int),
-                [],
-            )
-        ]
+    if rules.fix_all(column.name for column in schemas[0].required):
+        empty, one_row = Sheet(iter(())), np.ones(1, int)
+        return [Grid(f"{LAYOUT}, {file.title}", empty, schemas[0], rules, 1, one_row, [])]
     candidates = _candidates(file, schemas, report)
     best = _likeliest(candidates)
     if not (best.score or (rules.columns and len(best.headers) > 1)):

@@ -13,7 +13,8 @@ from unicodedata import normalize
 from bluecrab.errors import InputError, nearest
 from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, squash
 from bluecrab.tables._columns import Column, Schema
-from bluecrab.tables._schema import BY_STUDY, SCHEMAS, identify, nearest_table
+from bluecrab.tables._names import identify, nearest_table
+from bluecrab.tables._schema import BY_STUDY, SCHEMAS
 from bluecrab.tables._table import Report
 from bluecrab.tables._text import read_text
 from bluecrab.tables._values import NUMERIC, BadCell, Style, is_blank, parse
@@ -169,7 +170,7 @@ def _add_table(layout: Layout, path: Path, name: str, entry: Any) -> None:
         layout.files.append(File(file, *table, sheets, rules, mapped=True))
     elif sheets:
         raise _fault(where, "a sheet needs its workbook. Add file = ...")
-    elif not rules.columns and all(column.name in rules.fixed for column in schema.required):
+    elif rules.fix_all(column.name for column in schema.required):
         layout.files.append(File(path, *table, (), rules, mapped=True))  # a table of one row
     else:
         layout.rules[table] = rules

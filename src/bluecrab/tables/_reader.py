@@ -89,8 +89,7 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
     ]
     lacking = [
         f"there is no column {column.name}{_hint(column.name, ignored, grid.schema)}"
-        for column in grid.schema.columns
-        if not (column.optional or column.name in names or (column.unless or None) in names)
+        for column in grid.schema.lacking(names)
     ]
     if lacking and ignored:
         report.doubt(f"{grid.name} also has the columns {listing(ignored, 20)}. {HOW_TO_MAP}")

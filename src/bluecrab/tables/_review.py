@@ -17,7 +17,8 @@ from bluecrab.dredge import (
 )
 from bluecrab.tables._aliases import usual_headers
 from bluecrab.tables._doubts import far_from_rest, review
-from bluecrab.tables._schema import LIFE_HISTORY, section
+from bluecrab.tables._names import section
+from bluecrab.tables._schema import LIFE_HISTORY
 from bluecrab.tables._table import Table
 from bluecrab.tables._values import roughly
 

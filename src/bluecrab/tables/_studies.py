@@ -1,6 +1,7 @@
 """Build a tagging study from a recovery matrix, a MARK file, or tag-by-tag records."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -11,6 +12,7 @@ from bluecrab._estimators.numeric import Floats, Ints, floats
 from bluecrab.errors import InputError
 from bluecrab.survival import Study, year_in
 from bluecrab.tables._cells import LAYOUT, File, squash
+from bluecrab.tables._columns import Schema
 from bluecrab.tables._doubts import review
 from bluecrab.tables._mark import limit_periods, read_inp
 from bluecrab.tables._reader import read_table
@@ -58,9 +60,13 @@ def _check_periods(table: Table) -> None:
             table.query(frame.index[(frame["months"] / by_dates - 1).abs() > 0.5], "months", why)
 
 
+def _years_in(labels: Iterable[object]) -> Floats:
+    return floats([year_in(period_label(str(label))) or np.nan for label in labels])
+
+
 def _places_by_year(cohorts: pd.Series, periods: list[str]) -> Ints:
     """Each cohort's years after the first, if cohorts and periods are named by year; else zeros."""
-    first, second = (floats([year_in(str(x)) or np.nan for x in xs]) for xs in (cohorts, periods))
+    first, second = _years_in(cohorts), _years_in(periods)
     named = np.isfinite(first).all() and (np.diff(second) == 1).all()
     return np.asarray(first - first[0] if named else np.zeros(len(first)), dtype=int)
 
@@ -77,10 +83,7 @@ def _places_after_zeros(counts: Floats, dated: Ints) -> Ints | None:
 
 def _misplaced(table: Table, start: Ints, labels: list[str]) -> bool:
     """Blame the cohorts whose first count is not as far from their year as most cohorts' is."""
-    cohorts, periods = (
-        floats([year_in(period_label(str(x))) or np.nan for x in names])
-        for names in (table.frame["cohort"], labels)
-    )
+    cohorts, periods = _years_in(table.frame["cohort"]), _years_in(labels)
     lag = periods[start] - cohorts
     if np.isnan(lag).any() or (np.diff(periods) != 1).any():
         return False
@@ -186,21 +189,19 @@ def _years_as_periods(tags: Table) -> Table:
     return replace(tags, frame=frame, bad=set(), damaged=set())
 
 
-def _read_tags(files: dict[str, File], report: Report) -> Table:
-    schema = SCHEMAS["tags"]
-    if "returns" not in files:
-        return _read(files["tags"], report)
-    columns = tuple(replace(column, optional=column.blank) for column in schema.columns)
-    tags = read_table(files["tags"], [replace(schema, columns=columns)], report)
-    review(tags)
-    _join_returns(tags, _read(files["returns"], report))
-    return tags
-
-
-def _read(file: File, report: Report) -> Table:
-    table = read_table(file, [SCHEMAS[file.table]], report)
+def _read(file: File, report: Report, schema: Schema | None = None) -> Table:
+    table = read_table(file, [schema or SCHEMAS[file.table]], report)
     review(table)
     return table
+
+
+def _read_tags(files: dict[str, File], report: Report) -> Table:
+    if "returns" not in files:
+        return _read(files["tags"], report)
+    columns = tuple(replace(column, optional=column.blank) for column in SCHEMAS["tags"].columns)
+    tags = _read(files["tags"], report, replace(SCHEMAS["tags"], columns=columns))
+    _join_returns(tags, _read(files["returns"], report))
+    return tags
 
 
 def _from_tags(tags: Table, periods: Table) -> _Counts:

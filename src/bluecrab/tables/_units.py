@@ -7,7 +7,7 @@ from unicodedata import normalize
 from bluecrab.dredge import GRAMS
 from bluecrab.tables._columns import Column
 from bluecrab.tables._grid import Grid
-from bluecrab.tables._schema import section
+from bluecrab.tables._names import section
 from bluecrab.tables._table import Report, shown
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from bluecrab._publishing.outputs import document, image
 from bluecrab._publishing.prose import counted
 
 if TYPE_CHECKING:
@@ -84,10 +85,8 @@ def _aside(answer: Answer) -> str:
     if answer.chart is None:
         table = "" if answer.table is None else grid(answer.table, {})
         return table and table + _p(answer.caption, "small")
-    image = base64.b64encode(png(answer.chart, dpi=200)).decode()
-    return (
-        f'<img alt="{escape(str(answer.chart.get_label()))}" src="data:image/png;base64,{image}">'
-    )
+    drawn = base64.b64encode(png(answer.chart, dpi=200)).decode()
+    return image(str(answer.chart.get_label()), drawn)
 
 
 def _section(answer: Answer) -> str:
@@ -96,15 +95,6 @@ def _section(answer: Answer) -> str:
     aside = _aside(answer)
     body = f'<div class="beside"><div>{text}</div><div>{aside}</div></div>' if aside else text
     return f"<section><h2>{escape(answer.question)}</h2>{body}</section>"
-
-
-def _page(title: str, parts: list[str]) -> str:
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
-        f"<body>\n<h1>{escape(title)}</h1>\n" + "\n".join(parts) + "\n</body></html>\n"
-    )
 
 
 def _for_manager(brief: Brief) -> str:
@@ -121,7 +111,7 @@ def _for_manager(brief: Brief) -> str:
         )
     basis = _p(brief.sources, "small") + _p(" ".join(notes), "small")
     sections.append(f"<section><h2>Where the numbers come from</h2>{basis}</section>")
-    return _page(brief.title, [_p(origin, "small"), *sections])
+    return document(brief.title, _STYLE, [_p(origin, "small"), *sections])
 
 
 def _for_analyst(brief: Brief) -> str:
@@ -129,7 +119,7 @@ def _for_analyst(brief: Brief) -> str:
     parts = [_p(f"These go with “{brief.title}”.", "small")]
     parts += [_p(advice if brief.warnings else "There are none."), _list(brief.warnings, "ol")]
     parts += ["<h2>Notes</h2>", _list(brief.notes, "ul")] if brief.notes else []
-    return _page("Warnings for the analyst", parts)
+    return document("Warnings for the analyst", _STYLE, parts)
 
 
 def pages(brief: Brief) -> dict[str, str]:

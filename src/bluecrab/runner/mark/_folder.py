@@ -1,10 +1,9 @@
 """Mark a folder of handed-in labs."""
 
 import math
-import os
 import tempfile
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from itertools import count
 from pathlib import Path
@@ -20,10 +19,10 @@ from bluecrab.labs import HandedIn, is_right, read
 from bluecrab.runner.kernels import Kernels
 from bluecrab.runner.mark._kernel import Failed, Outcome, run_lab
 from bluecrab.runner.mark._page import Marked, answers_page
+from bluecrab.runner.processes import result_of, scratch, workers
 
 _MARKS, _PAGE = "marks.csv", "answers.html"
 _COLUMNS = ["file", "seed", "right", "exercises", "note", "chapter", "edition"]
-_MOST_KERNELS = 4  # each holds some 30 files open, and macOS allows 256 by default
 
 
 def _files(folder: Path, out: Path) -> list[Path]:
@@ -68,10 +67,8 @@ def _row(marked: Marked) -> dict[str, Any]:
 
 
 def _finished(name: str, work: HandedIn, job: Future[Outcome]) -> Marked:
-    while not job.done():  # on Windows, Ctrl-C cannot interrupt a wait with no limit
-        wait([job], timeout=0.2)
     try:
-        outcome = job.result()
+        outcome = result_of(job)
         results = {number: _result(work, outcome, number) for number in work.lab.tasks}
     except (Failed, RuntimeError, psutil.Error, ArithmeticError, ValueError) as error:
         raise InputError(f"Its checks could not be run, so mark it again: {error}") from None
@@ -92,8 +89,7 @@ def _mark_all(
     files: dict[str, Path], kernels: Kernels, timeout: float, tell: Callable[[str], None]
 ) -> tuple[list[dict[str, Any]], list[Marked]]:
     """A row for each file, and the labs among them. Threads run the labs, and this one judges."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool, stop = ThreadPoolExecutor(min(cores or 1, _MOST_KERNELS)), Event()
+    pool, stop = ThreadPoolExecutor(workers()), Event()
     rows: dict[str, dict[str, Any]] = {name: {"file": name} for name in files}
     jobs, labs = {}, []
     try:
@@ -141,17 +137,14 @@ def mark_labs(folder: Path, out: Path, timeout: float, tell: Callable[[str], Non
         for p in paths
     ]
     tempfile.TemporaryFile(dir=out).close()  # find now, not after the labs, that it is read-only
-    with (
-        tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True) as scratch,
-        closing(Kernels(Path(scratch))) as kernels,
-    ):
+    with scratch() as work, closing(Kernels(work)) as kernels:
         rows, labs = _mark_all(dict(zip(names, paths, strict=True)), kernels, timeout, tell)
         most = max((len(marked.results) for marked in labs), default=0)
         columns = [*_COLUMNS, *(f"exercise_{number + 1}" for number in range(most))]
         whole = dict.fromkeys(["seed", "right", "exercises", "edition"], "Int64")
         marks = pd.DataFrame(rows, columns=columns, dtype=object).astype(whole)
-        write_result(marks, Path(scratch, _MARKS))
-        Path(scratch, _PAGE).write_text(answers_page(labs), "utf-8", errors="backslashreplace")
+        write_result(marks, work / _MARKS)
+        (work / _PAGE).write_text(answers_page(labs), "utf-8", errors="backslashreplace")
         for name in (_MARKS, _PAGE):
-            _save(Path(scratch, name), out, tell)
+            _save(work / name, out, tell)
     tell(f"Wrote {out / _MARKS}, and the written answers and plots in {out / _PAGE}")

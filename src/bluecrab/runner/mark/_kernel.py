@@ -3,7 +3,6 @@
 import ast
 import json
 import os
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +17,7 @@ from jupyter_core.utils import ensure_event_loop, run_sync
 
 from bluecrab.labs import HandedIn, Step
 from bluecrab.runner.kernels import Kernels
+from bluecrab.runner.processes import scratch
 
 _START_S = 300  # for the kernel to start and load the package
 _GRACE_S = 5  # for a cell to stop once it is interrupted
@@ -104,7 +104,7 @@ class _Kernel:
 @contextmanager
 def _new_kernel(kernels: Kernels, stop: Event) -> Iterator[_Kernel]:
     """A kernel in an empty scratch folder. Neither outlives the block."""
-    with tempfile.TemporaryDirectory(prefix="bluecrab-", ignore_cleanup_errors=True) as folder:
+    with scratch() as folder:
         manager = kernels.manager()
         run_sync(manager.start_kernel)()
         client = manager.blocking_client()
@@ -113,7 +113,7 @@ def _new_kernel(kernels: Kernels, stop: Event) -> Iterator[_Kernel]:
             client.start_channels(stdin=False, hb=False, control=False)
             client.wait_for_ready(_START_S)
             kernel = _Kernel(manager, client, stop)
-            kernel.run(f"__import__('os').chdir({folder!r})", _START_S, [])
+            kernel.run(f"__import__('os').chdir({str(folder)!r})", _START_S, [])
             yield kernel
         finally:
             client.stop_channels()

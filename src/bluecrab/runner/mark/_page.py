@@ -6,29 +6,22 @@ from html import escape
 
 from nbformat import NotebookNode
 
+from bluecrab._publishing.outputs import document, image
 from bluecrab.labs import HandedIn, Task, page_title, plain
 from bluecrab.runner.mark._kernel import Outcome
 
-_PAGE = """<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><title>The students' answers</title>
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
-  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<style>
-body {{ font: 1rem/1.5 system-ui, sans-serif; max-width: 48rem; margin: auto; padding: 1rem; }}
-h2, h3 {{ margin-top: 2.5rem; }}
-h4 {{ margin: 0; overflow-wrap: anywhere; }}
-h4 span, summary, .none {{ color: #555; font-weight: normal; }}
-article {{ border-top: 1px solid #ccc; padding: 0.7rem 0; break-inside: avoid; }}
-blockquote {{ margin: 0 0 1rem; padding: 0.3rem 1rem; background: #f1f4f7; }}
-.text, pre {{ white-space: pre-wrap; overflow-wrap: anywhere; margin: 0.4rem 0; }}
-img {{ max-width: min(100%, 26rem); }}
-</style></head><body><h1>The students' answers</h1>
-<p>Each question that asks for words, a plot or a function is followed by every student's answer.
-Text is shown as it was typed. The scores are in marks.csv.</p>
-{body}
-</body></html>
+_STYLE = """
+body { font: 1rem/1.5 system-ui, sans-serif; max-width: 48rem; margin: auto; padding: 1rem; }
+h2, h3 { margin-top: 2.5rem; }
+h4 { margin: 0; overflow-wrap: anywhere; }
+h4 span, summary, .none { color: #555; font-weight: normal; }
+article { border-top: 1px solid #ccc; padding: 0.7rem 0; break-inside: avoid; }
+blockquote { margin: 0 0 1rem; padding: 0.3rem 1rem; background: #f1f4f7; }
+.text, pre { white-space: pre-wrap; overflow-wrap: anywhere; margin: 0.4rem 0; }
+img { max-width: min(100%, 26rem); }
 """
+_ABOUT = """<p>Each question that asks for words, a plot or a function is followed by every
+student's answer. Text is shown as it was typed. The scores are in marks.csv.</p>"""
 
 
 @dataclass(frozen=True)
@@ -59,7 +52,7 @@ def _answer(marked: Marked, task: Task) -> Iterator[str]:
     elif task.explain:
         yield '<p class="none">No written answer.</p>'
     plots = marked.outcome.plots.get(number, [])
-    yield from (f'<img alt="A plot" src="data:image/png;base64,{escape(plot)}">' for plot in plots)
+    yield from (image("A plot", plot) for plot in plots)
     if task.plot and not plots:
         yield '<p class="none">No plot.</p>'
     if code := marked.work.own_text(number, code=True):
@@ -86,4 +79,5 @@ def answers_page(labs: list[Marked]) -> str:
         parts.append(f"<h2>{escape(page_title(lab.chapter))} (edition {lab.edition})</h2>")
         for task in lab.tasks.values():
             parts += _question(task, [marked for marked in labs if marked.work.lab is lab])
-    return _PAGE.format(body="\n".join(parts) or "<p>None of the files is a lab.</p>")
+    body = parts or ["<p>None of the files is a lab.</p>"]
+    return document("The students’ answers", _STYLE, [_ABOUT, *body])

@@ -1,0 +1,62 @@
+"""What a chapter can find wrong with its data and parameters, before its notebook starts."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+from bluecrab import dredge, recreational, survey, survival, tags
+from bluecrab.errors import InputError, quietly
+from bluecrab.tables import Data
+
+Parameters: TypeAlias = Mapping[str, Any]
+
+
+def _dredge(data: Data, p: Parameters) -> None:
+    points = p["female_threshold_millions"], p["female_target_millions"]
+    survey.status(data, dredge.series_abundance(data["survey_series"]), *points)
+    for name in ("tows", "survey_series"):
+        if data.get(name) is not None:  # so that the record lists the landings
+            data.pair(name, "landings", total_area_km2=p["total_area_km2"])
+    methods = {name: p[name] for name in ("depletion_method", "catchability_method")}
+    estimates = survey.Estimates(data, **methods)
+    if len(estimates.catchability) and p["season"] is not None:
+        dredge.annual(estimates.abundance, season=p["season"])
+
+
+def _study(data: Data, p: Parameters) -> None:
+    data.annual_study(p["study"])
+
+
+def _tagging(data: Data, p: Parameters) -> None:
+    survival.choose_groups(data.studies, p["tag_groups"], p["young_group"])
+    returns, covariates, _ = tags.covariates_for(data, p["study"], rng=p["seed"])
+    survival.covariates_of(survival.without_empty_end(returns)[0], covariates)
+
+
+def _recreational(data: Data, p: Parameters) -> None:
+    tables = (data[name] for name in ("releases", "recaptures", "areas", "commercial_harvest"))
+    rates = {name: p[name] for name in ("commercial_reporting", "recreational_reporting")}
+    try:
+        result = recreational.harvest(*tables, year=p["harvest_year"], replicates=0, **rates)
+        recreational.shares(result, total_commercial=p["total_commercial"])
+        recreational.molting(data["releases"], median=p["molt_median"], sd=p["molt_sd"])
+    except InputError as error:
+        raise InputError(*(f"the recreational files: {x}" for x in error.problems)) from None
+
+
+_CHECKS: dict[str, Callable[[Data, Parameters], None]] = {
+    "dredge": _dredge,
+    "tagging": _tagging,
+    "mortality": _study,
+    "recreational": _recreational,
+    "synthesis": _study,
+}
+
+
+def check(chapter: str, data: Data, parameters: Parameters) -> None:
+    """Raise an InputError if the ``chapter`` could not use this ``data`` with these ``parameters``.
+
+    Its warnings are left for its notebook to give.
+    """
+    if chapter in _CHECKS:
+        with quietly():
+            _CHECKS[chapter](data, parameters)

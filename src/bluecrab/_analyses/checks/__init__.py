@@ -1,1 +1,0 @@
-"""A chapter may have a module here, whose ``check`` finds bad input before its notebook starts."""

@@ -1,1 +1,0 @@
-from bluecrab._analyses.checks.mortality import check as check
