@@ -413,3 +413,11 @@ def test_covariates_go_with_the_studies(tmp_path):
     }
     assert data.sources("recoveries_winter", "covariates") == "published yours"
     assert (list(data.studies), Data().get("covariates")) == (["winter"], None)
+
+
+@pytest.mark.parametrize("bad", [20, 21, 30])
+def test_every_bad_number_in_a_mark_file_is_named_or_counted(bad, tmp_path):
+    (tmp_path / "recoveries_x.inp").write_text("x " * bad + ";\n10;")
+    found = problems(tmp_path)
+    counted = re.findall(r"; and (\d+) more$", found[-1])
+    assert (len(found), counted) == (20, [str(bad - 20)] if bad > 20 else [])

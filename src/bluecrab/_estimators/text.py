@@ -27,7 +27,13 @@ def number(value: float, digits: int | None = None) -> str:
 
 
 def listing(items: Iterable[object], most: int = 9) -> str:
-    """The ``items`` joined with commas and "and". Any beyond the first ``most`` are counted."""
+    """The ``items`` joined with commas and "and". Any beyond the first ``most`` are counted.
+
+    Examples
+    --------
+    >>> listing("ab"), listing("abcde", most=3), listing([])
+    ('a and b', 'a, b and 3 more', 'none')
+    """
     names = list(map(str, items))
     if len(names) > most:
         names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
@@ -35,7 +41,15 @@ def listing(items: Iterable[object], most: int = 9) -> str:
 
 
 def ranges(numbers: Iterable[float], most: int = 40) -> str:
-    """A :func:`listing` of years or rows, with any run as a range: "2030 to 2033 and 2036"."""
+    """A :func:`listing` of years or rows, with three or more in a run written as a range.
+
+    Examples
+    --------
+    >>> ranges([2036, 2030, 2031, 2032, 2037, 2036])
+    '2030 to 2032, 2036 and 2037'
+    >>> ranges([2030.0]), ranges([])
+    ('2030', 'none')
+    """
     ordered = np.unique(list(numbers)).astype(int)
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     parts = ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run for run in runs)

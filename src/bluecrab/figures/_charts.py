@@ -131,11 +131,11 @@ def losses_by_width(ax: Axes, rates: pd.DataFrame, least: float, first: int = 0)
 
     A limit that reaches zero stops at ``least``.
     """
-    for k, (what, part) in enumerate(rates.groupby("what", sort=False)):
-        x, name, series = part["width_mm"], short(what, 44), first + k
+    for series, (what, part) in enumerate(rates.groupby("what", sort=False), first):
+        x, name = part["width_mm"], short(what, 44)
         limits = part["lower"].clip(lower=least), part["upper"].clip(least, 5000)
-        if part["rate"].isna().all():  # a range in words; a wider bar shows behind a narrower
-            ax.vlines(x, *limits, color=look(series)["color"], linewidth=4 + 3 * k, label=name)
+        if part["rate"].isna().all():  # a range in words, with no estimate
+            ax.vlines(x, *limits, color=look(series)["color"], linewidth=6, label=name)
         else:
             dots(ax, x, part["rate"].where(part["rate"] > 0), limits, series, name)
     ax.set(xlabel="Carapace width (mm)", ylabel="Instantaneous loss (per year)")
