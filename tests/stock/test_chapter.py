@@ -70,7 +70,7 @@ def test_a_gap_and_two_missed_surveys(tmp_path):
     true = simulate(np.random.default_rng(1), missed=[19, 20]).query("year != 2010")
     data = folder(tmp_path / "in", true)
     done = bluecrab("run", "stock", "--data", data, "--out", tmp_path)
-    for words in ("gap at 2010", "fitted to 2011 to 2030", "in 2020, 2021"):
+    for words in ("gap at 2010", "fitted to 2011 to 2030", "in 2020 and 2021"):
         assert words in " ".join((done.stdout + done.stderr).split())
     u = result(tmp_path, "stock_estimates").query("quantity == 'u'").dropna()
     assert set(u["year"]) == set(range(2011, 2031)) - {2020}

@@ -66,7 +66,7 @@ def dredging(ax: Axes | None = None) -> Figure:
 
 
 @drawing
-def tagged_female(ax: Axes | None = None) -> Figure:
+def tagged_crab(ax: Axes | None = None) -> Figure:
     """An adult female with a tag tied across her shell."""
     alt = "A blue crab from above, with a numbered reward tag tied between the spines of its shell."
     ax = _sheet(alt, ax, 5.3)

@@ -1,5 +1,6 @@
 """Survival and mortality from tag returns: Brownie models and their extensions."""
 
+from bluecrab.errors import quietly as quietly  # the chapters and their labs call it from here
 from bluecrab.survival._covariates import compare_covariates, effects
 from bluecrab.survival._coverage import coverage
 from bluecrab.survival._dispersion import LEVEL as LEVEL
