@@ -52,6 +52,10 @@ class _Forked(LocalProvisioner):
                 return None
         return 0
 
+    async def send_signal(self, signum: int) -> None:
+        with suppress(psutil.NoSuchProcess):  # it may have ended since it was last polled
+            await super().send_signal(signum)
+
     async def wait(self) -> int:
         while await self.poll() is None:
             await asyncio.sleep(0.01)
