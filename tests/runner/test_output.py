@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
@@ -285,3 +286,22 @@ def test_init_copies_the_tables_and_never_overwrites(tmp_path, capsys):
     assert (tmp_path / "templates/scrapes.csv").read_text().startswith("cohort,release_date,date")
     assert cli.main(["check", str(tmp_path)]) == 0
     assert "No problems found" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("module", ["render", "forker"])
+def test_an_interrupt_just_as_a_process_starts_does_not_leave_it(module, tmp_path, monkeypatch):
+    if module == "forker" and sys.platform != "linux":
+        pytest.skip("kernels are forked only on Linux")
+    start, started = subprocess.Popen, []
+
+    def interrupted(command, **options):
+        started.append(start(command, **options))
+        if f"bluecrab.runner.{module}" in command:
+            raise KeyboardInterrupt
+        return started[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", interrupted)
+    assert cli.main(["build", "--out", str(tmp_path / "out")]) == 130
+    assert f"bluecrab.runner.{module}" in started[-1].args
+    assert [process.args for process in started if process.poll() is None] == []
+    started[-1].communicate()

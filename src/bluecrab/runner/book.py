@@ -22,7 +22,7 @@ from bluecrab.runner.executed import Executed
 from bluecrab.runner.parameters import Value, defaults
 from bluecrab.runner.pdf import write_pdf
 from bluecrab.runner.preflight import preflight
-from bluecrab.runner.processes import RunFailed, result_of, scratch
+from bluecrab.runner.processes import RunFailed, result_of, workplace
 from bluecrab.runner.render import rendering
 from bluecrab.runner.repository import Repository
 from bluecrab.tables import Data
@@ -183,7 +183,7 @@ def run(
         stack.enter_context(output.claim(out, data_dir, certain, tell))
         if pdf:
             find_browsers()  # to refuse now, and not after the build
-        work = stack.enter_context(scratch())
+        work = stack.enter_context(workplace())
         meanwhile = stack.enter_context(ThreadPoolExecutor(1))
         finish = stack.enter_context(rendering(work, str(repository or ""))) if html else None
 

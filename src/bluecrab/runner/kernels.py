@@ -15,7 +15,7 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 
-from bluecrab.runner.processes import environment
+from bluecrab.runner.processes import environment, kill_children
 
 _LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
 
@@ -98,14 +98,7 @@ class Kernels:
 
     def kill(self) -> list[psutil.Process]:
         """Kill every process that has been started since these kernels were first asked for."""
-        doomed = []
-        for child in set(psutil.Process().children()) - self._others:
-            with suppress(psutil.Error):
-                doomed += [child, *child.children(recursive=True)]
-        for process in doomed:
-            with suppress(psutil.Error):
-                process.kill()
-        return doomed
+        return kill_children(self._others)
 
     def close(self) -> None:
         doomed = self.kill()

@@ -3,11 +3,13 @@
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
+
+import psutil
 
 T = TypeVar("T")
 
@@ -43,6 +45,32 @@ def scratch(parent: str | None = None) -> Iterator[Path]:
     """A folder that lasts for the block, inside the ``parent`` or else the system's own."""
     with tempfile.TemporaryDirectory("", "bluecrab-", parent, ignore_cleanup_errors=True) as name:
         yield Path(name)
+
+
+def kill_children(spared: Set[psutil.Process]) -> list[psutil.Process]:
+    """Kill this process's children and theirs, except those ``spared``. Returns those killed."""
+    doomed = []
+    for child in set(psutil.Process().children()) - spared:
+        with suppress(psutil.Error):
+            doomed += [child, *child.children(recursive=True)]
+    for process in doomed:
+        with suppress(psutil.Error):
+            process.kill()
+    return doomed
+
+
+@contextmanager
+def workplace() -> Iterator[Path]:
+    """A scratch folder. No process that starts within the block outlives it.
+
+    An interrupt can come just as a process starts, before anything else has hold of it.
+    """
+    others = set(psutil.Process().children())
+    with scratch() as folder:
+        try:
+            yield folder
+        finally:
+            psutil.wait_procs(kill_children(others), timeout=1)
 
 
 def result_of(job: Future[T]) -> T:

@@ -19,7 +19,7 @@ from bluecrab.labs import HandedIn, is_right, read
 from bluecrab.runner.kernels import Kernels
 from bluecrab.runner.mark._kernel import Failed, Outcome, run_lab
 from bluecrab.runner.mark._page import Marked, answers_page
-from bluecrab.runner.processes import result_of, scratch, workers
+from bluecrab.runner.processes import result_of, workers, workplace
 
 _MARKS, _PAGE = "marks.csv", "answers.html"
 _COLUMNS = ["file", "seed", "right", "exercises", "note", "chapter", "edition"]
@@ -137,7 +137,7 @@ def mark_labs(folder: Path, out: Path, timeout: float, tell: Callable[[str], Non
         for p in paths
     ]
     tempfile.TemporaryFile(dir=out).close()  # find now, not after the labs, that it is read-only
-    with scratch() as work, closing(Kernels(work)) as kernels:
+    with workplace() as work, closing(Kernels(work)) as kernels:
         rows, labs = _mark_all(dict(zip(names, paths, strict=True)), kernels, timeout, tell)
         most = max((len(marked.results) for marked in labs), default=0)
         columns = [*_COLUMNS, *(f"exercise_{number + 1}" for number in range(most))]
