@@ -193,6 +193,8 @@ def test_a_file_of_rates_comes_first_and_an_unknown_source_is_refused():
     assert (rates["u"].tolist(), set(rates["u_from"])) == ([0.748, 0.578, 0.628], {"file"})
     with pytest.raises(InputError, match="u_from must be"):
         synthesis.exploitation_for(Data(), "winter", u_from="survey")
+    with pytest.raises(InputError, match="u_from must be"):
+        synthesis.exploitation_for(Data(), "winter", u_from="")
 
 
 def test_returns_that_do_not_follow_the_models_rates_are_a_gap_of_their_own(tmp_path):

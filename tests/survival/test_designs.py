@@ -66,6 +66,11 @@ def test_the_papers_study_keeps_the_papers_method_and_a_given_c_hat_overrides_bo
         survival.assess(winter, method="best")
 
 
+def test_an_empty_method_is_refused():
+    with pytest.raises(InputError, match="method must be one of paper, pooled, not ''"):
+        survival.compare(Data().studies["winter"], method="")
+
+
 def test_quarters_make_two_years():
     fit = survival.fit(case("quarters"), survival="year")
     assert fit.parameters == 10

@@ -294,7 +294,8 @@ def method_for(study: Study) -> str:
 
 
 def comparison_of(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Comparison:
-    method = method or ("pooled" if _dispersion.collapses(fits[0]) else "paper")
+    if method is None:
+        method = "pooled" if _dispersion.collapses(fits[0]) else "paper"
     one_of("method", method, ["paper", "pooled"])
     if c_hat is not None:
         dispersion = _dispersion.Dispersion(float(positive("c_hat", c_hat)), np.inf, "given")

@@ -78,7 +78,8 @@ def exploitation_for(
     >>> exploitation_for(Data(), "winter")["u"].tolist()
     [0.748, 0.578, 0.628]
     """
-    one_of("u_from", u_from or "file", ["file", *_BASES])
+    if u_from is not None:
+        one_of("u_from", u_from, ["file", *_BASES])
     if study is None or not mortality.has_yearly_periods(data.studies[study]):
         return data["exploitation"].head(0)
     pairing = data.pair(f"recoveries_{study}", "exploitation")
