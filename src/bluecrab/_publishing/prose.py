@@ -41,8 +41,8 @@ def crabs_in_words(estimate: float, lower: float, upper: float) -> str:
     '5.40 million crabs (95% limits 3.00 to 9.00)'
     """
     scale, digits, unit = (1e6, 2, "million crabs") if estimate >= 1e6 else (1, 0, "crabs")
-    limits = interval(estimate / scale, lower / scale, upper / scale, digits)
-    return "no estimate" if isnan(estimate) else limits.replace(" ", f" {unit} ", 1)
+    phrase = interval(estimate / scale, lower / scale, upper / scale, digits)
+    return "no estimate" if isnan(estimate) else phrase.replace(" ", f" {unit} ", 1)
 
 
 def span(values: Iterable[float], digits: int = 2) -> str:

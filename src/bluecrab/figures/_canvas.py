@@ -168,12 +168,13 @@ def short(label: object, most: int = 34) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def name_ticks(ax: Axes, names: Sequence[object], most: int, room: int) -> None:
-    """Put up to ``most`` of the ``names`` at 0, 1, 2 and so on along the horizontal axis.
+def name_ticks(ax: Axes, names: Sequence[object], crowd: int, room: int) -> None:
+    """Put the ``names`` at 0, 1, 2 and so on along the horizontal axis.
 
+    With ``crowd`` names or more, only every second one is shown, or every third, and so on.
     They are turned upright if they have more letters than there is ``room`` for.
     """
-    shown = range(0, len(names), len(names) // (most + 1) + 1)
+    shown = range(0, len(names), len(names) // crowd + 1)
     labels = [short(names[place], 14) for place in shown]
     ax.set_xticks(shown, labels, rotation=90 * (sum(map(len, labels)) > room))
 

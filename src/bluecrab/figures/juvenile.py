@@ -106,7 +106,7 @@ def emigration(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
             x = part["tide"].map(tides.index).astype(float) + 0.2 * k - 0.1
             dots(ax, x, part["per_hour"], (part["lower"], part["upper"]), k, origin.capitalize())
         ax.set_xlim(-0.5, len(tides) - 0.5)
-        name_ticks(ax, tides, 40, room=14)
+        name_ticks(ax, tides, crowd=41, room=14)
     return finish(*axes)
 
 

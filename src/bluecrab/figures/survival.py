@@ -80,7 +80,7 @@ def residuals(cells: pd.DataFrame, ax: Axes | None = None) -> Figure:
                 colour = "white" if abs(value) > 2.5 else "black"
                 text = f"{round(value, 1) + 0:.1f}".replace("-", "−")
                 ax.text(column, row, text, ha="center", va="center", color=colour)
-    name_ticks(ax, periods, 19, room=45)
+    name_ticks(ax, periods, crowd=20, room=45)
     down = slice(None, None, len(cohorts) // 20 + 1)
     ax.set_yticks(range(len(cohorts))[down], [short(c, 20) for c in cohorts[down]])
     ax.set(xlabel="Recovery period", ylabel="Cohort")

@@ -28,7 +28,7 @@ def groups(comparison: Comparison, ax: Axes | None = None) -> Figure:
             part = rates[(rates["parameter"] == parameter) & (rates["group"] == name)]
             x = floats([periods.index(p) for p in part["period"]]) + (k + 0.5) / len(names) / 2
             dots(each, x - 0.25, part["estimate"], (part["lower"], part["upper"]), k, short(name))
-        name_ticks(each, periods, 8, room=20)
+        name_ticks(each, periods, crowd=9, room=20)
         each.set_ylim(0, None)
     return finish(*axes)
 

@@ -165,13 +165,17 @@ class Tally:
 
         With ``level``, every month that has returns gets the ratio of them all.
         """
-        standard, high = self.add_up(counts, "reward", 2)[:, :, 0].transpose(2, 0, 1)
+
+        def by_sector(name: str, *shape: int) -> Floats:
+            return self.add_up(counts, name, 1).reshape(len(counts), 2, *shape).swapaxes(0, 1)
+
+        standard, high = by_sector("reward", 2).T
         rates = reporting_rate(standard, self.tags[:, 0].sum(), high, self.tags[:, 1].sum())
         rates = np.where(np.isnan(choices.given), np.where(rates > 0, rates, np.nan), choices.given)
         # Eq. 4, the right way up: each sector's returns are divided by its reporting rate.
         correction = (rates[:, 0] / rates[:, 1])[:, None]
 
-        commercial, recreational = self.add_up(counts, "season", 12)[:, :, 0].swapaxes(0, 1)
+        commercial, recreational = by_sector("season", 12)
         measured = ratio(recreational, commercial)  # eq. 6
         if level:
             overall = ratio(recreational.sum(-1), commercial.sum(-1))[:, None]
@@ -183,8 +187,7 @@ class Tally:
 
         ratios = {}
         for method in METHODS:
-            by_month = self.add_up(counts, f"{method} {choices.anchor}", 12)
-            commercial, recreational = by_month.swapaxes(0, 1)
+            commercial, recreational = by_sector(f"{method} {choices.anchor}", len(self.areas), 12)
             # Eq. 7, which has one month in this sum if the area's tags were released together.
             own = ratio(recreational.sum(-1), (commercial * filled[:, None]).sum(-1))
             own[(recreational.sum(-1) == 0) & (commercial.sum(-1) > 0)] = 0

@@ -3,7 +3,7 @@
 import hashlib
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -14,6 +14,7 @@ import numpy as np
 
 from bluecrab._estimators.numeric import Bools, Ints
 from bluecrab.errors import InputError
+from bluecrab.tables._columns import Schema
 
 LAYOUT = "bluecrab.toml"
 MAX_BYTES = 200_000_000
@@ -40,9 +41,9 @@ class Rules:
     unused: Sequence[str] = ()
     year_starts: int = 1
 
-    def fix_all(self, needed: Iterable[str]) -> bool:
-        """Whether the columns that are ``needed`` are all fixed, so that no file is read."""
-        return not self.columns and all(name in self.fixed for name in needed)
+    def fix_all(self, schema: Schema) -> bool:
+        """Whether every column that the ``schema`` requires is fixed, so that no file is read."""
+        return not self.columns and all(column.name in self.fixed for column in schema.required)
 
 
 NO_RULES = Rules()

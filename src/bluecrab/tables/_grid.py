@@ -217,7 +217,7 @@ def _refuse_headers(file: File, found: _Candidate) -> None:
 def read_grids(file: File, schemas: Sequence[Schema], report: Report) -> list[Grid]:
     """The cells of each of a table's sheets, under whichever of ``schemas`` matches best."""
     rules = file.rules
-    if rules.fix_all(column.name for column in schemas[0].required):
+    if rules.fix_all(schemas[0]):
         empty, one_row = Sheet(iter(())), np.ones(1, int)
         return [Grid(f"{LAYOUT}, {file.title}", empty, schemas[0], rules, 1, one_row, [])]
     candidates = _candidates(file, schemas, report)

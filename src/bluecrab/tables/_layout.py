@@ -170,7 +170,7 @@ def _add_table(layout: Layout, path: Path, name: str, entry: Any) -> None:
         layout.files.append(File(file, *table, sheets, rules, mapped=True))
     elif sheets:
         raise _fault(where, "a sheet needs its workbook. Add file = ...")
-    elif rules.fix_all(column.name for column in schema.required):
+    elif rules.fix_all(schema):
         layout.files.append(File(path, *table, (), rules, mapped=True))  # a table of one row
     else:
         layout.rules[table] = rules
