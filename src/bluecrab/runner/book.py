@@ -17,7 +17,7 @@ from bluecrab._publishing.prose import listing
 from bluecrab.runner import brief, manifest, output, results
 from bluecrab.runner.browser import find_browsers
 from bluecrab.runner.download import write_plain
-from bluecrab.runner.execute import execute
+from bluecrab.runner.execute import KERNEL_LOG, execute
 from bluecrab.runner.executed import Executed
 from bluecrab.runner.parameters import Value, defaults
 from bluecrab.runner.pdf import write_pdf
@@ -58,10 +58,10 @@ def _gather_files(work: Path, chapters: Sequence[str], folder: Path) -> None:
 
 
 def _keep_evidence(work: Path, chapters: Sequence[str]) -> Path:
-    """Save a failed run's notebooks and results away from the last good output."""
+    """Save a failed run's notebooks, results and log away from the last good output."""
     kept = Path(tempfile.mkdtemp(prefix="bluecrab-failed-"))
-    for notebook in work.glob("*.ipynb"):
-        shutil.copy(notebook, kept)
+    for path in (*work.glob("*.ipynb"), work / KERNEL_LOG):
+        shutil.copy(path, kept)
     _gather_files(work, chapters, kept)
     return kept
 
@@ -119,7 +119,8 @@ def _execute(
         return execute(pages | dict(overrides), work, data_dir, tell)
     except RunFailed as error:
         kept = _keep_evidence(work, list(overrides))
-        raise RunFailed(f"{error}\nThe failed run's notebooks are in {kept}") from None
+        where = f"The failed run's notebooks, if any, and the kernels' log are in {kept}"
+        raise RunFailed(f"{error}\n{where}") from None
 
 
 def _write_tables(

@@ -19,10 +19,11 @@ from papermill.iorw import papermill_io
 from bluecrab._publishing.contents import BOOK, CHAPTERS
 from bluecrab.errors import InputError
 from bluecrab.runner.executed import Executed, tidy
-from bluecrab.runner.kernels import Kernels
+from bluecrab.runner.kernels import START_S, Kernels
 from bluecrab.runner.parameters import Value
 from bluecrab.runner.processes import RunFailed, uncoloured, workers
 
+KERNEL_LOG = "kernels.log"
 _SCHEME = "bluecrab://"
 
 
@@ -54,7 +55,7 @@ def _run(
             progress_bar=False,
             request_save_on_cell_execute=False,
             km=kernel,
-            start_timeout=300,
+            start_timeout=START_S,
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":
@@ -67,7 +68,6 @@ def _run(
         if pid := getattr(kernel.provisioner, "pid", None):
             with suppress(psutil.Error):
                 psutil.Process(pid).kill()
-        kernel.cleanup_connection_file()
         ensure_event_loop().close()  # left open, this thread's loop can print an error at exit
     executed = tidy(notebook, chosen, data_dir is not None)
     nbformat.write(notebook, path)
@@ -84,7 +84,8 @@ def execute(
     """Leave each chapter's notebook and results in ``work``. No kernel outlives this call."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     papermill_io.register(_SCHEME, _Store(work))
-    start, kernels = time.monotonic(), Kernels(work)
+    log = (work / KERNEL_LOG).open("ab")
+    start, kernels = time.monotonic(), Kernels(work, log)
     # No chapter starts until all are in ``jobs``, or an interrupt could lose track of one.
     listed = Event()
     # One more than the cores, since a kernel often waits for its next cell.
@@ -110,4 +111,5 @@ def execute(
             kernels.kill()
             wait(running, timeout=0.2)
         kernels.close()
+        log.close()
     return {name: job.result() for job, name in jobs.items()}

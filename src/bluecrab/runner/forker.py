@@ -9,6 +9,7 @@ import json
 import os
 import signal
 import sys
+import traceback
 from importlib import import_module
 
 _LIBRARIES = ["ipykernel.kernelapp", "ipykernel.debugger", "scipy.optimize.elementwise"]
@@ -22,6 +23,8 @@ def _become_kernel(arguments: list[str]) -> None:
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
     try:
         import_module("ipykernel.kernelapp").launch_new_instance(arguments)
+    except Exception:
+        traceback.print_exc(file=sys.__stderr__)
     finally:
         os._exit(0)
 

@@ -16,10 +16,9 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
 
 from bluecrab.labs import HandedIn, Step
-from bluecrab.runner.kernels import Kernels
+from bluecrab.runner.kernels import START_S, Kernels
 from bluecrab.runner.processes import scratch
 
-_START_S = 300  # for the kernel to start and load the package
 _GRACE_S = 5  # for a cell to stop once it is interrupted
 _MOST_BYTES = 2e9  # an endless loop that appends to a list would soon fill the machine
 _MOST_PLOTS = 6  # of an exercise
@@ -111,9 +110,9 @@ def _new_kernel(kernels: Kernels, stop: Event) -> Iterator[_Kernel]:
         client.parent = manager  # so that it asks the manager whether the kernel lives
         try:
             client.start_channels(stdin=False, hb=False, control=False)
-            client.wait_for_ready(_START_S)
+            client.wait_for_ready(START_S)
             kernel = _Kernel(manager, client, stop)
-            kernel.run(f"__import__('os').chdir({str(folder)!r})", _START_S, [])
+            kernel.run(f"__import__('os').chdir({str(folder)!r})", START_S, [])
             yield kernel
         finally:
             client.stop_channels()
@@ -134,7 +133,7 @@ def _survives(
 ) -> bool:
     """Take the steps. Those that another kernel must not repeat are removed from ``steps``."""
     which = f"{work.lab.chapter!r}, {work.lab.edition}, {work.seed}"
-    kernel.run(f"{_LABS}.prepare({which});", _START_S, [])
+    kernel.run(f"{_LABS}.prepare({which});", START_S, [])
     outcome.plots.clear()
     for position, step in list(steps.items()):
         number = step.exercise
