@@ -57,6 +57,25 @@ def bluecrab(*arguments, status=0, **options):
     return done
 
 
+def jupyter(*arguments, **options):
+    """Run Python on one of Jupyter's own commands, which must succeed.
+
+    These pick a kernel's ports before it starts, so a test running beside them can take one
+    (jupyter_client issue 487). After that failure, and no other, the command is run again.
+    """
+    for _ in range(3):
+        command = [sys.executable, *arguments]
+        done = subprocess.run(command, capture_output=True, errors="replace", **options)
+        if done.returncode == 0 or "ZMQError: Address already in use" not in done.stderr:
+            break
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def papermill(notebook, folder, *arguments, **options):
+    """Run a notebook in ``folder`` with plain papermill, which saves it as ran.ipynb."""
+    jupyter("-m", "papermill", notebook, "ran.ipynb", *arguments, cwd=folder, **options)
+
+
 def result(out, name):
     codes = dict.fromkeys(["area", "period", "printed"], str)
     return pd.read_csv(out / "results" / f"{name}.csv", dtype=codes)

@@ -4,14 +4,13 @@ import hashlib
 import json
 import re
 import shutil
-import subprocess
 import sys
 
 import nbformat
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from support import CHAPTERS, PUBLISHED, ROOT, bluecrab, prose, result, snapshot
+from support import CHAPTERS, PUBLISHED, ROOT, bluecrab, papermill, prose, result, snapshot
 
 GROUPS = "abundance se_sampling se lower upper"
 # Each main result file's key, and the other columns that users may rely on.
@@ -166,11 +165,7 @@ def test_each_chapter_has_its_figures_and_solved_exercises(book, chapter):
 @pytest.mark.slow
 def test_a_downloaded_chapter_runs_from_any_folder(book, tmp_path):
     shutil.copy(book / "html/_sources/book/mortality.ipynb", tmp_path)
-    subprocess.run(
-        [sys.executable, "-m", "papermill", "mortality.ipynb", "ran.ipynb"],
-        cwd=tmp_path,
-        check=True,
-    )
+    papermill("mortality.ipynb", tmp_path)
     ran = nbformat.read(tmp_path / "ran.ipynb", 4)
     assert (
         sum("image/png" in o.get("data", {}) for c in ran.cells for o in c.get("outputs", [])) >= 4
@@ -181,9 +176,7 @@ def test_a_downloaded_chapter_runs_from_any_folder(book, tmp_path):
 @pytest.mark.slow
 def test_plain_papermill_writes_the_same_files_and_shares_the_ledger(book, tmp_path):
     for chapter in ("survival", "mortality", "mortality"):
-        notebook = book / f"notebooks/{chapter}.ipynb"
-        command = [sys.executable, "-m", "papermill", notebook, "ran.ipynb", "-p", "out_dir", "a/b"]
-        subprocess.run(command, cwd=tmp_path, check=True)
+        papermill(book / f"notebooks/{chapter}.ipynb", tmp_path, "-p", "out_dir", "a/b")
     written = {path.name: path.read_text("utf-8") for path in tmp_path.glob("a/b/*")}
     ledger = written.pop("ledger.csv").splitlines()
     assert {"survival_models.csv", "direct_mortality.csv"} <= set(written)

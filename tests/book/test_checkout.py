@@ -2,12 +2,10 @@
 
 import os
 import shutil
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
-from support import QUICK, ROOT, bluecrab
+from support import QUICK, ROOT, bluecrab, jupyter
 
 pytestmark = pytest.mark.slow
 
@@ -55,8 +53,8 @@ def test_a_broken_reference_fails_the_build(checkout):
 
 
 def test_plain_jupyter_book_builds_without_a_warning(checkout):
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-    subprocess.run([*command, "build", ".", "-W", "-q"], check=True, **inside(checkout))
+    program = "from jupyter_book.cli.main import main; main()"
+    jupyter("-c", program, "build", ".", "-W", "-q", **inside(checkout))
     front = (checkout / "_build/html/book/intro.html").read_text(encoding="utf-8")
     assert "81 million adult females" in front
     assert "bc-figure" in front

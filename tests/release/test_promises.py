@@ -9,13 +9,11 @@ import inspect
 import json
 import pkgutil
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import CHAPTERS, QUICK
+from support import CHAPTERS, QUICK, papermill
 
 from bluecrab.runner.parameters import defaults, settings
 from bluecrab.tables import Data
@@ -74,8 +72,7 @@ def test_the_ledger_keeps_its_ids(book, release):
 
 
 def ran(notebook, folder, *parameters):
-    command = [sys.executable, "-m", "papermill", notebook, "ran.ipynb", *parameters]
-    subprocess.run(command, cwd=folder, check=True)
+    papermill(notebook, folder, *parameters)
     return (folder / "ran.ipynb").read_text("utf-8")
 
 

@@ -3,13 +3,12 @@
 import json
 import os
 import subprocess
-import sys
 import venv
 
 import jupytext
 import nbformat
 import pytest
-from support import ROOT
+from support import ROOT, papermill
 
 from bluecrab import InputError
 from bluecrab.runner.download import write_plain
@@ -97,7 +96,6 @@ def test_a_download_runs_in_an_environment_that_has_only_a_kernel(tmp_path):
     (tmp_path / "bluecrab").mkdir()  # such as a clone, which must not pass for the package
 
     path = download(tmp_path, ROOT.as_uri())
-    command = [sys.executable, "-m", "papermill", "-k", "bare", path, "ran.ipynb"]
-    subprocess.run([*command, "-p", "out_dir", "out"], cwd=tmp_path, env=clean, check=True)
+    papermill(path, tmp_path, "-k", "bare", "-p", "out_dir", "out", env=clean)
     assert "Installed." in str(nbformat.read(tmp_path / "ran.ipynb", 4).cells[0].outputs)
     assert "reproduced" in (tmp_path / "out/ledger.csv").read_text(encoding="utf-8")
