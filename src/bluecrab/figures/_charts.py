@@ -129,7 +129,7 @@ def curves(
 def losses_by_width(ax: Axes, rates: pd.DataFrame, least: float, first: int = 0) -> None:
     """Draw each ``what`` of ``rates`` on log scales, in the colours from the ``first`` on.
 
-    A limit that reaches zero stops at ``least``.
+    A limit that reaches zero stops at ``least``, and one above 5,000 a year stops there.
     """
     for series, (what, part) in enumerate(rates.groupby("what", sort=False), first):
         x, name = part["width_mm"], short(what, 44)
