@@ -5,7 +5,6 @@ import errno
 import io
 import os
 import shutil
-import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import TextIO
 
 from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import InputError
-from bluecrab.runner.output import STOP_SIGNALS
+from bluecrab.runner.interrupts import interruptible
 
 __all__ = ["main"]
 
@@ -173,11 +172,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack a file's letters
             stream.reconfigure(errors="backslashreplace")
-    # Stop as for Ctrl-C, and so clean up, unless the signal is being ignored, as under nohup.
-    stops = [s for s in STOP_SIGNALS if signal.getsignal(s) != signal.SIG_IGN]
-    previous = {number: signal.signal(number, signal.default_int_handler) for number in stops}
     try:
-        return _COMMANDS.get(options.command, _run)(options)
+        with interruptible():
+            return _COMMANDS.get(options.command, _run)(options)
     except InputError as error:
         return _fail(2, *error.problems)
     except OSError as error:
@@ -185,6 +182,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _tell("Interrupted. The earlier output, if any, is unchanged.", sys.stderr)
         return 130
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)

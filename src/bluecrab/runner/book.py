@@ -17,7 +17,7 @@ from bluecrab._publishing.prose import listing
 from bluecrab.runner import brief, manifest, output, results
 from bluecrab.runner.browser import find_browsers
 from bluecrab.runner.download import write_plain
-from bluecrab.runner.execute import KERNEL_LOG, execute
+from bluecrab.runner.execute import execute
 from bluecrab.runner.executed import Executed
 from bluecrab.runner.parameters import Value, defaults
 from bluecrab.runner.pdf import write_pdf
@@ -26,6 +26,8 @@ from bluecrab.runner.processes import RunFailed, result_of, workplace
 from bluecrab.runner.render import rendering
 from bluecrab.runner.repository import Repository
 from bluecrab.tables import Data
+
+_KERNEL_LOG = "kernels.log"
 
 
 def _collect(
@@ -60,7 +62,7 @@ def _gather_files(work: Path, chapters: Sequence[str], folder: Path) -> None:
 def _keep_evidence(work: Path, chapters: Sequence[str]) -> Path:
     """Save a failed run's notebooks, results and log away from the last good output."""
     kept = Path(tempfile.mkdtemp(prefix="bluecrab-failed-"))
-    for path in (*work.glob("*.ipynb"), work / KERNEL_LOG):
+    for path in (*work.glob("*.ipynb"), work / _KERNEL_LOG):
         shutil.copy(path, kept)
     _gather_files(work, chapters, kept)
     return kept
@@ -116,7 +118,8 @@ def _execute(
     tell(f"Running {', '.join(overrides)}")
     pages: dict[str, Mapping[str, Value]] = {page: {} for page in NOTEBOOKS if html}
     try:
-        return execute(pages | dict(overrides), work, data_dir, tell)
+        with (work / _KERNEL_LOG).open("ab") as log:
+            return execute(pages | dict(overrides), work, data_dir, tell, log)
     except RunFailed as error:
         kept = _keep_evidence(work, list(overrides))
         where = f"The failed run's notebooks, if any, and the kernels' log are in {kept}"

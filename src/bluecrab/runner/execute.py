@@ -8,6 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 from threading import Event
+from typing import IO
 
 import jupytext
 import nbformat
@@ -19,11 +20,11 @@ from papermill.iorw import papermill_io
 from bluecrab._publishing.contents import BOOK, CHAPTERS
 from bluecrab.errors import InputError
 from bluecrab.runner.executed import Executed, tidy
+from bluecrab.runner.interrupts import stop_if_interrupted
 from bluecrab.runner.kernels import START_S, Kernels
 from bluecrab.runner.parameters import Value
 from bluecrab.runner.processes import RunFailed, uncoloured, workers
 
-KERNEL_LOG = "kernels.log"
 _SCHEME = "bluecrab://"
 
 
@@ -80,11 +81,14 @@ def execute(
     work: Path,
     data_dir: Path | None,
     tell: Callable[[str], None],
+    log: IO[bytes],
 ) -> dict[str, Executed]:
-    """Leave each chapter's notebook and results in ``work``. No kernel outlives this call."""
+    """Leave each chapter's notebook and results in ``work``. No kernel outlives this call.
+
+    Progress goes to ``tell``, and the kernels' own messages to ``log``.
+    """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     papermill_io.register(_SCHEME, _Store(work))
-    log = (work / KERNEL_LOG).open("ab")
     start, kernels = time.monotonic(), Kernels(work, log)
     # No chapter starts until all are in ``jobs``, or an interrupt could lose track of one.
     listed = Event()
@@ -97,6 +101,7 @@ def execute(
         listed.set()
         pending, count = set(jobs), itertools.count(1)
         while pending:
+            stop_if_interrupted()
             # On Windows, Ctrl-C cannot interrupt a wait that has no timeout (cpython issue 125541).
             done, pending = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
             for job in done:
@@ -111,5 +116,4 @@ def execute(
             kernels.kill()
             wait(running, timeout=0.2)
         kernels.close()
-        log.close()
     return {name: job.result() for job, name in jobs.items()}

@@ -7,7 +7,6 @@ still in ``new/`` marks an exchange that was cut short, and says how to undo it.
 
 import os
 import shutil
-import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,10 +19,10 @@ from bluecrab._publishing.handoff import SITE_MARK
 from bluecrab._publishing.prose import listing
 from bluecrab.errors import InputError
 from bluecrab.runner import manifest
+from bluecrab.runner.interrupts import uninterrupted
 from bluecrab.runner.manifest import FOLDERS, MANIFEST
 from bluecrab.tables import checksum
 
-STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 _SCRATCH = ".bluecrab-"
 
 
@@ -183,16 +182,6 @@ def claim(
         yield
 
 
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in STOP_SIGNALS}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-
-
 def _removal(old: Iterable[Path], files: Iterable[Path]) -> list[str]:
     """Say what has no successor. The HTML counts as one thing, since its images change names."""
     before, after = (
@@ -226,7 +215,7 @@ def publish(new: Path, out: Path) -> list[str]:
     files = _files_in(new)
     old = _refuse_others(out, files)
     kept = {out / path: _spare_name(out / path) for path in manifest.edited(out)}
-    with _uninterrupted():
+    with uninterrupted():
         scratch = _scratch(out)
         try:
             # Copy to the destination's disk first, so that the exchange itself is only renaming.

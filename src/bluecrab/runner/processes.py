@@ -11,6 +11,8 @@ from typing import TypeVar
 
 import psutil
 
+from bluecrab.runner.interrupts import stop_if_interrupted
+
 T = TypeVar("T")
 
 _MOST_KERNELS = 4  # each holds some 30 files open, and macOS allows 256 by default
@@ -76,6 +78,7 @@ def workplace() -> Iterator[Path]:
 def result_of(job: Future[T]) -> T:
     """Wait in short spells, since on Windows Ctrl-C cannot interrupt a wait with no limit."""
     while not job.done():
+        stop_if_interrupted()
         wait([job], timeout=0.1)
     return job.result()
 
