@@ -63,8 +63,8 @@ def jupyter(*arguments, **options):
     These pick a kernel's ports before it starts, so a test running beside them can take one
     (jupyter_client issue 487). After that failure, and no other, the command is run again.
     """
+    command = [sys.executable, *arguments]
     for _ in range(3):
-        command = [sys.executable, *arguments]
         done = subprocess.run(command, capture_output=True, errors="replace", **options)
         if done.returncode == 0 or "ZMQError: Address already in use" not in done.stderr:
             break

@@ -14,7 +14,7 @@ from jupyter_core.utils import run_sync
 
 from bluecrab import cli
 from bluecrab.runner import kernels as module
-from bluecrab.runner.kernels import Kernels
+from bluecrab.runner.kernels import START_S, Kernels
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="kernels are forked only on Linux")
 
@@ -54,8 +54,8 @@ def test_no_other_program_can_take_a_port_from_a_starting_kernel(before_start, t
         client.parent = manager
         client.start_channels()
         stack.callback(client.stop_channels)
-        client.wait_for_ready(300)
-        reply = client.execute_interactive("", user_expressions={"sum": "2 + 3"}, timeout=300)
+        client.wait_for_ready(START_S)
+        reply = client.execute_interactive("", user_expressions={"sum": "2 + 3"}, timeout=START_S)
         assert reply["content"]["user_expressions"]["sum"]["data"]["text/plain"] == "5"
 
 

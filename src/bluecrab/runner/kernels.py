@@ -127,10 +127,11 @@ class Kernels:
             cache_ports=False,
         )
         manager.options = self._options
-        kind = _Forked if self._forker else _Launched
-        manager.provisioner = kind(kernel_spec=manager.kernel_spec, parent=manager)
-        if isinstance(manager.provisioner, _Forked):
-            manager.provisioner.kernels = self
+        if self._forker:
+            forked = manager.provisioner = _Forked(kernel_spec=manager.kernel_spec, parent=manager)
+            forked.kernels = self
+        else:
+            manager.provisioner = _Launched(kernel_spec=manager.kernel_spec, parent=manager)
         return manager
 
     def kill(self) -> list[psutil.Process]:
