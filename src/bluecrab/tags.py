@@ -7,6 +7,7 @@ from scipy.special import expit
 from bluecrab import survival
 from bluecrab._estimators.numeric import Seed
 from bluecrab._estimators.source import mark
+from bluecrab.errors import one_of
 from bluecrab.tables import Data
 
 __all__ = ["covariates_for", "groups_for", "method_for"]
@@ -24,7 +25,10 @@ def method_for(data: Data, study: str | None, given: str | None = None) -> str:
     given
         The method that the user asked for, ``"paper"`` or ``"pooled"``, which then stands.
     """
-    return given or ("pooled" if study is None else survival.method_for(data.studies[study]))
+    if study is None:
+        return given or "pooled"
+    one_of("study", study, data.studies)
+    return given or survival.method_for(data.studies[study])
 
 
 def groups_for(

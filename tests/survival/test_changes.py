@@ -10,7 +10,7 @@ from scipy.stats import f as f_distribution, norm
 from support import ROOT, WINTER
 from worlds._tags import follow
 
-from bluecrab import DataWarning, InputError, survival, tags
+from bluecrab import DataWarning, InputError, survival, synthesis, tags
 from bluecrab.errors import quietly
 from bluecrab.tables import Data
 
@@ -254,3 +254,10 @@ def test_the_method_is_the_papers_only_for_its_own_tags():
     assert tags.method_for(Data(), "winter") == "paper"
     assert tags.method_for(Data(), "winter", "pooled") == "pooled"
     assert tags.method_for(case("non-mixing"), "bass") == "pooled"
+    assert tags.method_for(Data(), None) == "pooled"
+
+
+@pytest.mark.parametrize("choose", [tags.method_for, synthesis.exploitation_for])
+def test_a_mistyped_study_is_refused_with_the_names_that_there_are(choose):
+    with pytest.raises(InputError, match=r"study must be one of .*winter.*, not 'wintr'"):
+        choose(Data(), "wintr")

@@ -78,6 +78,8 @@ def exploitation_for(
     >>> exploitation_for(Data(), "winter")["u"].tolist()
     [0.748, 0.578, 0.628]
     """
+    if study is not None:
+        one_of("study", study, data.studies)
     if u_from is not None:
         one_of("u_from", u_from, ["file", *_BASES])
     if study is None or not mortality.has_yearly_periods(data.studies[study]):
