@@ -4,6 +4,7 @@ import ast
 import re
 import shutil
 import subprocess
+import symtable
 import sys
 
 import jupytext
@@ -11,7 +12,8 @@ import pytest
 from support import CHAPTERS, ROOT
 
 import bluecrab
-from bluecrab.runner.parameters import RULES, _declared, defaults
+from bluecrab.runner.parameters import takes
+from bluecrab.tables import PARAMETERS
 
 # Each module's room. A module may import from its own room and from those before it.
 ROOMS = {
@@ -100,18 +102,24 @@ def test_hidden_cells_are_few_and_only_word_sentences(chapter):
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_every_parameter_is_declared_and_used(chapter):
-    cells = code_cells(chapter)
-    assert "parameters" in cells[0].metadata["tags"]
-    names = set(re.findall(r"^(\w+)(?::.*?)? =", cells[0].source, re.M))
-    assert names == {"data_dir", "out_dir", *defaults(chapter)}
-    assert names <= set(re.findall(r"\w+", " ".join(cell.source for cell in cells[1:])))
+def test_a_chapter_leaves_its_parameters_to_the_one_table(chapter):
+    first, *rest = code_cells(chapter)
+    assert "parameters" in first.metadata["tags"]
+    values = dict(re.findall(r"^(\w+) = (\S+)", first.source, re.M))
+    assert values == dict.fromkeys(["data_dir", "out_dir", *takes(chapter)], "None")
+    for name, comment in re.findall(r"^(\w+) = None  # (.*)", first.source, re.M)[2:]:
+        each = PARAMETERS[name]
+        bay = f"; the bay's is {each.bay:g}" if each.about else ""
+        default = "" if each.default is None else f"; {each.default} by default"
+        assert comment == each.column.meaning + bay + default
+    # A variable of that name would set the parameter, if the folded cell were run again.
+    code = "\n".join(cell.source for cell in rest)
+    names = symtable.symtable(code, chapter, "exec").get_identifiers()
+    assert not set(names) & set(takes(chapter))
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_chapters_agree_on_what_a_shared_parameter_takes(chapter):
-    for name in defaults(chapter):
-        assert _declared(chapter)[name][1].allowed == RULES[name].allowed
+def test_every_parameter_is_taken_by_a_chapter():
+    assert {name for chapter in CHAPTERS for name in takes(chapter)} == set(PARAMETERS)
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")

@@ -110,10 +110,12 @@ def _describe(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    from bluecrab.runner.parameters import settings
     from bluecrab.runner.preflight import review_folder
+    from bluecrab.tables import checked_parameters
 
-    problems, review = review_folder(options.data, settings(options.parameters))
+    problems, review = review_folder(
+        options.data, checked_parameters(dict(options.parameters), "-p")
+    )
     status = _fail(2, *problems) if problems else 0
     for line in review:
         _tell(line)
@@ -138,9 +140,9 @@ def _mark(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     from bluecrab.runner.book import run
-    from bluecrab.runner.parameters import settings
     from bluecrab.runner.processes import RunFailed
     from bluecrab.runner.repository import parse
+    from bluecrab.tables import checked_parameters
 
     address = getattr(options, "repository", None)
     try:
@@ -148,7 +150,7 @@ def _run(options: argparse.Namespace) -> int:
             [chapter for chapter in CHAPTERS if chapter in options.chapters],
             data_dir=options.data,
             out=options.out,
-            chosen=settings(options.parameters),
+            chosen=checked_parameters(dict(options.parameters), "-p"),
             html=options.command == "build",
             pdf=options.command == "build" and options.pdf,
             since=options.since,

@@ -7,6 +7,8 @@ from difflib import get_close_matches
 
 __all__ = ["DataWarning", "InputError"]
 
+LEFT_OUT = "Left out: "
+
 
 class InputError(ValueError):
     """The input cannot be used. ``problems`` holds one message for each fault found."""
@@ -36,6 +38,14 @@ def warn(message: str) -> None:
         level, frame = level + 1, frame.f_back
     kind: type[DataWarning] = PublishedDataWarning if source == "published" else DataWarning
     warnings.warn(message, SimulatedDataWarning if "simulated" in source else kind, level)
+
+
+def leave_out(result: str, why: str) -> None:
+    """Say that a ``result`` is absent: ``why``, and what would give it.
+
+    The caller then gives a blank, no rows or None in its place, and goes on with the rest.
+    """
+    warn(f"{LEFT_OUT}{result}. {why}")
 
 
 def quietly() -> "warnings.catch_warnings[None]":

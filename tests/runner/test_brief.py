@@ -63,9 +63,9 @@ def results(data, tables, chosen):
 
 
 def compose(folder=None, tables=None, raised=None, **chosen):
-    data = Data(folder)
+    data = Data(folder, chosen)
     tables = results(data, bay_results() if tables is None else tables, chosen)
-    return brief.compose(data, tables, chosen, raised or {})
+    return brief.compose(data, tables, raised or {})
 
 
 def text(html):
@@ -145,7 +145,7 @@ def test_tags_that_may_not_mix_give_both_survivals():
 
 
 def test_the_front_page_opens_with_the_briefs_own_sentences(bay):
-    name, sentences = brief.opening(Data(), results(Data(), {}, {}), {})
+    name, sentences = brief.opening(Data(), results(Data(), {}, {}))
     assert name == "Chesapeake Bay blue crab"
     assert len(sentences) == 3
     assert all(sentence in bay for sentence in sentences)

@@ -82,7 +82,8 @@ def test_an_index_is_not_doubted_for_its_size_once_it_is_declared(tmp_path):
     data = Data(write(tmp_path, survey_series=series, landings="year,crabs / 2030,2e8"))
     data.pair("survey_series", "landings")
     assert "catchability_ratio" in data.doubts()[0]
-    data.series_is_index = True
+    data = Data(tmp_path, {"catchability_ratio": 1})
+    data.pair("survey_series", "landings")
     assert data.doubts() == []
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bluecrab._estimators.frames import optional
 from bluecrab.survival import Study
-from bluecrab.tables import BY_STUDY, GROUP_OF, Data
+from bluecrab.tables import BY_STUDY, GROUP_OF, PARAMETERS, Data
 
 Row = dict[str, Any]
 
@@ -228,7 +228,9 @@ def _files(run: Run, groups: set[str]) -> Iterator[Row]:
 
 
 def _settings(run: Run, chapters: list[str]) -> dict[str, Any]:
-    return {n: v for chapter in chapters for n, v in run.record["parameters"][chapter].items()}
+    """The parameters of a ``run``. Releases differ in whether they record the bay's or None."""
+    given = {n: v for chapter in chapters for n, v in run.record["parameters"][chapter].items()}
+    return {n: PARAMETERS[n].bay if v is None and n in PARAMETERS else v for n, v in given.items()}
 
 
 def _change(before: Any, now: Any, is_input: bool) -> str:

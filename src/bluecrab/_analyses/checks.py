@@ -1,16 +1,14 @@
 """What a chapter can find wrong with its data and parameters, before its notebook starts."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Callable
 
 from bluecrab import dredge, recreational, survey, survival, tags
 from bluecrab.errors import InputError, quietly
 from bluecrab.tables import Data
 
-Parameters: TypeAlias = Mapping[str, Any]
 
-
-def _dredge(data: Data, p: Parameters) -> None:
+def _dredge(data: Data) -> None:
+    p = vars(data.settings)
     points = p["female_threshold_millions"], p["female_target_millions"]
     survey.status(data, dredge.series_abundance(data["survey_series"]), *points)
     for name in ("tows", "survey_series"):
@@ -22,17 +20,20 @@ def _dredge(data: Data, p: Parameters) -> None:
         dredge.annual(estimates.abundance, season=p["season"])
 
 
-def _study(data: Data, p: Parameters) -> None:
+def _study(data: Data) -> None:
+    p = vars(data.settings)
     data.annual_study(p["study"])
 
 
-def _tagging(data: Data, p: Parameters) -> None:
+def _tagging(data: Data) -> None:
+    p = vars(data.settings)
     survival.choose_groups(data.studies, p["tag_groups"], p["young_group"])
     returns, covariates, _ = tags.covariates_for(data, p["study"], rng=p["seed"])
     survival.covariates_of(survival.without_empty_end(returns)[0], covariates)
 
 
-def _recreational(data: Data, p: Parameters) -> None:
+def _recreational(data: Data) -> None:
+    p = vars(data.settings)
     tables = (data[name] for name in ("releases", "recaptures", "areas", "commercial_harvest"))
     rates = {name: p[name] for name in ("commercial_reporting", "recreational_reporting")}
     try:
@@ -43,7 +44,7 @@ def _recreational(data: Data, p: Parameters) -> None:
         raise InputError(*(f"the recreational files: {x}" for x in error.problems)) from None
 
 
-_CHECKS: dict[str, Callable[[Data, Parameters], None]] = {
+_CHECKS: dict[str, Callable[[Data], None]] = {
     "dredge": _dredge,
     "tagging": _tagging,
     "mortality": _study,
@@ -52,11 +53,11 @@ _CHECKS: dict[str, Callable[[Data, Parameters], None]] = {
 }
 
 
-def check(chapter: str, data: Data, parameters: Parameters) -> None:
-    """Raise an InputError if the ``chapter`` could not use this ``data`` with these ``parameters``.
+def check(chapter: str, data: Data) -> None:
+    """Raise an InputError if the ``chapter`` could not use this ``data``.
 
     Its warnings are left for its notebook to give.
     """
     if chapter in _CHECKS:
         with quietly():
-            _CHECKS[chapter](data, parameters)
+            _CHECKS[chapter](data)

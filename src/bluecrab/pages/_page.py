@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from bluecrab.errors import InputError
 from bluecrab.figures import display
 from bluecrab.pages import _html, _ledger
 from bluecrab.survival import Study
-from bluecrab.tables import Data
+from bluecrab.tables import PARAMETERS, Data
 
 
 class LedgerError(AssertionError):
@@ -42,10 +43,23 @@ class Page:
         Your data folder. Without one, the bundled data are used.
     out_dir
         The folder for result files. Without one, none is written.
+    variables
+        The notebook's variables. A number or text under a parameter's name sets that parameter.
     """
 
-    def __init__(self, chapter: str, data_dir: str | None = None, out_dir: str | None = None):
-        self.chapter, self.data = chapter, Data(data_dir)
+    def __init__(
+        self,
+        chapter: str,
+        data_dir: str | Path | None = None,
+        out_dir: str | Path | None = None,
+        variables: Mapping[str, object] | None = None,
+    ):
+        given = {
+            n: v
+            for n, v in (variables or {}).items()
+            if n in PARAMETERS and isinstance(v, Real | str)
+        }
+        self.chapter, self.data = chapter, Data(data_dir, given)
         self._out = None if out_dir is None else Path(str(out_dir)).expanduser().resolve()
         if data_dir is not None and self._out == Path(data_dir).expanduser().resolve():
             raise InputError("out_dir would write among the inputs. Choose another folder")

@@ -2,6 +2,7 @@
 
 from bluecrab.recreational._analysis import analyse as analyse
 from bluecrab.recreational._comparisons import (
+    GUIDELINE_PERCENT as GUIDELINE_PERCENT,
     other_landings,
     ratios_in,
     shares,
@@ -16,7 +17,7 @@ from bluecrab.recreational._exploitation import (
     movement_by_year,
 )
 from bluecrab.recreational._harvest import Harvest, harvest
-from bluecrab.recreational._molting import degree_days, molting
+from bluecrab.recreational._molting import MOLTS_PER_MONTH as MOLTS_PER_MONTH, degree_days, molting
 from bluecrab.recreational._reporting import (
     COUNTS as COUNTS,
     reporting_by,

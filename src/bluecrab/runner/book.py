@@ -19,13 +19,13 @@ from bluecrab.runner.browser import find_browsers
 from bluecrab.runner.download import write_plain
 from bluecrab.runner.execute import execute
 from bluecrab.runner.executed import Executed
-from bluecrab.runner.parameters import Value, defaults
+from bluecrab.runner.parameters import in_use, takes
 from bluecrab.runner.pdf import write_pdf
 from bluecrab.runner.preflight import preflight
 from bluecrab.runner.processes import RunFailed, result_of, workplace
 from bluecrab.runner.render import rendering
 from bluecrab.runner.repository import Repository
-from bluecrab.tables import Data
+from bluecrab.tables import Data, Value
 
 _KERNEL_LOG = "kernels.log"
 
@@ -78,10 +78,10 @@ def _check(
 
     The tables are let go, since kernels read their own.
     """
-    data = Data(data_dir)
-    used = {name for chapter in chapters for name in defaults(chapter)}
+    data = Data(data_dir, chosen)
+    used = {name for chapter in chapters for name in takes(chapter)}
     try:
-        preflight(data, chapters, chosen)
+        preflight(data, chapters)
     finally:  # a doubt may be what explains a refusal
         doubts = data.doubts()
         notes = [note for note in data.notes() if note not in doubts]
@@ -89,7 +89,7 @@ def _check(
         for kind, lines in (("warning", doubts), ("note", notes)):
             for line in lines:
                 tell(f"{kind}: {line}")
-    tables = fingerprints(data, chosen.get("total_area_km2"))
+    tables = fingerprints(data, data.settings.total_area_km2)
     return {"inputs": data.inputs().to_dict("records"), "tables": tables}, doubts, notes
 
 
@@ -182,7 +182,7 @@ def run(
     """
     certain = [manifest.RECORD, *(Path("notebooks", f"{chapter}.ipynb") for chapter in chapters)]
     certain += [Path("brief.html"), Path("html", "index.html")] if html else []
-    overrides = {c: {n: v for n, v in chosen.items() if n in defaults(c)} for c in chapters}
+    overrides = dict.fromkeys(chapters, chosen)
     with ExitStack() as stack:
         stack.enter_context(output.claim(out, data_dir, certain, tell))
         if pdf:
@@ -201,23 +201,23 @@ def run(
         for warning in warnings:
             tell(f"warning: {warning}")
 
-        new, data = work / "new", Data(data_dir)
+        new, data = work / "new", Data(data_dir, chosen)
         for name in ("notebooks", "results"):
             (new / name).mkdir(parents=True)
         if finish:  # Sphinx writes the site in its own process, while this one does the rest
             tell("Rendering the book")
-            facts = {"opening": brief.opening(data, tables, chosen)}
+            facts = {"opening": brief.opening(data, tables)}
             site = meanwhile.submit(finish, new / "html", facts)
         for chapter in chapters:
             name = f"{chapter}.ipynb"
             write_plain(work / name, new / "notebooks" / name, repository)
         _gather_files(work, chapters, new / "results")
-        parameters = {chapter: defaults(chapter) | overrides[chapter] for chapter in chapters}
+        parameters = {chapter: in_use(chapter, data) for chapter in chapters}
         results.write_record(new / manifest.RECORD, parameters, inputs, doubts + notes + warnings)
         comparison = _write_tables(tables, earlier, new)
         if finish:
             raised = dict.fromkeys(doubts, "yours") | raised
-            pages = brief.pages(brief.compose(data, tables, chosen, raised, notes, comparison))
+            pages = brief.pages(brief.compose(data, tables, raised, notes, comparison))
             result_of(site)
             brief.write(pages, new)
         not_printed = _print(new, tell) if pdf else None

@@ -22,8 +22,9 @@ from bluecrab.errors import InputError
 from bluecrab.runner.executed import Executed, tidy
 from bluecrab.runner.interrupts import stop_if_interrupted
 from bluecrab.runner.kernels import START_S, Kernels
-from bluecrab.runner.parameters import Value
+from bluecrab.runner.parameters import takes
 from bluecrab.runner.processes import RunFailed, uncoloured, workers
+from bluecrab.tables import Value
 
 _SCHEME = "bluecrab://"
 
@@ -47,12 +48,14 @@ def _run(
 ) -> Executed:
     path, kernel = work / f"{chapter}.ipynb", kernels.manager()
     folders = {"data_dir": data_dir and str(data_dir), "out_dir": str(work / chapter)}
+    # In a notebook, None means that bluecrab.toml decides.
+    given = {name: "none" if value is None else value for name, value in chosen.items()}
     try:
         # With no cwd given, papermill leaves this process's folder alone, so threads are safe.
         notebook = papermill.execute_notebook(
             jupytext.read(BOOK / f"{chapter}.md"),
             _SCHEME + path.name,
-            parameters={**chosen, **folders} if chapter in CHAPTERS else None,
+            parameters=given | folders if chapter in CHAPTERS else None,
             progress_bar=False,
             request_save_on_cell_execute=False,
             km=kernel,
@@ -70,7 +73,8 @@ def _run(
             with suppress(psutil.Error):
                 psutil.Process(pid).kill()
         ensure_event_loop().close()  # left open, this thread's loop can print an error at exit
-    executed = tidy(notebook, chosen, data_dir is not None)
+    shown = {n: v for n, v in given.items() if chapter in CHAPTERS and n in takes(chapter)}
+    executed = tidy(notebook, shown, data_dir is not None)
     nbformat.write(notebook, path)
     path.with_suffix(".done").touch()  # the renderer waits for this
     return executed

@@ -8,7 +8,7 @@ from nbformat.v4 import new_output
 
 from bluecrab._publishing.handoff import data_warnings, revealed
 from bluecrab._publishing.outputs import paragraph
-from bluecrab.runner.parameters import Value
+from bluecrab.tables import Value
 
 
 @dataclass

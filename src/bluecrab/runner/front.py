@@ -14,7 +14,7 @@ def bundled_opening() -> tuple[str, list[str]]:
     """The stock's name and standing under plain Jupyter Book, which keeps no result files."""
     data = Data()
     series = survey.series(data)
-    return opening(data, {"series": series, "stock_status": survey.status(data, series)}, {})
+    return opening(data, {"series": series, "stock_status": survey.status(data, series)})
 
 
 def standing(name: str, sentences: list[str]) -> str:

@@ -6,18 +6,17 @@ from pathlib import Path
 from bluecrab._analyses.checks import check
 from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import InputError, refuse
-from bluecrab.runner.parameters import Value, defaults, reads
-from bluecrab.tables import GROUPS, LAYOUT, Data, Report
+from bluecrab.runner.parameters import reads
+from bluecrab.tables import GROUPS, LAYOUT, Data, Report, Value
 
 
-def preflight(data: Data, chapters: Sequence[str], chosen: Mapping[str, Value]) -> None:
+def preflight(data: Data, chapters: Sequence[str]) -> None:
     """Raise one error with every problem in these chapters' files and parameters."""
     found = Report()
-    data.series_is_index = chosen.get("catchability_ratio") is not None
     for chapter in chapters:
         with found.collecting():
             data.check(reads(chapter))
-            check(chapter, data, {**defaults(chapter), **chosen})
+            check(chapter, data)
     refuse(dict.fromkeys(found.problems))
 
 
@@ -38,16 +37,11 @@ def _reading(data: Data) -> list[str]:
     return lines
 
 
-def _whose(data: Data, chosen: Mapping[str, Value]) -> list[str]:
-    area = chosen.get("total_area_km2")
+def _whose(data: Data) -> list[str]:
     names = ["tows", "survey_series", "landings", "exploitation"]
     names = [name for name in names if data.get(name) is not None]
     names += [f"recoveries_{study}" for study in data.studies]
-    stocks = {
-        name: data.stock_of(name, total_area_km2=float(area) if area else None)
-        for name in names
-        if data.source(name) == "yours"
-    }
+    stocks = {name: data.stock_of(name) for name in names if data.source(name) == "yours"}
     own = data.name or "a stock of your own"
     return [
         f"Taken to describe {words}: {', '.join(its)}"
@@ -73,10 +67,10 @@ def review_folder(folder: Path, chosen: Mapping[str, Value]) -> tuple[list[str],
 
     The review gives what is doubtful first, then what was done, and then what would be read.
     """
-    data, problems, summary = Data(folder), [], []
+    data, problems, summary = Data(folder, chosen), [], []
     try:
-        preflight(data, CHAPTERS, chosen)
-        summary = [*_reading(data), *_whose(data, chosen), *_verdict(data)]
+        preflight(data, CHAPTERS)
+        summary = [*_reading(data), *_whose(data), *_verdict(data)]
         used = data.inputs().query("`from` == 'your folder' and group != 'layout'")
         if used.empty and data.skipped():
             raise InputError(

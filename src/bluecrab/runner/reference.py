@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 
 from bluecrab._publishing.contents import CHAPTERS
-from bluecrab.runner.parameters import RULES, defaults
-from bluecrab.tables import BY_STUDY, DNR_TOWS, GROUP_OF, GROUPS, SCHEMAS, Schema
+from bluecrab.runner.parameters import takes
+from bluecrab.tables import BY_STUDY, DNR_TOWS, GROUP_OF, GROUPS, PARAMETERS, SCHEMAS, Schema
 
 
 def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -48,13 +48,16 @@ def tables() -> str:
     return "\n\n".join(sections)
 
 
+def _parameter(name: str) -> tuple[str, ...]:
+    each = PARAMETERS[name]
+    default = f"`{each.bay}`, for the bay only" if each.about else f"`{each.default}`"
+    return f"`{name}`", default, each.column.meaning, each.column.allowed
+
+
 def parameters() -> str:
     sections = []
     for chapter in CHAPTERS:
-        rows = [
-            (f"`{name}`", f"`{value}`", RULES[name].meaning, RULES[name].allowed)
-            for name, value in defaults(chapter).items()
-        ]
+        rows = [_parameter(name) for name in takes(chapter)]
         table = _markdown(["Name", "Default", "Meaning", "Takes"], rows) if rows else "None."
         sections.append(f"## {chapter.capitalize()}\n\n{table}")
     return "\n\n".join(sections)

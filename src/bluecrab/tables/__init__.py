@@ -7,6 +7,12 @@ from bluecrab.tables._data import Data
 from bluecrab.tables._describe import draft_layout as draft_layout
 from bluecrab.tables._folder import list_files as list_files
 from bluecrab.tables._layout import is_layout as is_layout
+from bluecrab.tables._needs import what_to_add as what_to_add
+from bluecrab.tables._parameters import (
+    PARAMETERS as PARAMETERS,
+    Value as Value,
+    checked_parameters as checked_parameters,
+)
 from bluecrab.tables._printed import printed, quoted as quoted
 from bluecrab.tables._schema import (
     BY_STUDY as BY_STUDY,

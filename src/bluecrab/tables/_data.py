@@ -1,23 +1,32 @@
 """The tables that a run uses: the user's where a group is there, and else the bundled ones."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
 import pandas as pd
 
 from bluecrab._estimators.source import chief, mark
-from bluecrab.errors import InputError
+from bluecrab._estimators.text import listing
+from bluecrab.errors import InputError, leave_out
 from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
 from bluecrab.tables._cells import LAYOUT, File, checksum, legible, squash
 from bluecrab.tables._folder import survey_folder
 from bluecrab.tables._groups import in_group
 from bluecrab.tables._layout import Layout
+from bluecrab.tables._parameters import PARAMETERS, checked_parameters
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS
 from bluecrab.tables._sources import BUNDLED, Group, bundled_group, users_group
 from bluecrab.tables._stocks import Pairing, Stock
 from bluecrab.tables._table import Report, require_known
+
+_STUDY = "recoveries_"
+_SURVEYS = ("tows", "survey_series")
 
 
 def _group_name(name: str) -> str:
@@ -38,13 +47,16 @@ class Data:
     folder
         Your data folder. Without one, every table is a bundled one. If it has a
         ``bluecrab.toml``, its files are read as that says.
+    parameters
+        Values by name, as ``-p`` takes them. They win over those in ``bluecrab.toml``.
 
     Attributes
     ----------
     name : str or None
         The stock's name, if ``bluecrab.toml`` gives one.
-    series_is_index : bool
-        Set it to True if the series is an index, so that its size is not compared with landings.
+    settings
+        Every parameter as an attribute, such as ``settings.seed``: as it was set, or else its
+        default. A fact about a stock is None unless it was set; see :meth:`constant`.
 
     Examples
     --------
@@ -55,7 +67,11 @@ class Data:
     ['winter', 'summer', 'twice_yearly']
     """
 
-    def __init__(self, folder: str | PathLike[str] | None = None) -> None:
+    def __init__(
+        self,
+        folder: str | PathLike[str] | None = None,
+        parameters: Mapping[str, object] | None = None,
+    ) -> None:
         self._listing = Report()
         self._reports = {"": self._listing}  # and one for each of the user's groups
         self._groups: dict[str, Group] = {}
@@ -65,7 +81,10 @@ class Data:
             self._files, self._layout = survey_folder(Path(folder).expanduser(), self._listing)
         self._of_unit: list[str] = []
         self.name = self._layout.name
-        self.series_is_index = False
+        self.chosen = self._layout.parameters | checked_parameters(parameters or {}, "parameter")
+        self.chosen = {name: value for name, value in self.chosen.items() if value is not None}
+        defaults = {name: parameter.default for name, parameter in PARAMETERS.items()}
+        self.settings = SimpleNamespace(**defaults | self.chosen)
 
     def _read(self, group: str) -> Group:
         if group not in self._groups:
@@ -156,12 +175,70 @@ class Data:
         if (source := self.source(name)) != "yours":
             return "simulated" if source == "simulated" else "chesapeake"
         if name == "tows":
-            ours = self._tows_of_the_bay(total_area_km2)
+            ours = self._tows_of_the_bay(total_area_km2 or self.settings.total_area_km2)
         elif self._layout.chesapeake is not None:
             ours = self._layout.chesapeake
         else:
             ours = self._layout.marked or not self._bundled_years(name).empty
         return "chesapeake" if ours else "own"
+
+    @cached_property
+    def own_tables(self) -> list[str]:
+        """The user's tables that could tell of a stock, with the weightiest first."""
+        names = []
+        for name in ("survey_series", "tows", "landings", _STUDY, "exploitation", "releases"):
+            with suppress(InputError):  # a fault in a file is for the chapters that read it
+                sources = self._group_of(name).sources if self._has(name) else {}
+                its = [_STUDY + n for n in self.studies] if sources and name == _STUDY else [name]
+                names += [each for each in its if sources.get(each) == "yours"]
+        return names
+
+    def _has(self, name: str) -> bool:
+        return bool(in_group(self._files, _group_name(name)))
+
+    @property
+    def subject(self) -> Stock:
+        """The stock that the folder is about, which is that of its weightiest table, or the bay."""
+        if self._layout.chesapeake is False:
+            return "own"
+        return self.stock_of(self.own_tables[0]) if self.own_tables else "chesapeake"
+
+    def constant(self, name: str, of: str | None = None) -> Any:
+        """A fact about a stock, such as ``mean_weight_g``, or None if it is not known.
+
+        The bay's value serves only the bay and the simulated examples. If the folder has another
+        stock, a value that is set is for that stock alone.
+
+        Parameters
+        ----------
+        name
+            The parameter.
+        of
+            The table whose stock is meant, if not the one that the parameter is mostly about.
+
+        Examples
+        --------
+        >>> Data().constant("mean_weight_g"), Data(None, {"f_max": 0.5}).constant("f_max")
+        (150.0, 0.5)
+        """
+        parameter, given = PARAMETERS[name], getattr(self.settings, name)
+        of = of or parameter.about
+        if of == _STUDY:
+            of += self.annual_study(self.settings.study) or next(iter(self.studies))
+        if self.stock_of(of) == "own":
+            return given
+        rivals = {"tows", "survey_series"} & set(self.own_tables) if of in _SURVEYS else ()
+        for_another = any(self.stock_of(rival) == "own" for rival in rivals)
+        return parameter.bay if given is None or for_another else given
+
+    def lacks(self, result: str, *names: str, of: str | None = None) -> bool:
+        """Whether a ``result`` must be left out for want of a :meth:`constant`. If so, it warns.
+
+        ``names`` are the constants that it needs, and ``of`` is the table that it rests on.
+        """
+        if missing := [name for name in names if self.constant(name, of) is None]:
+            leave_out(result, f"For your stock, set {listing(missing)} in {LAYOUT}.")
+        return bool(missing)
 
     def _tows_of_the_bay(self, total_area_km2: float | None) -> bool:
         tables, said = self._group_of("tows").content, self._layout.chesapeake
@@ -263,7 +340,7 @@ class Data:
     def doubts(self) -> list[str]:
         """Those of the :meth:`notes` that could change an answer, and so need a look."""
         doubts = [x for r in self._reports.values() for x in r.notes if x in r.doubts]
-        doubts += [] if self.series_is_index else self._of_unit
+        doubts += [] if self.settings.catchability_ratio else self._of_unit
         return list(dict.fromkeys(map(legible, doubts)))
 
     def notes(self) -> list[str]:

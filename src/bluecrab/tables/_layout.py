@@ -14,12 +14,13 @@ from bluecrab.errors import InputError, nearest
 from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, squash
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._names import identify, nearest_table
+from bluecrab.tables._parameters import Value, checked_parameters
 from bluecrab.tables._schema import BY_STUDY, SCHEMAS
 from bluecrab.tables._table import Report
 from bluecrab.tables._text import read_text
 from bluecrab.tables._values import NUMERIC, BadCell, Style, is_blank, parse
 
-_KEYS = ("name", "chesapeake", "draft", "unused", "tables")
+_KEYS = ("name", "chesapeake", "draft", "unused", "parameters", "tables")
 _SECTIONS = ("columns", "keep", "counted", "codes", "fixed", "multiply")
 _TABLE_KEYS = ("file", "sheet", *_SECTIONS, "unused", "year_starts")
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "pairs, as { a = ... }"}
@@ -35,6 +36,7 @@ class Layout:
     chesapeake: bool | None = None
     marked: bool = False  # whether the folder has chesapeake.txt, the older way to say so
     unused: list[str] = field(default_factory=list)  # files and sheets that need no note
+    parameters: dict[str, Value] = field(default_factory=dict)
     files: list[File] = field(default_factory=list)
     rules: dict[tuple[str, str], Rules] = field(default_factory=dict)  # for tables found by name
 
@@ -208,6 +210,9 @@ def read_layout(path: Path, report: Report) -> Layout:
                 f"{LAYOUT} is still a draft, and holds guesses about your files. Check each line "
                 "that is marked as a guess, and then delete the line draft = true"
             )
+        with report.collecting():
+            chosen = _typed("parameters", given.get("parameters", {}), dict)
+            layout.parameters = checked_parameters(chosen, f"{LAYOUT}, [parameters]")
         for name, entry in _typed("tables", given.get("tables", {}), dict).items():
             with report.collecting():
                 _add_table(layout, path, name, entry)

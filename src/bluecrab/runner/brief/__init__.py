@@ -5,7 +5,6 @@ The numbers are chosen in :mod:`bluecrab._analyses.standing`. Here they are only
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
 
 from bluecrab._analyses.changes import Comparison
 from bluecrab._analyses.standing import Standing, Tables
@@ -15,7 +14,7 @@ from bluecrab.runner.brief import _fishing, _survey
 from bluecrab.runner.brief._changes import what_changed as what_changed
 from bluecrab.runner.brief._page import Answer, Brief, pages as pages, write as write
 from bluecrab.runner.brief._words import kind
-from bluecrab.runner.parameters import defaults
+from bluecrab.runner.parameters import in_use
 from bluecrab.tables import LAYOUT, Data
 
 _UNNAMED = f"""To put your stock's name on the brief, set name = "..." in {LAYOUT}."""
@@ -23,9 +22,10 @@ _UNNAMED = f"""To put your stock's name on the brief, set name = "..." in {LAYOU
 BAY = "Chesapeake Bay blue crab"
 
 
-def _standing(data: Data, tables: Tables, chosen: Mapping[str, Any]) -> Standing:
-    settings = {name: value for each in CHAPTERS for name, value in defaults(each).items()}
-    return Standing(data, tables, settings | dict(chosen))
+def _standing(data: Data, tables: Tables) -> Standing:
+    return Standing(
+        data, tables, {n: v for each in CHAPTERS for n, v in in_use(each, data).items()}
+    )
 
 
 def _name(stock: Standing) -> str:
@@ -82,30 +82,29 @@ def _sources(stock: Standing) -> Iterator[str]:
         )
 
 
-def opening(data: Data, tables: Tables, chosen: Mapping[str, Any]) -> tuple[str, list[str]]:
+def opening(data: Data, tables: Tables) -> tuple[str, list[str]]:
     """The stock's name, and a few plain sentences on how it stands, as the brief has them.
 
-    ``data`` is the run's input, ``tables`` its results by name, and ``chosen`` the parameters
-    that were set. Only the dredge chapter's results are used.
+    ``data`` is the run's input, and ``tables`` its results by name. Only the dredge chapter's
+    results are used.
     """
-    stock = _standing(data, tables, chosen)
+    stock = _standing(data, tables)
     return _name(stock), _survey.in_short(stock)
 
 
 def compose(
     data: Data,
     tables: Tables,
-    chosen: Mapping[str, Any],
     raised: Mapping[str, str],
     notes: Sequence[str] = (),
     comparison: Comparison | None = None,
 ) -> Brief:
-    """The brief of a run, whose ``data``, ``tables`` and ``chosen`` are as for :func:`opening`.
+    """The brief of a run, whose ``data`` and ``tables`` are as for :func:`opening`.
 
     ``raised`` has each warning, with the source of the data that it is about. ``notes`` say
     how the files were read. ``comparison`` is with an earlier run, if there is one.
     """
-    stock = _standing(data, tables, chosen)
+    stock = _standing(data, tables)
     years = [history.rows["year"].max() for survey in stock.surveys for history in survey.leading]
     relevant = {"yours", "published"} if stock.subject == "chesapeake" else {"yours"}
     return Brief(

@@ -8,7 +8,7 @@ from bluecrab._estimators.frames import optional
 from bluecrab._publishing.prose import listing, year_span
 from bluecrab.runner.brief._page import Answer
 from bluecrab.runner.brief._words import TENDENCY, amount, between, label, likely, percent, probably
-from bluecrab.runner.parameters import defaults
+from bluecrab.tables import PARAMETERS
 
 _METHODS = {
     "survey": "divides the commercial landings by the survey's count",
@@ -142,7 +142,11 @@ def doubts(stock: Standing) -> Iterator[str]:
 
 def assumptions(stock: Standing) -> Iterator[str]:
     """Sentences on what the figures for fishing take as known about the ``stock``."""
-    methods, settings, book = set(stock.fishing["method"]), stock.settings, defaults("stock")
+    methods, settings, book = (
+        set(stock.fishing["method"]),
+        stock.settings,
+        {n: p.bay for n, p in PARAMETERS.items()},
+    )
     weighed = optional(stock.data["landings"], "crabs").isna().any()
     assumed = {}
     if methods & {"survey", "model"} and weighed:

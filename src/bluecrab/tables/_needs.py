@@ -1,0 +1,58 @@
+"""Which facts about another stock a folder's tables call for."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from bluecrab._estimators.frames import optional
+from bluecrab.tables._cells import LAYOUT
+from bluecrab.tables._parameters import PARAMETERS
+
+if TYPE_CHECKING:
+    from bluecrab.tables._data import Data
+
+
+def _called_for(data: "Data") -> Iterator[str]:
+    def own(name: str) -> bool:
+        return data.get(name) is not None and data.stock_of(name) == "own"
+
+    counted = own("tows") and any(data.get(q) is not None for q in ("catchability", "depletion"))
+    if counted and optional(data["tows"], "area_m2").isna().any():
+        yield "dredge_width_m"
+    if own("tows") and data.get("crabs") is not None:
+        yield "adult_width_mm"
+    series, index = own("survey_series"), data.settings.catchability_ratio is not None
+    if (series or counted) and own("landings"):
+        if optional(data["landings"], "crabs").isna().any():
+            yield "mean_weight_g"
+        if counted or not index:
+            yield "natural_mortality"
+        if series:
+            yield from ("stock_mortality", "recreational_share")
+    tags = any(data.stock_of(f"recoveries_{name}") == "own" for name in data.studies)
+    if tags and data.settings.reporting_rate is not None:
+        yield from ("fishing_starts", "fishing_ends")
+    if own("scrapes"):
+        yield from ("adult_mortality", "juvenile_width_mm")
+    if own("releases"):
+        yield from ("deaths_per_month", "molts_per_month", "shed_per_day", "peak_month")
+
+
+def wanted(data: "Data") -> list[str]:
+    """The parameters that some result of ``data`` needs, and that are not set."""
+    return [name for name in _called_for(data) if getattr(data.settings, name) is None]
+
+
+def lines_to_add(names: list[str]) -> list[str]:
+    """A line of bluecrab.toml for each of the parameters with these ``names``, to be filled in."""
+    return [f"{name} = ...  # {PARAMETERS[name].column.meaning}" for name in names]
+
+
+def what_to_add(data: "Data") -> str:
+    """One message on every fact that ``data`` lacks; empty if it lacks none."""
+    if not (lines := lines_to_add(wanted(data))):
+        return ""
+    lead = (
+        "Some results are left out, because they need facts about your stock, for which the "
+        f"Chesapeake's cannot stand in. Fill in these lines, and add them to {LAYOUT}:"
+    )
+    return "\n  ".join([lead, "[parameters]", *lines])
