@@ -23,10 +23,10 @@ class World:
     """``trial(rng, n)`` simulates and analyses ``n`` studies.
 
     It returns a row for each study and method: ``method, truth, estimate, lower, upper``, and
-    ``warned``, whether the library warned that this interval may not hold. ``excuse`` says why
-    the default need not cover 93% to 97% here: it comes "near" (90% or more), it "warns", or the
-    failure is an "assumption" that no data show. Worlds with the same ``seed`` draw the same
-    random numbers, so that they can share their studies.
+    ``warned``, whether the library warned of it. A result that is left out is NaN. ``excuse`` says
+    why the default need not cover 93% to 97% here: it comes "near" (90% or more), it is "withheld"
+    in 80% of studies or more, it "warns", or the failure is an "assumption" that no data show.
+    Worlds with the same ``seed`` draw the same random numbers, so they can share their studies.
     """
 
     estimate: str
@@ -65,13 +65,16 @@ def block(world, number):
 
 
 def scores(rows):
-    """The bias and the median width are shares of the truth. Each _se is a Monte Carlo error."""
+    """The share ``withheld``, and the scores of the rest. Each _se is a Monte Carlo error.
+
+    The bias and the median width are shares of the truth.
+    """
     given = rows.dropna(subset=["estimate", "lower", "upper"])
     error = (given["estimate"] / given["truth"] - 1).replace([np.inf, -np.inf], np.nan)
     held = (given["lower"] <= given["truth"]) & (given["truth"] <= given["upper"])
     return {
         "studies": len(rows),
-        "no_interval": 1 - len(given) / len(rows),
+        "withheld": 1 - len(given) / len(rows),
         "bias": error.mean(),
         "bias_se": error.sem(),
         "coverage": held.mean(),

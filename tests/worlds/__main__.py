@@ -26,7 +26,7 @@ def chosen(world, kept, asked):
 
 
 def report(world, now, before):
-    table = now.set_index("method")[["no_interval", "bias", "warned", "coverage", "width"]]
+    table = now.set_index("method")[["withheld", "bias", "warned", "coverage", "width"]]
     if before is not None:
         table = table.join(before.set_index("method")[["coverage", "width"]].add_suffix("_before"))
     print(world.title, table.rename_axis(None).round(3).to_string(), "", sep="\n", flush=True)

@@ -25,11 +25,12 @@ def test_each_default_covers_or_is_excused(name):
     rows = pd.concat(stored(name).values()).query("default")
     excused = (
         (rows["excuse"] == "assumption")
+        | ((rows["excuse"] == "withheld") & (rows["withheld"] >= 0.8))
         | ((rows["excuse"] == "warns") & (rows["warned"] >= 0.8))
         | ((rows["excuse"] == "near") & (rows["coverage"] >= 0.9))
     )
     failed = rows[~(rows["coverage"].between(0.93, 0.97) | excused)]
-    assert failed.empty, failed[["estimate", "world", "coverage", "warned"]].to_string()
+    assert failed.empty, failed[["estimate", "world", "coverage", "withheld"]].to_string()
 
 
 def fresh(name, estimate, excuses, most):
@@ -45,11 +46,13 @@ def test_fresh_studies_find_the_truth(name, estimate):
     """So few studies catch gross faults only: a bias, or limits far too narrow or too wide."""
     if (rows := fresh(name, estimate, ["", "near"], most=3)) is not None:
         found = scores(rows)
-        assert found["no_interval"] < 0.5
+        assert found["withheld"] < 0.5
         assert found["coverage"] >= binom.ppf(0.001, len(rows), 0.92) / len(rows)
         # A fifth of a 95% interval should hold the truth about 30% of the time.
         fifth = rows[["lower", "upper"]].add(4 * rows["estimate"], axis=0) / 5
         assert scores(rows.assign(**fifth))["coverage"] < 0.7
+    if (rows := fresh(name, estimate, ["withheld"], most=1)) is not None:
+        assert scores(rows)["withheld"] >= 0.5
     if (rows := fresh(name, estimate, ["warns"], most=1)) is not None:
         found = scores(rows)
         assert found["warned"] >= 0.5 or found["coverage"] >= 0.9

@@ -11,7 +11,7 @@ from bluecrab.figures._style import PALE, look
 
 __all__ = ["overview", "worlds"]
 
-_VERDICTS = ["holds", "warns", "nearly holds", "rests on an assumption", "fails"]
+_VERDICTS = ["holds", "left out", "warns", "nearly holds", "rests on an assumption", "fails"]
 
 
 def _coverage_by_row(ax: Axes, labels: list[str]) -> None:

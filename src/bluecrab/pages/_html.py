@@ -17,7 +17,7 @@ _DIGITS |= dict.fromkeys(["qaic", "qaicc"], 2)
 _DIGITS |= dict.fromkeys(["printed", "with_112", "with_111", "weight", "low", "high", "M", "F"], 2)
 _SHARES = {"bias", "coverage", "no_rate", "wald", "profile", "bootstrap", "on_boundary", "cv"}
 _SHARES |= {"sampling_only", "with_catchability", "standard_bias", "movement_bias", "width", "u_cv"}
-_SHARES |= {"bias_se", "coverage_se", "no_interval", "warned"}
+_SHARES |= {"bias_se", "coverage_se", "withheld", "warned"}
 _REMARKS = ["flag", "reason", "missing", "boundary"]  # shown only if some row has one
 _OPEN_ROWS, _MOST_ROWS = 16, 400
 

@@ -5,7 +5,12 @@ import pandas as pd
 from bluecrab._estimators.source import simulated
 from bluecrab.tables import ROOT
 
-_EXCUSES = {"near": "nearly holds", "warns": "warns", "assumption": "rests on an assumption"}
+_EXCUSES = {
+    "near": "nearly holds",
+    "withheld": "left out",
+    "warns": "warns",
+    "assumption": "rests on an assumption",
+}
 
 
 @simulated
@@ -14,7 +19,8 @@ def intervals(*topics: str) -> pd.DataFrame:
 
     ``topics`` name files in ``data/intervals``; with none, all are read. ``bias`` and the
     limits' median ``width`` are shares of the truth, and each ``_se`` is a Monte Carlo error.
-    ``verdict`` is given for the default method alone.
+    ``withheld`` is the share of studies that gave no estimate with limits, and the other figures
+    are of the rest. ``verdict`` is given for the default method alone.
     """
     folder = ROOT / "data" / "intervals"
     paths = [folder / f"{topic}.csv" for topic in topics] or sorted(folder.glob("*.csv"))
