@@ -86,30 +86,38 @@ def test_another_bays_series_meets_neither_our_landings_nor_our_points():
     stock = survey.series(data)
     with pytest.warns(DataWarning, match="needs your own landings.csv"):
         assert survey.fishing(data, stock).empty
-    with pytest.warns(DataWarning, match="no verdict"):
+    with pytest.warns(DataWarning, match="Left out: A verdict"):
         assert survey.status(data, stock)["status"].isna().all()
     assert survey.reference_points(data) == survey.fishing_points(data) == {}
     verdicts = survey.status(data, stock, 40)["status"]
     assert verdicts[:2].tolist() == ["at or above the threshold", "below the threshold"]
 
 
-def test_another_bays_own_landings_are_used_and_our_constants_are_named(tmp_path):
+def test_another_bays_own_landings_need_its_own_weight_and_then_its_own_m(tmp_path):
     shutil.copy(CASES / "own-series-bay-landings/survey_series.csv", tmp_path)
-    data = Data(write(tmp_path, landings="year,tonnes / 2014,6000"))
-    with pytest.warns(DataWarning, match="takes the Chesapeake's") as caught:
-        rates = survey.fishing(data, survey.series(data))
-    assert (len(caught), rates["u"][0]) == (2, pytest.approx(0.1))
+    write(tmp_path, landings="year,tonnes,crabs / 2014,6000, / 2015,,1000000")
+
+    def rates(**parameters):
+        data = Data(tmp_path, parameters)
+        return survey.fishing(data, survey.series(data)).query("group == 'total'")
+
+    with pytest.warns(DataWarning, match="Left out: Exploitation .* set mean_weight_g"):
+        assert rates(natural_mortality=0)["year"].tolist() == [2015]
+    with pytest.warns(DataWarning, match="Left out: Fishing mortality.* set natural_mortality"):
+        no_m = rates(mean_weight_g=300)
+    assert no_m["u"].iloc[0] == pytest.approx(6000e6 / 300 / 400e6)
+    assert no_m[["F", "lower", "upper"]].isna().all(axis=None)
+    with_m = rates(mean_weight_g=300, natural_mortality=0)
+    assert with_m["F"].iloc[0] == pytest.approx(-np.log(0.95))
 
 
 @pytest.mark.filterwarnings("ignore:.*(30 stations|taken as known)")
 def test_a_small_area_has_no_verdict_until_it_has_its_own_points():
     data = Data(CASES / "small-area-bay-threshold")
     stock = survey.from_tows(data)
-    with pytest.warns(DataWarning, match="tows.csv .* no verdict"):
+    with pytest.warns(DataWarning, match="Left out: A verdict .* tows.csv"):
         assert survey.status(data, stock, of="tows")["status"].isna().all()
-    with pytest.warns(DataWarning, match="also judge the Chesapeake's series"):
-        verdict = survey.status(data, stock, 1, 2, of="tows")["status"].item()
-    assert verdict == "at or above the target"
+    assert survey.status(data, stock, 1, 2, of="tows")["status"].item() == "at or above the target"
     whole = survey.status(data, stock, of="tows", total_area_km2=9812)
     assert whole["status"].item() == "below the threshold"
 

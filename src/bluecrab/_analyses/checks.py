@@ -8,16 +8,13 @@ from bluecrab.tables import Data
 
 
 def _dredge(data: Data) -> None:
-    p = vars(data.settings)
-    points = p["female_threshold_millions"], p["female_target_millions"]
-    survey.status(data, dredge.series_abundance(data["survey_series"]), *points)
+    survey.status(data, dredge.series_abundance(data["survey_series"]))
     for name in ("tows", "survey_series"):
         if data.get(name) is not None:  # so that the record lists the landings
-            data.pair(name, "landings", total_area_km2=p["total_area_km2"])
-    methods = {name: p[name] for name in ("depletion_method", "catchability_method")}
-    estimates = survey.Estimates(data, **methods)
-    if len(estimates.catchability) and p["season"] is not None:
-        dredge.annual(estimates.abundance, season=p["season"])
+            data.pair(name, "landings")
+    estimates = survey.Estimates(data)
+    if len(estimates.catchability) and data.settings.season is not None:
+        dredge.annual(estimates.abundance, season=data.settings.season)
 
 
 def _study(data: Data) -> None:

@@ -102,8 +102,8 @@ def fishing(
     abundance: pd.DataFrame,
     landings: pd.DataFrame | None,
     *,
-    mean_weight_g: float = MEAN_WEIGHT_G,
-    M: float = NATURAL_MORTALITY,
+    mean_weight_g: float | None = MEAN_WEIGHT_G,
+    M: float | None = NATURAL_MORTALITY,
 ) -> pd.DataFrame:
     """:func:`exploitation` from a table of landings, warning of what it cannot give.
 
@@ -113,10 +113,8 @@ def fishing(
         From :func:`abundance` or :func:`series_abundance`.
     landings
         Laid out as ``landings.csv``, or None if there are none to set against this abundance.
-    mean_weight_g
-        The weight of a landed crab, in grams.
-    M
-        Natural mortality, per year.
+    mean_weight_g, M
+        As for :func:`crabs_landed` and :func:`exploitation`.
     """
     if landings is None:
         warn("Exploitation from these tows needs a landings.csv in your folder.")

@@ -92,7 +92,9 @@ def series_abundance(series: pd.DataFrame) -> pd.DataFrame:
 
 
 @sourced
-def crabs_landed(landings: pd.DataFrame, *, mean_weight_g: float = MEAN_WEIGHT_G) -> pd.DataFrame:
+def crabs_landed(
+    landings: pd.DataFrame, *, mean_weight_g: float | None = MEAN_WEIGHT_G
+) -> pd.DataFrame:
     """Put landings into ``year, group, crabs``, for the total and any sex that is listed.
 
     Parameters
@@ -100,22 +102,24 @@ def crabs_landed(landings: pd.DataFrame, *, mean_weight_g: float = MEAN_WEIGHT_G
     landings
         Laid out as ``landings.csv``. A year that lists one sex alone has no total.
     mean_weight_g
-        The weight of a landed crab, in grams.
+        The weight of a landed crab, in grams. With None, only landings in crabs are kept.
     """
     given = landings.reindex(columns=["crabs", *GRAMS]).astype(float)
     weight = (given[list(GRAMS)] * pd.Series(GRAMS)).sum(axis=1, min_count=1)
-    crabs = given["crabs"].fillna(weight / float(positive("mean_weight_g", mean_weight_g)))
+    each = np.nan if mean_weight_g is None else float(positive("mean_weight_g", mean_weight_g))
+    crabs = given["crabs"].fillna(weight / each)
     sex = optional(landings, "sex").astype(object).fillna("all")
-    wide = crabs.groupby([landings["year"], sex]).sum().unstack()
-    wide = wide.reindex(columns=["all", "M", "F", "U"])
-    total = wide["all"].fillna(wide["M"] + wide["F"] + wide["U"].fillna(0))
+    wide = crabs.groupby([landings["year"], sex]).sum(skipna=False)
+    unsexed = wide.unstack(fill_value=0).get("U", 0)
+    wide = wide.unstack().reindex(columns=["all", "M", "F"])
+    total = wide["all"].fillna(wide["M"] + wide["F"] + unsexed)
     groups = pd.concat({"total": total, "male": wide["M"], "female": wide["F"]}, names=["group"])
     return pd.DataFrame({"crabs": groups.dropna()}).swaplevel().reset_index()
 
 
 @sourced
 def exploitation(
-    abundance: pd.DataFrame, landed: pd.DataFrame, *, M: float = NATURAL_MORTALITY
+    abundance: pd.DataFrame, landed: pd.DataFrame, *, M: float | None = NATURAL_MORTALITY
 ) -> pd.DataFrame:
     """The share of the stock that was landed, u, and the fishing mortality F that takes it.
 
@@ -126,7 +130,7 @@ def exploitation(
     landed
         From :func:`crabs_landed`.
     M
-        Natural mortality, per year.
+        Natural mortality, per year. With None, F and its limits are blank.
 
     Returns
     -------
@@ -156,8 +160,8 @@ def exploitation(
     most = np.where((table["lower"] == 0) & (landings > 0), np.inf, most)
 
     def F(share: Floats) -> Floats:
-        possible = share < 1
-        rate = baranov.fishing_mortality(np.where(possible, share, 0), M)
+        possible = (share < 1) & (M is not None)
+        rate = baranov.fishing_mortality(np.where(possible, share, 0), M or 0)
         return np.where(possible, rate, np.nan)
 
     is_share = (u < 1) & (table["group"] != "age1plus")
@@ -165,7 +169,7 @@ def exploitation(
         u=u,
         F=F(u),
         lower=F(least),
-        upper=np.where((most >= 1) & (least < 1), np.inf, F(most)),
+        upper=np.where((most >= 1) & np.isfinite(F(least)), np.inf, F(most)),
         u_lower=least,
         u_upper=np.where(is_share, np.minimum(most, 1), most),
     )

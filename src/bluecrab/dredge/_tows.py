@@ -17,14 +17,14 @@ GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus", "male
 _EARTH_RADIUS_M = 6_371_008.8
 
 
-def _swept(tows: pd.DataFrame, dredge_width_m: float) -> Floats:
+def _swept(tows: pd.DataFrame, dredge_width_m: float | None) -> Floats:
     given = tows.reindex(columns=["area_m2", "distance_m", *COORDINATES]).astype(float)
     lat1, lon1, lat2, lon2 = np.radians(given[COORDINATES].to_numpy().T)
     haversine = np.sin((lat2 - lat1) / 2) ** 2
     haversine += np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
     between = pd.Series(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(haversine)), index=given.index)
     length = given["distance_m"].fillna(between)
-    width = float(positive("dredge_width_m", dredge_width_m))
+    width = np.nan if dredge_width_m is None else float(positive("dredge_width_m", dredge_width_m))
     return floats(given["area_m2"].fillna(length * width))
 
 
@@ -114,8 +114,8 @@ def catches(
     tows: pd.DataFrame,
     crabs: pd.DataFrame | None = None,
     *,
-    dredge_width_m: float = DREDGE_WIDTH_M,
-    age0_max_mm: float = AGE0_MAX_MM,
+    dredge_width_m: float | None = DREDGE_WIDTH_M,
+    age0_max_mm: float | None = AGE0_MAX_MM,
 ) -> pd.DataFrame:
     """Count each tow's live crabs by age and sex, and find the area that it swept.
 
@@ -128,9 +128,10 @@ def catches(
         Laid out as ``crabs.csv``. A tow with none is a zero. Where a tow's ``catch`` is more than
         its crabs here, they are taken as a subsample and raised to the catch, with a warning.
     dredge_width_m
-        The width of the gear, in metres.
+        The width of the gear, in metres. With None, only the tows that give an area have one.
     age0_max_mm
-        The greatest carapace width of age 0, in millimetres.
+        The greatest carapace width of age 0, in millimetres. With None, ``crabs`` give the total
+        alone.
 
     Returns
     -------
@@ -148,7 +149,9 @@ def catches(
     table = tows.filter(["year", "season", "stratum", "station", "tow", "vessel"])
     table = table.assign(area_m2=_swept(tows, dredge_width_m))
     if crabs is not None:
-        (m0, f0, u0, m1, f1, u1), total = _listed(tows, crabs, age0_max_mm)
+        (m0, f0, u0, m1, f1, u1), total = _listed(tows, crabs, age0_max_mm or 0)
+        if age0_max_mm is None:
+            return table.assign(total=total)
     elif set(CLASSES) <= set(tows):
         m0, f0, m1, f1 = positive("each tow's count", tows[CLASSES], or_zero=True).T
         u0, u1, total = 0 * m0, 0 * m1, m0 + f0 + m1 + f1

@@ -28,7 +28,9 @@ class Estimates:
 
     Each attribute is a table, computed when it is first asked for. It has no rows if the folder
     lacks what it needs: tows with no catchability give an ``index`` and no ``abundance``, and
-    depletion experiments alone give only ``experiments``.
+    depletion experiments alone give only ``experiments``. A setting that is None is the folder's.
+    Another stock has no ``abundance`` from tows' lengths until the width of its gear is set, and
+    only totals from measured crabs until ``adult_width_mm`` is.
 
     Parameters
     ----------
@@ -54,17 +56,21 @@ class Estimates:
     data: Data
     _: KW_ONLY
     total_area_km2: float | None = None
-    dredge_width_m: float = dredge.DREDGE_WIDTH_M
-    depletion_method: str = "adjusted"
-    catchability_method: str = "yearly"
+    dredge_width_m: float | None = None
+    depletion_method: str | None = None
+    catchability_method: str | None = None
     season: str | None = None
+
+    def _setting(self, name: str) -> Any:
+        given = getattr(self, name)
+        return getattr(self.data.settings, name) if given is None else given
 
     @cached_property
     def experiments(self) -> pd.DataFrame:
         """Each experiment's q, by :func:`~bluecrab.dredge.depletion`."""
         if (passes := self.data.get("depletion")) is None:
             return _no_rows("year vessel experiment catch q N0")
-        return dredge.depletion(passes, method=self.depletion_method)
+        return dredge.depletion(passes, method=self._setting("depletion_method"))
 
     @cached_property
     def catchability(self) -> pd.DataFrame:
@@ -73,14 +79,20 @@ class Estimates:
         experiments = self.experiments if len(self.experiments) else None
         if tows is None or (given is None and experiments is None):
             return _no_rows("vessel first_year last_year q se")
-        return dredge.choose_catchability(tows, given, experiments, method=self.catchability_method)
+        method = self._setting("catchability_method")
+        return dredge.choose_catchability(tows, given, experiments, method=method)
 
     @cached_property
     def catches(self) -> pd.DataFrame:
         """Each tow's crabs and swept area, by :func:`~bluecrab.dredge.catches`."""
         if (tows := self.data.get("tows")) is None:
             return _no_rows("year stratum station area_m2 total")
-        return dredge.catches(tows, self.data.get("crabs"), dredge_width_m=self.dredge_width_m)
+        if (crabs := self.data.get("crabs")) is not None:
+            self.data.lacks("Results by age and sex", "adult_width_mm")
+        gear = self.dredge_width_m
+        gear = self.data.constant("dredge_width_m") if gear is None else gear
+        adult = self.data.constant("adult_width_mm")
+        return dredge.catches(tows, crabs, dredge_width_m=gear, age0_max_mm=adult)
 
     @cached_property
     def index(self) -> pd.DataFrame:
@@ -92,46 +104,35 @@ class Estimates:
     @cached_property
     def abundance(self) -> pd.DataFrame:
         """The number of crabs, by :func:`~bluecrab.dredge.abundance`."""
-        if (q := self.catchability).empty:
+        if (q := self.catchability).empty or (
+            self.catches["area_m2"].isna().any()
+            and self.data.lacks("Abundance from the tows", "dredge_width_m")
+        ):
             estimates = "abundance se_sampling se lower upper relative_density density"
             return _no_rows(f"year group {estimates} area_share")
-        strata = self.data["strata"]
-        return dredge.abundance(self.catches, strata, q, total_area_km2=self.total_area_km2)
+        area = self._setting("total_area_km2")
+        return dredge.abundance(self.catches, self.data["strata"], q, total_area_km2=area)
 
     @cached_property
     def annual(self) -> pd.DataFrame:
         """The abundance for status and exploitation, by :func:`~bluecrab.dredge.annual`."""
-        return dredge.annual(self.abundance, season=self.season)
+        return dredge.annual(self.abundance, season=self._setting("season"))
 
 
-def from_tows(
-    data: Data,
-    *,
-    total_area_km2: float | None = None,
-    dredge_width_m: float = dredge.DREDGE_WIDTH_M,
-    depletion_method: str = "adjusted",
-    catchability_method: str = "yearly",
-) -> pd.DataFrame:
+def from_tows(data: Data, **settings: Any) -> pd.DataFrame:
     """The abundance from a folder's tows, or an error if they cannot give one.
 
     Parameters
     ----------
-    data, total_area_km2, dredge_width_m, depletion_method, catchability_method
+    data, **settings
         As for :class:`Estimates`.
     """
-    estimates = Estimates(
-        data,
-        total_area_km2=total_area_km2,
-        dredge_width_m=dredge_width_m,
-        depletion_method=depletion_method,
-        catchability_method=catchability_method,
-    )
-    if estimates.abundance.empty:
+    if (abundance := Estimates(data, **settings).abundance).empty:
         raise InputError(
-            "abundance needs tows, and either a catchability table or depletion experiments. "
-            "Tows alone give Estimates(data).index"
+            "abundance needs tows, their swept areas or dredge_width_m, and either a catchability "
+            "table or depletion experiments. Tows alone give Estimates(data).index"
         )
-    return estimates.abundance
+    return abundance
 
 
 def _rows_to_add(estimates: Estimates, extend: bool) -> pd.DataFrame | None:
@@ -162,10 +163,9 @@ def _rows_to_add(estimates: Estimates, extend: bool) -> pd.DataFrame | None:
 def series(
     data: Data,
     *,
-    extend: bool | str = False,
+    extend: bool | str | None = None,
     estimates: Estimates | None = None,
-    total_area_km2: float | None = None,
-    **methods: Any,
+    **settings: Any,
 ) -> pd.DataFrame:
     """The survey series in crabs, to which the new years of your tows can be added.
 
@@ -175,11 +175,12 @@ def series(
         The folder's tables.
     extend
         Whether to add the years of your tows that the series lacks; ``"yes"`` and ``"no"`` also
-        serve. A year in the series is never replaced. A new year that is left out is warned of.
+        serve, and None is the folder's ``extend_series``. A year in the series is never replaced.
+        A new year that is left out is warned of.
     estimates
         How the tows are estimated.
-    total_area_km2, **methods
-        The settings of :class:`Estimates`, if ``estimates`` is not given.
+    **settings
+        Those of :class:`Estimates`, if ``estimates`` is not given.
 
     Returns
     -------
@@ -192,6 +193,7 @@ def series(
     >>> series(Data()).loc[0, ["year", "group", "basis", "source"]].tolist()[1:]
     ['total', 'series', 'published']
     """
+    extend = data.settings.extend_series if extend is None else extend
     if extend not in (True, False, "yes", "no"):
         raise InputError(f"extend must be yes or no, not {extend!r}")
     stock = dredge.series_abundance(data["survey_series"])
@@ -202,8 +204,7 @@ def series(
             f"The series has no adult females for {last}, so that year has no status. Tows add "
             "only whole years: give the females, or delete the row and set extend_series."
         )
-    estimates = estimates or Estimates(data, total_area_km2=total_area_km2, **methods)
-    new = _rows_to_add(estimates, extend in (True, "yes"))
+    new = _rows_to_add(estimates or Estimates(data, **settings), extend in (True, "yes"))
     if new is not None and len(new):
         if with_females and "female_age1plus" not in set(new["group"]):
             warn("Your tows do not count adult females, so they add a total but no status.")

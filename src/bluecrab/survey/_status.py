@@ -1,19 +1,16 @@
 """Judge a stock, and set it against the landings and reference points that belong to it."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
 from bluecrab import dredge
 from bluecrab._estimators.frames import optional
 from bluecrab._estimators.source import mark, source_of
-from bluecrab.dredge import MEAN_WEIGHT_G, NATURAL_MORTALITY
-from bluecrab.errors import warn
+from bluecrab.errors import leave_out, warn
 from bluecrab.tables import Data, printed
 
 Of = Literal["survey_series", "tows"]
-_FEMALE_POINTS = {"Threshold": dredge.THRESHOLD_MILLIONS, "Target": dredge.TARGET_MILLIONS}
-_F_POINTS = {"Fmax": 0.64, "Threshold": 1.0}  # Sharov et al. 2003, abstract
 
 
 def _by_year(result: pd.DataFrame, stock: pd.DataFrame, of: Of, other: str = "") -> pd.DataFrame:
@@ -25,14 +22,13 @@ def _by_year(result: pd.DataFrame, stock: pd.DataFrame, of: Of, other: str = "")
     return mark(table.assign(source=both), source_of(result))
 
 
-def _points(own: bool, bay: dict[str, float], *chosen: float | None) -> dict[str, float]:
-    """The points that were ``chosen``, and for the Chesapeake its own in place of the others."""
-    given = {name: value for name, value in zip(bay, chosen, strict=True) if value is not None}
-    return given if own else bay | given
+def _fact(data: Data, name: str, given: float | None, of: Of, area: float | None = None) -> Any:
+    """The value that was ``given``, or else the constant of the stock that ``of`` describes."""
+    return data.constant(name, of, total_area_km2=area) if given is None else given
 
 
-def _labelled(points: dict[str, float]) -> dict[str, float]:
-    return {f"{name}, {value:g}": value for name, value in points.items()}
+def _labelled(**points: float | None) -> dict[str, float]:
+    return {f"{name}, {value:g}": value for name, value in points.items() if value is not None}
 
 
 def reference_points(
@@ -41,10 +37,12 @@ def reference_points(
     """The reference points for the adult females of the series in ``data``, by their labels.
 
     ``threshold_millions`` and ``target_millions`` are in millions of crabs. One that is None is the
-    Chesapeake's if the series is, and is otherwise left out.
+    folder's for that stock, and is left out if there is none.
     """
-    own = data.stock_of("survey_series") == "own"
-    return _labelled(_points(own, _FEMALE_POINTS, threshold_millions, target_millions))
+    return _labelled(
+        Threshold=_fact(data, "female_threshold_millions", threshold_millions, "survey_series"),
+        Target=_fact(data, "female_target_millions", target_millions, "survey_series"),
+    )
 
 
 def fishing_points(
@@ -52,11 +50,13 @@ def fishing_points(
 ) -> dict[str, float]:
     """The reference points for the F of the series in ``data``, by their labels.
 
-    ``f_max`` and ``f_threshold`` are per year. One that is None is the Chesapeake's if the series
-    is, and is otherwise left out.
+    ``f_max`` and ``f_threshold`` are per year. One that is None is the folder's for that stock, and
+    is left out if there is none.
     """
-    own = data.stock_of("survey_series") == "own"
-    return _labelled(_points(own, _F_POINTS, f_max, f_threshold))
+    return _labelled(
+        Fmax=_fact(data, "f_max", f_max, "survey_series"),
+        Threshold=_fact(data, "f_threshold", f_threshold, "survey_series"),
+    )
 
 
 def papers_points(data: Data, rates: pd.DataFrame) -> pd.DataFrame:
@@ -86,8 +86,8 @@ def status(
     stock
         From :func:`series`, or an abundance from :class:`Estimates`.
     threshold_millions, target_millions
-        The reference points, in millions of adult females. One left as None is the Chesapeake's.
-        Another stock has no verdict unless one is set.
+        The reference points, in millions of adult females. One left as None is the folder's for
+        this stock. Any stock but the Chesapeake's has no verdict unless one is set.
     of
         The table that ``stock`` comes from: ``"survey_series"`` or ``"tows"``.
     total_area_km2
@@ -104,21 +104,14 @@ def status(
     >>> status(Data(), series(Data())).query("year == 1999")["status"].item()
     'below the threshold'
     """
-    own = data.stock_of(of, total_area_km2=total_area_km2) == "own"
-    points = _points(own, _FEMALE_POINTS, threshold_millions, target_millions)
-    table = dredge.status(
-        stock, threshold_millions=points.get("Threshold"), target_millions=points.get("Target")
-    )
-    if len(table) and not points:
-        warn(
-            f"{of}.csv is taken to describe another stock than the whole Chesapeake's, so it gets "
-            "no verdict unless you set female_threshold_millions and female_target_millions."
-        )
-    were_set = (threshold_millions, target_millions) != (None, None)
-    if len(table) and own and were_set and data.stock_of("survey_series") != "own":
-        warn(
-            "The reference points that you set also judge the Chesapeake's series. If they are "
-            "meant for your tows alone, read only the status from the tows."
+    threshold = _fact(data, "female_threshold_millions", threshold_millions, of, total_area_km2)
+    target = _fact(data, "female_target_millions", target_millions, of, total_area_km2)
+    table = dredge.status(stock, threshold_millions=threshold, target_millions=target)
+    if len(table) and threshold is None and target is None:
+        leave_out(
+            f"A verdict on the adult females of {of}.csv",
+            "It is not known to describe the whole Chesapeake. For your stock, set "
+            "female_threshold_millions or female_target_millions in bluecrab.toml.",
         )
     return _by_year(table, stock, of)
 
@@ -140,8 +133,8 @@ def fishing(
     data: Data,
     stock: pd.DataFrame,
     *,
-    mean_weight_g: float = MEAN_WEIGHT_G,
-    M: float = NATURAL_MORTALITY,
+    mean_weight_g: float | None = None,
+    M: float | None = None,
     of: Of = "survey_series",
     total_area_km2: float | None = None,
 ) -> pd.DataFrame:
@@ -152,9 +145,11 @@ def fishing(
     data, stock, of, total_area_km2
         As for :func:`status`.
     mean_weight_g
-        The weight of a landed crab, in grams.
+        The weight of a landed crab, in grams. None is the folder's for this stock. If there is
+        none, the years whose landings were weighed are left out.
     M
-        Natural mortality, per year.
+        Natural mortality, per year. None is the folder's ``natural_mortality`` for this stock. If
+        there is none, F is blank.
 
     Returns
     -------
@@ -171,13 +166,15 @@ def fishing(
     landed = data["landings"].iloc[:0]
     if len(stock):
         landed = landings(data, of=of, total_area_km2=total_area_km2)
+    weight = _fact(data, "mean_weight_g", mean_weight_g, of, total_area_km2)
+    M = _fact(data, "natural_mortality", M, of, total_area_km2)
+    weighed = landed.loc[optional(landed, "crabs").isna(), "year"]
+    if weight is None and weighed.isin(stock["year"]).any():
+        data.lacks("Exploitation from landings by weight", "mean_weight_g", of=of)
+        landed = landed[~landed["year"].isin(weighed) & landed["year"].isin(stock["year"])]
     if landed.empty:  # and any reason has been given
         return _by_year(dredge.exploitation(stock, dredge.crabs_landed(landed), M=M), stock, of)
-    rates = dredge.fishing(stock, landed, mean_weight_g=mean_weight_g, M=M)
-    if len(rates) and data.stock_of(of, total_area_km2=total_area_km2) == "own":
-        weighed = optional(landed, "crabs").isna().any()
-        if weighed and mean_weight_g == MEAN_WEIGHT_G:
-            warn(f"Your u takes the Chesapeake's {mean_weight_g:g} g a crab. Set mean_weight_g.")
-        if M == NATURAL_MORTALITY:
-            warn(f"Your F takes the Chesapeake's M of {M:g}. Set natural_mortality.")
+    rates = dredge.fishing(stock, landed, mean_weight_g=weight, M=M)
+    if len(rates) and M is None:
+        data.lacks("Fishing mortality, F", "natural_mortality", of=of)
     return _by_year(rates, stock, of, source_of(landed))

@@ -203,7 +203,9 @@ class Data:
             return "own"
         return self.stock_of(self.own_tables[0]) if self.own_tables else "chesapeake"
 
-    def constant(self, name: str, of: str | None = None) -> Any:
+    def constant(
+        self, name: str, of: str | None = None, *, total_area_km2: float | None = None
+    ) -> Any:
         """A fact about a stock, such as ``mean_weight_g``, or None if it is not known.
 
         The bay's value serves only the bay and the simulated examples. If the folder has another
@@ -215,6 +217,8 @@ class Data:
             The parameter.
         of
             The table whose stock is meant, if not the one that the parameter is mostly about.
+        total_area_km2
+            As for :meth:`stock_of`.
 
         Examples
         --------
@@ -225,7 +229,7 @@ class Data:
         of = of or parameter.about
         if of == _STUDY:
             of += self.annual_study(self.settings.study) or next(iter(self.studies))
-        if self.stock_of(of) == "own":
+        if self.stock_of(of, total_area_km2=total_area_km2) == "own":
             return given
         rivals = {"tows", "survey_series"} & set(self.own_tables) if of in _SURVEYS else ()
         for_another = any(self.stock_of(rival) == "own" for rival in rivals)
