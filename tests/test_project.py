@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import symtable
 import sys
+from fnmatch import fnmatch
 
 import jupytext
 import pytest
@@ -120,6 +121,17 @@ def test_a_chapter_leaves_its_parameters_to_the_one_table(chapter):
 
 def test_every_parameter_is_taken_by_a_chapter():
     assert {name for chapter in CHAPTERS for name in takes(chapter)} == set(PARAMETERS)
+
+
+def test_git_ignores_every_folder_that_the_docs_tell_people_to_make():
+    pages = [ROOT / "README.md", *ROOT.glob("book/**/*.md")]
+    text = "\n".join(page.read_text("utf-8") for page in pages)
+    commands = " ".join(re.findall(r"(?:^|`)(?:bluecrab|papermill) [^`#\n]*", text, re.M))
+    named = r"(?:init|describe|check|labs|mark|--data|--out|--since|_dir) ([a-z][\w-]*)"
+    folders = set(re.findall(named, commands)) - {"bluecrab", "papermill"}
+    assert {"my-data", "marks", "results"} <= folders
+    patterns = [line.strip("/") for line in (ROOT / ".gitignore").read_text("utf-8").splitlines()]
+    assert [name for name in folders if not any(fnmatch(name, p) for p in patterns)] == []
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")

@@ -73,20 +73,20 @@ def test_a_new_chapter_needs_only_its_page_and_a_line_in_the_contents(checkout):
 
 data_dir = None  # Your folder, for {exploitation}
 out_dir = None  # Where to write
-rows = 3  # Years to keep [1, 3]
+seed = None
 ```
 
 ```{code-cell} ipython3
 from bluecrab.pages import Page
 
-page = Page("extra", data_dir, out_dir)
-page.show(page.data["exploitation"].head(rows), "Rates.", save="extra")
+page = Page("extra", data_dir, out_dir, globals())
+page.save_all(extra=page.data["exploitation"].head(page.data.settings.seed))
 ```
 """
     (checkout / "book/extra.md").write_text(header + page, encoding="utf-8")
     edit(checkout / "_toc.yml", "book/background\n", "book/background\n      - file: book/extra\n")
-    refused = bluecrab("run", "extra", "-p", "rows", "4", status=2, **inside(checkout))
-    assert "a whole number, at least 1 and at most 3" in refused.stderr
-    bluecrab("run", "extra", "-p", "rows", "1", **inside(checkout))
+    refused = bluecrab("run", "extra", "-p", "seed", "0.5", status=2, **inside(checkout))
+    assert "a whole number, at least 0" in refused.stderr
+    bluecrab("run", "extra", "-p", "seed", "1", **inside(checkout))
     written = (checkout / "_build/results/extra.csv").read_text(encoding="utf-8")
     assert written == "year,u,source\n2002,0.748,published\n"

@@ -25,6 +25,7 @@ QUESTIONS = [
     "How sure are we?",
     "What changed?",
 ]
+FACTS = {"mean_weight_g": 200, "stock_mortality": 0.5, "recreational_share": 0.1}
 SYMBOLS = r"\b([uqFMSZ]|SE|CV|nan|inf|None)\b|\w_\w|[ĉ=]"
 
 pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
@@ -65,7 +66,7 @@ def results(data, tables, chosen):
 def compose(folder=None, tables=None, raised=None, **chosen):
     data = Data(folder, chosen)
     tables = results(data, bay_results() if tables is None else tables, chosen)
-    return brief.compose(data, tables, raised or {})
+    return brief.compose(data, tables, raised or [])
 
 
 def text(html):
@@ -138,12 +139,6 @@ def test_a_failed_comparison_leaves_the_tags_own_estimate():
     assert "kill about 54% in a year. That is estimated from the tags" in said(None, tables)
 
 
-def test_tags_that_may_not_mix_give_both_survivals():
-    for p_value, told in ((0.016, True), (0.2, False)):
-        mixing = {"survival_mixing": rows(study=["winter"], p_value=p_value, estimate=0.45)}
-        assert ("It would be about 45% if" in said(None, bay_results() | mixing)) == told
-
-
 def test_the_front_page_opens_with_the_briefs_own_sentences(bay):
     name, sentences = brief.opening(Data(), results(Data(), {}, {}))
     assert name == "Chesapeake Bay blue crab"
@@ -151,19 +146,18 @@ def test_the_front_page_opens_with_the_briefs_own_sentences(bay):
     assert all(sentence in bay for sentence in sentences)
 
 
-def test_nothing_simulated_and_the_warnings_apart(tmp_path):
-    raised = {"Of print.": "published", f"Set {NAME}.": "yours", "Of a toy.": "simulated"}
+def test_nothing_simulated_and_the_warnings_apart_and_out_of_the_site(tmp_path):
     (tmp_path / "html/_static").mkdir(parents=True)
-    brief.write(brief.pages(compose(raised=raised)), tmp_path)
+    brief.write(brief.pages(compose(raised=[f"Set {NAME}."])), tmp_path)
     page, apart = (text((tmp_path / f"{n}.html").read_text("utf-8")) for n in ("brief", "warnings"))
-    assert "2 technical warnings" in page
-    assert not re.search("987|6.54|2105|simulated|Of print|Set ", page)
-    assert apart.endswith(f"Of print. Set {NAME}.")
+    assert not re.search("987|6.54|2105|simulated|Set |warning", page)
+    assert apart.endswith(f"Set {NAME}.")
+    assert [path.name for path in tmp_path.glob("html/**/*.html")] == ["brief.html"]
 
 
 def test_another_stock_gets_none_of_the_bays_results_and_no_verdict_unless_asked():
     tables = {name: bay_results()[name] for name in ("annual_survival", "tags_against_stock")}
-    words = said(OWN_SERIES, tables, {"Of print.": "published"})
+    words = said(OWN_SERIES, tables)
     assert "up 29% from 35 million in 2017" in words
     assert "no verdict" in words
     assert "How hard is it fished? These data cannot tell. That needs the landings" in words
@@ -248,11 +242,10 @@ def test_an_index_is_never_called_a_count_and_each_season_has_its_own():
 
 def test_a_series_that_is_an_index_is_not_set_against_the_landings():
     tables = {name: bay_results()[name] for name in ("stock_estimates", "fishing_mortality_series")}
-    words = said(OWN_SERIES, tables, catchability_ratio=0.5, female_threshold_millions=20)
+    words = said(OWN_SERIES, tables, **FACTS, catchability_ratio=0.5, female_threshold_millions=20)
     assert "The survey index of adult females was 45 in 2018" in words
     assert "took about 22% of the whole stock" in words
     assert "caught in 2019 was probably between 10% and 90%" in words
-    assert "assumptions are borrowed from the Chesapeake" in words
     assert not re.search("million|31%|threshold of", words)
 
 
@@ -307,13 +300,13 @@ def test_a_stock_with_no_adults(tmp_path):
 
 def test_landings_above_the_count_give_no_share():
     tables = {"fishing_mortality_series": yours(year=[2018], group="total", u=1.3)}
-    assert "In 2018 more were landed than the survey counted" in said(OWN_SERIES, tables)
+    assert "In 2018 more were landed than the survey counted" in said(OWN_SERIES, tables, **FACTS)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seasons", [0, 9])
 def test_it_prints_on_two_pages_and_needs_no_other_file(browser, tmp_path, seasons):  # noqa: F811
-    raised = {f"{k}. A warning of some length." * 5: "yours" for k in range(300)}
+    raised = [f"{k}. A warning of some length." * 5 for k in range(300)]
     made = compose(raised=raised)
     if seasons:
         each = [two_seasons()[:7].assign(season=f"{k} {NAME} " * 3) for k in range(seasons)]

@@ -43,7 +43,7 @@ def ran(folder=None, **parameters):
     for table in tables.values():
         table["source"] = table["source"].map(chief)
     record = {"finished": "2030-05-03T10:00:00+00:00", "parameters": {"dredge": parameters}}
-    record |= {"inputs": data.inputs().to_dict("records"), "tables": fingerprints(data, None)}
+    record |= {"inputs": data.inputs().to_dict("records"), "tables": fingerprints(data)}
     return Run(tables, record)
 
 

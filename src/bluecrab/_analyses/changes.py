@@ -128,11 +128,8 @@ def _tag_rows(study: Study) -> pd.DataFrame:
     return table if all(study.years) else table.drop(columns="year")
 
 
-def fingerprints(data: Data, total_area_km2: float | None) -> dict[str, Any]:
-    """For each real table read from ``data``: its group, stock, source and a digest of each year.
-
-    ``total_area_km2`` is the parameter, which helps to say whose the tows are.
-    """
+def fingerprints(data: Data) -> dict[str, Any]:
+    """For each real table read from ``data``: its group, stock, source and digests by year."""
     groups, found = set(data.inputs().query("source != 'simulated'")["group"]), {}
     names = [name for name, group in GROUP_OF.items() if group in groups and name not in BY_STUDY]
     tables = {name: (GROUP_OF[name], data.get(name)) for name in names}
@@ -147,7 +144,7 @@ def fingerprints(data: Data, total_area_km2: float | None) -> dict[str, Any]:
             whose = "tows" if group == "survey" else name
             found[name] = {
                 "group": group,
-                "stock": data.stock_of(whose, total_area_km2=total_area_km2),
+                "stock": data.stock_of(whose),
                 "source": data.source(name),
                 "years": years or {"": _digest(table)},
             }
@@ -275,6 +272,8 @@ def compare(before: Run, now: Run) -> Comparison:
     inputs = _inputs if "tables" in before.record else _files
     old, new = (_figures(run, chapters, inputs(run, read[0] & read[1])) for run in (before, now))
     old = {key: row for key, row in old.items() if _same_stock(row, before, now)}
+    if now.record.get("subject") == "own":  # the bay's results are then only examples
+        old = {key: row for key, row in old.items() if row["source"] == "yours"}
     stocks = before.record.get("tables", {}) | now.record["tables"]
     old_settings, settings = _settings(before, chapters), _settings(now, chapters)
     reset = [name for name, value in settings.items() if old_settings.get(name, value) != value]

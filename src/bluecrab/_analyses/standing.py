@@ -153,9 +153,6 @@ class Standing:
     tables: Tables
     settings: Mapping[str, Any]
 
-    def _stock_of(self, name: str) -> str:
-        return self.data.stock_of(name, total_area_km2=self.settings["total_area_km2"])
-
     def _result(self, name: str, columns: str, of: str = "", **where: object) -> pd.DataFrame:
         """Some rows of a result, and none unless the table ``of`` is about this stock."""
         table = self.tables.get(name, pd.DataFrame())
@@ -163,26 +160,18 @@ class Standing:
         for column, wanted in where.items():
             table = table[table[column] == wanted]
         table = table[table["source"] != "simulated"]
-        foreign = of and len(table) and self._stock_of(of) != self.subject
+        foreign = of and len(table) and self.data.stock_of(of) != self.subject
         return table.iloc[:0] if foreign else table
 
-    @cached_property
-    def own_tables(self) -> list[str]:
-        """The user's tables that could tell of a stock, with the weightiest first."""
-        studies = [f"recoveries_{name}" for name in self.data.studies]
-        names = ["survey_series", "tows", "landings", *studies, "exploitation", "releases"]
-        yours = [name for name in names if self.data.source(name) == "yours"]
-        return [name for name in yours if name in studies or self.data.get(name) is not None]
-
-    @cached_property
+    @property
     def subject(self) -> str:
-        """``chesapeake`` or ``own``: the stock of the user's weightiest table, or else the bay."""
-        return self._stock_of(self.own_tables[0]) if self.own_tables else "chesapeake"
+        """``chesapeake`` or ``own``."""
+        return self.data.subject
 
     @property
     def left_out(self) -> list[str]:
         """The user's tables that are not known to be of this stock."""
-        return [name for name in self.own_tables if self._stock_of(name) != self.subject]
+        return [name for name in self.data.own_tables if self.data.stock_of(name) != self.subject]
 
     def _points(self) -> dict[str, float]:
         chosen = {
@@ -248,7 +237,7 @@ class Standing:
         )
         if len(model):
             parts["model"] = model.rename(columns={"estimate": "u"})
-        if not parts and self._stock_of("exploitation") == self.subject:
+        if not parts and self.data.stock_of("exploitation") == self.subject:
             parts["given"] = self.data["exploitation"]
         columns = ["year", "method", "u", "lower", "upper"]
         tables = [part.assign(method=name).reindex(columns=columns) for name, part in parts.items()]
@@ -273,7 +262,7 @@ class Standing:
         paired = self.data.annual_study(self.settings["study"])
         estimated = set(self._result("annual_survival", "study estimate").dropna()["study"])
         names = [name for name in self.data.studies if name in estimated]
-        names = [name for name in names if self._stock_of(f"recoveries_{name}") == self.subject]
+        names = [name for name in names if self.data.stock_of(f"recoveries_{name}") == self.subject]
         names.sort(key=lambda n: (self.data.source(f"recoveries_{n}") != "yours", n != paired))
         return next(iter(names), None)
 
@@ -316,12 +305,6 @@ class Standing:
         joint = self._of_paired_tags("joint_mortality", "M")
         readings = self.rivals if len(self.rivals) else joint
         return sorted(readings["M"].dropna())
-
-    @property
-    def survival_unmixed(self) -> float | None:
-        """The study's survival if new tags do not mix, where a test at P < 0.05 says so."""
-        rows = self._result("survival_mixing", "p_value estimate", study=self.study).dropna()
-        return next(iter(rows.loc[rows["p_value"] < 0.05, "estimate"]), None)
 
     @property
     def recreational(self) -> Any:

@@ -6,6 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from bluecrab._estimators.source import SOURCES
+from bluecrab.errors import InputError
+
+EXAMPLES = "examples"  # the subfolder for what is not about the user's own stock
+
 # Text that a spreadsheet would run. A signed number, even with a unit as in -5C, can run nothing.
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?!(inf|[\d.]+([eE][+-]?\d+)?[ °%A-Za-z]*)?\Z)")
 
@@ -46,8 +51,18 @@ def read_result(path: Path, text: Sequence[str] = (), dates: Sequence[str] = ())
     return table.rename(columns=_as_typed)
 
 
+def _is_result(path: Path) -> bool:
+    try:
+        table = read_text_table(path)
+    except ValueError:
+        return False
+    return table.columns[-1] == "source" and set(table["source"]) <= set(SOURCES)
+
+
 def write_result(table: pd.DataFrame, path: Path) -> None:
-    """Replace a result file. The chapters share the ledger, so it keeps the others' rows."""
+    """Replace a result file, and no other. The ledger keeps the other chapters' rows."""
+    if path.exists() and not _is_result(path):
+        raise InputError(f"{path} is not a result, so it is not replaced. Choose another out_dir")
     if path.stem == "ledger" and path.exists() and "id" in (before := read_text_table(path)):
         table = pd.concat([before[~before["id"].isin(table["id"])], table], ignore_index=True)
     table = table.rename(columns=_inert)

@@ -13,7 +13,7 @@ from bluecrab import ledger
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import chief, source_of, with_source
 from bluecrab._publishing import outputs
-from bluecrab._publishing.files import column_kinds, write_result
+from bluecrab._publishing.files import EXAMPLES, column_kinds, write_result
 from bluecrab._publishing.handoff import hidden
 from bluecrab.errors import InputError
 from bluecrab.figures import display
@@ -161,9 +161,16 @@ class Page:
         """Make ``frame`` the result file ``name``.csv. ``source`` overrides the table's own."""
         table = frame.assign(source=source) if source else with_source(frame)
         table = table.drop(columns="source").assign(source=table["source"].map(chief))
-        if self._out:
-            write_result(table, self._out / f"{name}.csv")
-            _share("saved", {name: column_kinds(table)})
+        if not self._out:
+            return
+        parts = {name: table}
+        if name != "ledger" and self.data.subject == "own":
+            yours = table["source"] == "yours"
+            parts = {name: table[yours], f"{EXAMPLES}/{name}": table[~yours]}
+            parts = {file: rows for file, rows in parts.items() if len(rows)}
+        for file, rows in parts.items():
+            write_result(rows, self._out / f"{file}.csv")
+            _share("saved", {file: column_kinds(rows)})
 
     def save_all(self, **tables: pd.DataFrame | Result | None) -> None:
         """Save each of the ``tables`` that has rows, as the result file of its keyword's name."""

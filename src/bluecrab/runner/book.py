@@ -12,7 +12,7 @@ import pandas as pd
 
 from bluecrab._analyses.changes import Comparison, Run, compare, fingerprints
 from bluecrab._publishing.contents import NOTEBOOKS
-from bluecrab._publishing.files import read_result, read_text_table, write_result
+from bluecrab._publishing.files import EXAMPLES, read_result, read_text_table, write_result
 from bluecrab._publishing.prose import listing
 from bluecrab.runner import brief, manifest, output, results
 from bluecrab.runner.browser import find_browsers
@@ -25,38 +25,40 @@ from bluecrab.runner.preflight import preflight
 from bluecrab.runner.processes import RunFailed, result_of, workplace
 from bluecrab.runner.render import rendering
 from bluecrab.runner.repository import Repository
-from bluecrab.tables import Data, Value
+from bluecrab.tables import Data, Value, what_to_add
 
 _KERNEL_LOG = "kernels.log"
 
 
-def _collect(
-    work: Path, executed: Mapping[str, Executed], overrides: Mapping[str, Mapping[str, Value]]
-) -> tuple[dict[str, pd.DataFrame], list[str], dict[str, str]]:
-    """The chapters' typed tables, the warnings to tell, and every warning with its source."""
+def _collect(work: Path, executed: Mapping[str, Executed]) -> dict[str, pd.DataFrame]:
+    """The chapters' typed tables, by their paths within the results."""
     parts: dict[str, list[pd.DataFrame]] = {}
-    raised: dict[str, str] = {}
-    warnings = []
-    for chapter, chosen in overrides.items():
-        # With the bundled data and no parameter set, a warning is just part of the book.
-        warnings += [
-            f"{chapter}{' (simulated data)' if source == 'simulated' else ''}: {message}"
-            for message, source in executed[chapter].warnings.items()
-            if chosen or source == "yours"
-        ]
-        raised |= executed[chapter].warnings
-        for name, kinds in executed[chapter].saved.items():
+    for chapter, done in executed.items():
+        for name, kinds in done.saved.items():
             parts.setdefault(name, []).append(read_result(work / chapter / f"{name}.csv", **kinds))
-    return {name: pd.concat(tables) for name, tables in parts.items()}, warnings, raised
+    return {name: pd.concat(tables) for name, tables in parts.items()}
+
+
+def _warnings(executed: Mapping[str, Executed], data: Data) -> list[str]:
+    """Each warning that the user should hear, once, under the first chapter that gave it."""
+    told: dict[str, str] = {}
+    for chapter, done in executed.items():
+        for message, source in done.warnings.items():
+            # A warning about the bundled data is just part of the book, unless a parameter is set.
+            if source == "yours" or (data.chosen and data.subject != "own"):
+                told.setdefault(message, chapter + " (simulated data)" * (source == "simulated"))
+    return [f"{chapter}: {message}" for message, chapter in told.items()]
 
 
 def _gather_files(work: Path, chapters: Sequence[str], folder: Path) -> None:
     for chapter in chapters:
-        for path in (work / chapter).glob("*.csv"):
+        for path in (work / chapter).rglob("*.csv"):
+            target = folder / path.relative_to(work / chapter)
             if path.stem == "ledger":
-                write_result(read_text_table(path), folder / path.name)
+                write_result(read_text_table(path), target)
             else:
-                shutil.copyfile(path, folder / path.name)
+                target.parent.mkdir(exist_ok=True)
+                shutil.copyfile(path, target)
 
 
 def _keep_evidence(work: Path, chapters: Sequence[str]) -> Path:
@@ -73,8 +75,8 @@ def _check(
     data_dir: Path | None,
     chosen: Mapping[str, Any],
     tell: Callable[[str], None],
-) -> tuple[dict[str, Any], list[str], list[str]]:
-    """The record of the inputs, the doubts about them, and the other notes on them.
+) -> tuple[dict[str, Any], list[str], list[str], str]:
+    """The record of the inputs, the doubts and the notes on them, and the facts that they lack.
 
     The tables are let go, since kernels read their own.
     """
@@ -89,8 +91,10 @@ def _check(
         for kind, lines in (("warning", doubts), ("note", notes)):
             for line in lines:
                 tell(f"{kind}: {line}")
-    tables = fingerprints(data, data.settings.total_area_km2)
-    return {"inputs": data.inputs().to_dict("records"), "tables": tables}, doubts, notes
+    tables = fingerprints(data)
+    record: dict[str, Any] = {"inputs": data.inputs().to_dict("records"), "tables": tables}
+    record["subject"] = data.subject
+    return record, doubts, notes, what_to_add(data, used)
 
 
 def _earlier(since: Path, chapters: Sequence[str]) -> tuple[Run, list[str]]:
@@ -194,14 +198,17 @@ def run(
         earlier, cautions = _earlier(since, chapters) if since else (None, [])
         for caution in cautions:
             tell(f"note: {caution}")
-        inputs, doubts, notes = _check(chapters, data_dir, chosen, tell)
+        inputs, doubts, notes, wanted = _check(chapters, data_dir, chosen, tell)
         notes += cautions
         executed = _execute(overrides, work, data_dir, html, tell)
-        tables, warnings, raised = _collect(work, executed, overrides)
+        executed = {chapter: executed[chapter] for chapter in chapters}
+        new, data = work / "new", Data(data_dir, chosen)
+        tables, warnings = _collect(work, executed), _warnings(executed, data)
+        tables = {name: table for name, table in tables.items() if not name.startswith(EXAMPLES)}
+        warnings += filter(None, [wanted])
         for warning in warnings:
             tell(f"warning: {warning}")
 
-        new, data = work / "new", Data(data_dir, chosen)
         for name in ("notebooks", "results"):
             (new / name).mkdir(parents=True)
         if finish:  # Sphinx writes the site in its own process, while this one does the rest
@@ -216,8 +223,7 @@ def run(
         results.write_record(new / manifest.RECORD, parameters, inputs, doubts + notes + warnings)
         comparison = _write_tables(tables, earlier, new)
         if finish:
-            raised = dict.fromkeys(doubts, "yours") | raised
-            pages = brief.pages(brief.compose(data, tables, raised, notes, comparison))
+            pages = brief.pages(brief.compose(data, tables, doubts + warnings, notes, comparison))
             result_of(site)
             brief.write(pages, new)
         not_printed = _print(new, tell) if pdf else None

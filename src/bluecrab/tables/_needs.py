@@ -1,9 +1,10 @@
 """Which facts about another stock a folder's tables call for."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
 from bluecrab._estimators.frames import optional
+from bluecrab.errors import InputError
 from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._parameters import PARAMETERS
 
@@ -13,7 +14,10 @@ if TYPE_CHECKING:
 
 def _called_for(data: "Data") -> Iterator[str]:
     def own(name: str) -> bool:
-        return data.get(name) is not None and data.stock_of(name) == "own"
+        try:
+            return data.get(name) is not None and data.stock_of(name) == "own"
+        except InputError:  # a fault in a file is for the chapters that read it
+            return False
 
     counted = own("tows") and any(data.get(q) is not None for q in ("catchability", "depletion"))
     if counted and optional(data["tows"], "area_m2").isna().any():
@@ -28,8 +32,8 @@ def _called_for(data: "Data") -> Iterator[str]:
             yield "natural_mortality"
         if series:
             yield from ("stock_mortality", "recreational_share")
-    tags = any(data.stock_of(f"recoveries_{name}") == "own" for name in data.studies)
-    if tags and data.settings.reporting_rate is not None:
+    studies = [name for name in data.own_tables if name.startswith("recoveries_")]
+    if "own" in map(data.stock_of, studies) and data.settings.reporting_rate is not None:
         yield from ("fishing_starts", "fishing_ends")
     if own("scrapes"):
         yield from ("adult_mortality", "juvenile_width_mm")
@@ -47,9 +51,9 @@ def lines_to_add(names: list[str]) -> list[str]:
     return [f"{name} = ...  # {PARAMETERS[name].column.meaning}" for name in names]
 
 
-def what_to_add(data: "Data") -> str:
-    """One message on every fact that ``data`` lacks; empty if it lacks none."""
-    if not (lines := lines_to_add(wanted(data))):
+def what_to_add(data: "Data", among: Collection[str] = PARAMETERS) -> str:
+    """One message on each fact ``among`` these that ``data`` lacks; empty if it lacks none."""
+    if not (lines := lines_to_add([name for name in wanted(data) if name in among])):
         return ""
     lead = (
         "Some results are left out, because they need facts about your stock, for which the "

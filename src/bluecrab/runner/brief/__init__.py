@@ -3,7 +3,7 @@
 The numbers are chosen in :mod:`bluecrab._analyses.standing`. Here they are only worded.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from bluecrab._analyses.changes import Comparison
@@ -29,7 +29,7 @@ def _standing(data: Data, tables: Tables) -> Standing:
 
 
 def _name(stock: Standing) -> str:
-    given = stock.data.name if stock.own_tables else None
+    given = stock.data.name if stock.data.own_tables else None
     return given or (BAY if stock.subject == "chesapeake" else "The stock")
 
 
@@ -57,7 +57,7 @@ def _what_changed(stock: Standing, comparison: Comparison | None) -> Answer:
 
 def _sources(stock: Standing) -> Iterator[str]:
     data = stock.data
-    if own := [name for name in stock.own_tables if name not in stock.left_out]:
+    if own := [name for name in stock.data.own_tables if name not in stock.left_out]:
         yield f"The analyst supplied the {listing(map(kind, own), 6)}."
     if stock.subject == "chesapeake":
         if bundled := [n for n in ("survey_series", "landings") if data.source(n) == "published"]:
@@ -95,18 +95,17 @@ def opening(data: Data, tables: Tables) -> tuple[str, list[str]]:
 def compose(
     data: Data,
     tables: Tables,
-    raised: Mapping[str, str],
+    warnings: Sequence[str],
     notes: Sequence[str] = (),
     comparison: Comparison | None = None,
 ) -> Brief:
     """The brief of a run, whose ``data`` and ``tables`` are as for :func:`opening`.
 
-    ``raised`` has each warning, with the source of the data that it is about. ``notes`` say
-    how the files were read. ``comparison`` is with an earlier run, if there is one.
+    ``warnings`` are about the results, and ``notes`` say how the files were read.
+    ``comparison`` is with an earlier run, if there is one.
     """
     stock = _standing(data, tables)
     years = [history.rows["year"].max() for survey in stock.surveys for history in survey.leading]
-    relevant = {"yours", "published"} if stock.subject == "chesapeake" else {"yours"}
     return Brief(
         title=f"{_name(stock)}: a brief" + (f" for {max(years)}" if years else ""),
         answers=[
@@ -117,6 +116,6 @@ def compose(
             _what_changed(stock, comparison),
         ],
         sources=" ".join(_sources(stock)),
-        warnings=[text for text, source in raised.items() if source in relevant],
+        warnings=list(warnings),
         notes=[*notes, *([_UNNAMED] if stock.subject == "own" and not data.name else [])],
     )

@@ -8,7 +8,6 @@ from bluecrab._estimators.frames import optional
 from bluecrab._publishing.prose import listing, year_span
 from bluecrab.runner.brief._page import Answer
 from bluecrab.runner.brief._words import TENDENCY, amount, between, label, likely, percent, probably
-from bluecrab.tables import PARAMETERS
 
 _METHODS = {
     "survey": "divides the commercial landings by the survey's count",
@@ -64,11 +63,6 @@ def _other_deaths(stock: Standing) -> Iterator[str]:
         yield (
             f"Tagging{when} found that {percent(survival.estimate)} of {_tagged(stock)} survived "
             f"a year{probably(survival.lower, survival.upper, share=True)}."
-        )
-    if stock.survival_unmixed is not None:
-        yield (
-            f"It would be about {percent(stock.survival_unmixed)} if newly tagged animals are not "
-            "caught at the same rate as the rest, and there are signs of that, though no proof."
         )
     if len(stock.rivals) and not (stock.rivals["agree"].all() or stock.tags_allow_model):
         implied = percent(stock.rivals["S"]["stock_model"])
@@ -142,11 +136,7 @@ def doubts(stock: Standing) -> Iterator[str]:
 
 def assumptions(stock: Standing) -> Iterator[str]:
     """Sentences on what the figures for fishing take as known about the ``stock``."""
-    methods, settings, book = (
-        set(stock.fishing["method"]),
-        stock.settings,
-        {n: p.bay for n, p in PARAMETERS.items()},
-    )
+    methods, settings = set(stock.fishing["method"]), stock.settings
     weighed = optional(stock.data["landings"], "crabs").isna().any()
     assumed = {}
     if methods & {"survey", "model"} and weighed:
@@ -157,9 +147,5 @@ def assumptions(stock: Standing) -> Iterator[str]:
     if assumed:
         yield f"The figures for fishing assume that {listing(assumed.values())}."
     if "model" in methods:
-        assumed["stock_mortality"] = dying = percent(mortality_share(settings["stock_mortality"]))
+        dying = percent(mortality_share(settings["stock_mortality"]))
         yield f"The model cannot estimate natural deaths, so it takes them to be {dying} a year."
-    borrowed = [name for name in assumed if settings[name] == book[name]]
-    if borrowed and stock.subject == "own":
-        some = "Some of these" if len(borrowed) < len(assumed) else "These"
-        yield f"{some} assumptions are borrowed from the Chesapeake Bay blue crab."

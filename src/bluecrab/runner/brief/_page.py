@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bluecrab._publishing.outputs import document, image
-from bluecrab._publishing.prose import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-WARNINGS = "warnings.html"
+BRIEF, WARNINGS = "brief.html", "warnings.html"
 _STYLE = """
 @page { margin: 14mm }
 html { background: white; color: #1a1a1a; font: 16px/1.45 system-ui, sans-serif }
@@ -25,6 +24,7 @@ h1 { font-size: 1.6rem; line-height: 1.2; margin: 0 }
 h2 { font-size: 1.15rem; color: #005a8c; margin: 1.1em 0 .3em; border-bottom: 1px solid #bbb }
 p, ul, table { margin: .45em 0 }
 ul { padding-left: 1.2em }
+li { white-space: pre-line }
 .answer { font-weight: 600 }
 .small { color: #444; font-size: .88rem }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums }
@@ -104,11 +104,6 @@ def _for_manager(brief: Brief) -> str:
     )
     sections = [_section(answer) for answer in brief.answers]
     notes = ["“Probably” marks a 95% confidence interval."] * ("probably" in "".join(sections))
-    if brief.warnings:
-        notes.append(
-            f"The analysis also gave {counted(len(brief.warnings), 'technical warning')}, listed "
-            f"for the analyst in {WARNINGS}."
-        )
     basis = _p(brief.sources, "small") + _p(" ".join(notes), "small")
     sections.append(f"<section><h2>Where the numbers come from</h2>{basis}</section>")
     return document(brief.title, _STYLE, [_p(origin, "small"), *sections])
@@ -124,11 +119,11 @@ def _for_analyst(brief: Brief) -> str:
 
 def pages(brief: Brief) -> dict[str, str]:
     """The HTML of a ``brief`` and of its warnings, by the name of each file."""
-    return {"brief.html": _for_manager(brief), WARNINGS: _for_analyst(brief)}
+    return {BRIEF: _for_manager(brief), WARNINGS: _for_analyst(brief)}
 
 
 def write(files: Mapping[str, str], out: Path) -> None:
-    """Put these ``files`` in ``out``, and in its site, whose links must hold if it is moved."""
+    """Put these ``files`` in ``out``. Its site is for publishing, so it gets the brief alone."""
     for name, page in files.items():
-        for folder in (out, out / "html" / "_static"):
-            (folder / name).write_text(page, encoding="utf-8")
+        (out / name).write_text(page, encoding="utf-8")
+    (out / "html" / "_static" / BRIEF).write_text(files[BRIEF], encoding="utf-8")
