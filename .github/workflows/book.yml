@@ -22,6 +22,8 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
+      # From Ubuntu 24.04, AppArmor denies bubblewrap the user namespace that marking needs.
+      - run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: bash .ci/run
       - run: .venv/bin/bluecrab build --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-pages-artifact@v5

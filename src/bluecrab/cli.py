@@ -47,6 +47,9 @@ def _parser() -> argparse.ArgumentParser:
     mark.add_argument(
         "--timeout", type=float, default=60, metavar="SECONDS", help="for a cell; default: 60"
     )
+    mark.add_argument(
+        "--unconfined", action="store_true", help="run the labs with your rights, in no sandbox"
+    )
     for command in (init, describe, check):
         command.add_argument("data", type=_folder, metavar="DIR")
     for command in (build, run):
@@ -134,7 +137,7 @@ def _labs(options: argparse.Namespace) -> int:
 def _mark(options: argparse.Namespace) -> int:
     from bluecrab.runner.mark import mark_labs
 
-    mark_labs(options.folder, options.out, options.timeout, _tell)
+    mark_labs(options.folder, options.out, options.timeout, _tell, options.unconfined)
     return 0
 
 

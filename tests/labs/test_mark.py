@@ -3,7 +3,9 @@
 import json
 import os
 import re
-import sys
+import shutil
+import socket
+from uuid import uuid4
 
 import nbformat
 import pandas as pd
@@ -12,11 +14,11 @@ import pytest
 from bs4 import BeautifulSoup
 from support import ROOT, bluecrab, snapshot
 
-from bluecrab import InputError
+from bluecrab import InputError, cli
 from bluecrab.labs import Step, read
 from bluecrab.labs._key import key
 from bluecrab.labs._write import notebook
-from bluecrab.runner.mark import _kernel, mark_labs
+from bluecrab.runner.mark import _kernel, _run, mark_labs
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("mark")]
 
@@ -173,20 +175,130 @@ def test_json_that_is_no_notebook_is_called_damaged(tmp_path, content):
         read(path)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="only POSIX ends a kernel's children with it")
-def test_a_greedy_cell_is_stopped_and_leaves_no_process(tmp_path, monkeypatch):
-    monkeypatch.setattr(_kernel, "_MOST_BYTES", 5e8)
-    greedy = f"""import subprocess, time
-child = subprocess.Popen([{sys.executable!r}, "-c", "import time; time.sleep(60)"])
-open({str(tmp_path / "pid")!r}, "w").write(str(child.pid))
-hoard = np.ones(60_000_000)
+@pytest.mark.parametrize("unconfined", [False, True])
+def test_a_greedy_cell_is_stopped_and_leaves_no_process(tmp_path, monkeypatch, unconfined):
+    monkeypatch.setattr(_run, "_MOST_MEMORY", 6e8)
+    name = str(uuid4())
+    greedy = f"""import subprocess, sys, time
+subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)", "{name}"])
+hoard = np.ones(70_000_000)
 time.sleep(60)"""
     worked(tmp_path / "in/lab.ipynb", WORTH | {"millions = ...": greedy})
     said = []
-    mark_labs(tmp_path / "in", tmp_path, 60, said.append)
-    assert re.search("1 of 7 right. In exercise 1, a cell used over .* of memory", said[0])
-    pid = int((tmp_path / "pid").read_text())
-    assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    mark_labs(tmp_path / "in", tmp_path, 60, said.append, unconfined)
+    assert "1 of 7 right. It used over 0.6 GB of memory. In exercise 1, a cell killed" in said[0]
+    assert not [p for p in psutil.process_iter(["cmdline"]) if name in (p.info["cmdline"] or [])]
+
+
+def attempts(folder, tries, *options, **how):
+    """Mark a lab that tries each statement. Returns the names of those that raised no error."""
+    code = f"""import os, psutil, socket
+done = []
+for name, statement in {tries!r}.items():
+    try:
+        exec(statement)
+        done.append(name)
+    except (AssertionError, OSError, psutil.Error):
+        pass
+raise type("_".join(["did", *done]), (Exception,), {{}})"""
+    worked(folder / "in/lab.ipynb", WORTH | {"millions = ...": code})
+    done = bluecrab("mark", folder / "in", "--out", folder / "out", *options, **how)
+    return re.search(r"lab.ipynb: 1 of 7 right.* raised did(\w*)", done.stdout)[1].split("_")[1:]
+
+
+@pytest.mark.parametrize("unconfined", [False, True])
+def test_a_lab_reaches_nothing_of_the_markers_unless_unconfined(tmp_path, unconfined):
+    """The unconfined run shows that each attempt would otherwise work."""
+    other, grades, diary = (tmp_path / name for name in ("in/other.txt", "out/old.csv", "home/a"))
+    for path in (other, grades, diary):
+        path.parent.mkdir()
+        path.write_text("private")
+    starter = "psutil.Process().parent().parent()"  # bubblewrap, or else the command itself
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        tries = {
+            "other": f"open({str(other)!r}).read()",
+            "grades": f"open({str(grades)!r}, 'r+').write('changed')",
+            "home": f"open({str(diary)!r}).read()",
+            "repo": f"open({str(ROOT / 'pyproject.toml')!r}).read()",
+            "env": "assert 'TOKEN' in os.environ",
+            "parent": f"assert 'TOKEN' in {starter}.environ()",
+            "net": f"socket.create_connection({server.getsockname()}, 5).close()",
+            "process": f"assert '--out' in {starter}.cmdline()",
+            "python": "assert os.access(np.__file__, os.W_OK)",
+            "key": f"assert os.access({str(ROOT / 'book/labs/dredge.toml')!r}, os.W_OK)",
+        }
+        if not os.access(pd.__file__, os.W_OK):
+            del tries["python"]
+        variables = os.environ | {"HOME": str(diary.parent), "TOKEN": "private"}
+        did = attempts(tmp_path, tries, *["--unconfined"] * unconfined, env=variables)
+    assert did == (list(tries) if unconfined else [])
+    assert grades.read_text() == ("changed" if unconfined else "private")
+
+
+def test_in_a_checkout_a_lab_sees_only_the_package_and_writes_only_a_little(tmp_path):
+    for name in ("src", "book", "data"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    shutil.copy(ROOT / "_toc.yml", tmp_path)
+    private = [tmp_path / name for name in ("a.txt", "src/a.txt", "data/a.csv", "book/in/a.txt")]
+    (tmp_path / "book/in").mkdir()
+    for path in private:
+        path.write_text("private")
+    tries = {f"read{n}": f"open({str(path)!r})" for n, path in enumerate(private)}
+    tries |= {
+        "package": f"open({str(tmp_path / 'src/bluecrab/cli.py')!r})",
+        "scratch": "assert not os.listdir(); open('mine', 'w').write('words')",
+        "root": "open('/mine', 'w')",
+        "dev": "open('/dev/mine', 'w')",
+        "much": "with open('large', 'w') as file: os.posix_fallocate(file.fileno(), 0, 3 * 10**8)",
+    }
+    variables = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
+    assert attempts(tmp_path / "book", tries, env=variables, cwd=tmp_path) == ["package", "scratch"]
+
+
+def test_marks_are_not_written_where_a_lab_could_read_them(tmp_path):
+    worked(tmp_path / "lab.ipynb", {})
+    (tmp_path / ".link").symlink_to(ROOT / "book/labs")
+    with pytest.raises(InputError, match="which every lab can read"):
+        mark_labs(tmp_path, tmp_path / ".link/marks", 60, print)
+    assert not (ROOT / "book/labs/marks").exists()
+
+
+@pytest.mark.parametrize("reason", ["bwrap: setting up uid map: Permission denied", "not found"])
+def test_without_a_sandbox_nothing_is_run(tmp_path, monkeypatch, capsys, reason):
+    worked(tmp_path / "in/lab.ipynb", {"millions = ...": f"open({str(tmp_path / 'ran')!r}, 'w')"})
+    if reason != "not found":
+        (tmp_path / "bwrap").write_text(f"#!/bin/sh\necho '{reason}' >&2\nexit 1\n")
+        (tmp_path / "bwrap").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert cli.main(["mark", str(tmp_path / "in"), "--out", str(tmp_path / "out")]) == 2
+    assert re.search(f"{reason}.*--unconfined", capsys.readouterr().err, re.S)
+    assert not (tmp_path / "ran").exists() and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("program", "note"),
+    [
+        ("print('[' * 100_000)", "no answers that could be read"),
+        ("say(readings={'1': [7]})", "no answers that could be read"),
+        ("say(readings={'3': [{'worth': 'right'}]}, right=7)", "0 of 7 right"),
+        ("say(faults={'1': '\\x1b[2J' * 999, 'x': 1})", r"In exercise 1, (\\x1b\[2J){20}$"),
+        ("print('0' * 51_000_000)", "are over 50 MB"),
+        ("import time; time.sleep(60)", "still running after"),
+    ],
+)
+def test_what_comes_back_from_a_lab_is_not_trusted(tmp_path, monkeypatch, program, note):
+    """A lab could take over the program that runs its cells, so a stand-in plays that part."""
+    say = """import json
+def say(**parts): print(json.dumps({"readings": {}, "plots": {}, "faults": {}} | parts))
+"""
+    (tmp_path / "program.py").write_text(say + program)
+    monkeypatch.setattr(_kernel, "__file__", str(tmp_path / "program.py"))
+    monkeypatch.setattr(_kernel, "START_S", 1 if "sleep" in program else 60)
+    monkeypatch.setattr(_kernel, "GRACE_S", 0)
+    worked(tmp_path / "in/lab.ipynb", {})
+    said = []
+    mark_labs(tmp_path / "in", tmp_path, 0.01, said.append, unconfined=True)
+    assert re.search(note, said[0])
 
 
 def test_earlier_marks_are_kept_and_are_not_taken_for_labs(tmp_path):

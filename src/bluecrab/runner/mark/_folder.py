@@ -4,22 +4,20 @@ import math
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
 from itertools import count
 from pathlib import Path
 from threading import Event
 from typing import Any
 
 import pandas as pd
-import psutil
 
 from bluecrab._publishing.files import write_result
 from bluecrab.errors import InputError
 from bluecrab.labs import HandedIn, is_right, read
-from bluecrab.runner.kernels import Kernels
-from bluecrab.runner.mark._kernel import Failed, Outcome, run_lab
 from bluecrab.runner.mark._page import Marked, answers_page
-from bluecrab.runner.processes import result_of, workers, workplace
+from bluecrab.runner.mark._run import Outcome, run_lab
+from bluecrab.runner.mark._sandbox import sandbox
+from bluecrab.runner.processes import result_of, scratch, workers
 
 _MARKS, _PAGE = "marks.csv", "answers.html"
 _COLUMNS = ["file", "seed", "right", "exercises", "note", "chapter", "edition"]
@@ -36,8 +34,13 @@ def _files(folder: Path, out: Path) -> list[Path]:
     return found
 
 
+def _printable(text: str) -> str:
+    """A student's text may hold bytes that are no letters, or codes that drive the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def _result(work: HandedIn, outcome: Outcome, number: int) -> str:
-    task, readings = work.lab.tasks[number], outcome.readings.get(number, [])
+    task, readings = work.lab.tasks[number], outcome.readings[number]
     if not task.answers:
         return "no check"
     for found in readings:
@@ -59,7 +62,7 @@ def _row(marked: Marked) -> dict[str, Any]:
         "seed": work.seed,
         "right": list(results.values()).count("right"),
         "exercises": len(work.lab.checked),
-        "note": ". ".join([*work.notes, *faults]),
+        "note": _printable(". ".join([*work.notes, *marked.outcome.notes, *faults])),
         "chapter": work.lab.chapter,
         "edition": work.lab.edition,
         **{f"exercise_{number}": result for number, result in results.items()},
@@ -67,10 +70,10 @@ def _row(marked: Marked) -> dict[str, Any]:
 
 
 def _finished(name: str, work: HandedIn, job: Future[Outcome]) -> Marked:
+    outcome = result_of(job)
     try:
-        outcome = result_of(job)
         results = {number: _result(work, outcome, number) for number in work.lab.tasks}
-    except (Failed, RuntimeError, psutil.Error, ArithmeticError, ValueError) as error:
+    except (RuntimeError, ArithmeticError, ValueError) as error:
         raise InputError(f"Its checks could not be run, so mark it again: {error}") from None
     return Marked(name, work, outcome, results)
 
@@ -86,7 +89,7 @@ def _save(new: Path, out: Path, tell: Callable[[str], None]) -> None:
 
 
 def _mark_all(
-    files: dict[str, Path], kernels: Kernels, timeout: float, tell: Callable[[str], None]
+    files: dict[str, Path], walls: list[str], timeout: float, tell: Callable[[str], None]
 ) -> tuple[list[dict[str, Any]], list[Marked]]:
     """A row for each file, and the labs among them. Threads run the labs, and this one judges."""
     pool, stop = ThreadPoolExecutor(workers()), Event()
@@ -96,7 +99,7 @@ def _mark_all(
         for name, path in files.items():
             try:
                 work = read(path)
-                jobs[name] = work, pool.submit(run_lab, work, kernels, timeout, stop)
+                jobs[name] = work, pool.submit(run_lab, work, walls, timeout, stop)
             except InputError as error:
                 rows[name]["note"] = str(error)
         for done, (name, row) in enumerate(rows.items(), 1):
@@ -116,11 +119,13 @@ def _mark_all(
     return list(rows.values()), labs
 
 
-def mark_labs(folder: Path, out: Path, timeout: float, tell: Callable[[str], None]) -> None:
+def mark_labs(
+    folder: Path, out: Path, timeout: float, tell: Callable[[str], None], unconfined: bool = False
+) -> None:
     """Run each lab under ``folder``, and write ``marks.csv`` and ``answers.html`` in ``out``.
 
     ``timeout`` is the seconds that a cell may take, and ``tell`` is given a line about each file.
-    This runs the students' code with the user's own rights.
+    Each lab runs in a sandbox or, if ``unconfined``, with the user's own rights.
     """
     if not (0 < timeout < math.inf):
         raise InputError(f"--timeout must be a number of seconds above 0, not {timeout:g}")
@@ -130,15 +135,12 @@ def mark_labs(folder: Path, out: Path, timeout: float, tell: Callable[[str], Non
         raise InputError(f"{folder} has no files to mark")
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file. Choose a folder for the marks")
+    walls = [] if unconfined else sandbox(folder, out)
     out.mkdir(parents=True, exist_ok=True)
-    # A name may hold bytes that are no text, or codes that would drive the terminal.
-    names = [
-        "".join(c if c.isprintable() else ascii(c)[1:-1] for c in p.relative_to(folder).as_posix())
-        for p in paths
-    ]
     tempfile.TemporaryFile(dir=out).close()  # find now, not after the labs, that it is read-only
-    with workplace() as work, closing(Kernels(work)) as kernels:
-        rows, labs = _mark_all(dict(zip(names, paths, strict=True)), kernels, timeout, tell)
+    files = {_printable(path.relative_to(folder).as_posix()): path for path in paths}
+    rows, labs = _mark_all(files, walls, timeout, tell)
+    with scratch() as work:
         most = max((len(marked.results) for marked in labs), default=0)
         columns = [*_COLUMNS, *(f"exercise_{number + 1}" for number in range(most))]
         whole = dict.fromkeys(["seed", "right", "exercises", "edition"], "Int64")

@@ -1,70 +1,56 @@
-"""Run a student's cells in a kernel of their own, and outlast whatever they do."""
+"""The program that runs one lab's cells in a kernel, and outlasts their errors and endless loops.
+
+It runs inside the sandbox, beside the kernel. It reads its job as JSON from standard input, and
+prints what came of it as JSON. It imports nothing of the package, so that it starts quickly.
+"""
 
 import ast
 import json
-import os
+import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from collections import defaultdict
+from contextlib import closing, suppress
 from queue import Empty
-from threading import Event
+from subprocess import DEVNULL
 from typing import Any
 
-import psutil
-from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import ensure_event_loop, run_sync
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import KernelManager
 
-from bluecrab.labs import HandedIn, Step
-from bluecrab.runner.kernels import START_S, Kernels
-from bluecrab.runner.processes import scratch
-
-_GRACE_S = 5  # for a cell to stop once it is interrupted
-_MOST_BYTES = 2e9  # an endless loop that appends to a list would soon fill the machine
+START_S = 300  # for a kernel to start and load the package
+GRACE_S = 5  # for a cell to stop once it is interrupted
 _MOST_PLOTS = 6  # of an exercise
+_MOST_LETTERS = 1_000_000  # of an exercise's answers
 _LABS = "__import__('bluecrab.labs').labs"  # which binds no name among the student's
 
 
-class Failed(Exception):
+class _Failed(Exception):
     """A step did not finish. The message says what it did instead."""
 
 
-class Lost(Failed):
+class _Lost(_Failed):
     """A step took its kernel with it."""
 
 
-@dataclass
-class Outcome:
-    """For each exercise: each reading of its answers, its plots in base64, and its first fault."""
-
-    readings: dict[int, list[dict[str, list[Any]]]] = field(default_factory=dict)
-    plots: dict[int, list[str]] = field(default_factory=dict)
-    faults: dict[int, str] = field(default_factory=dict)
-
-
-@dataclass
 class _Kernel:
-    manager: AsyncKernelManager
-    client: Any
-    stop: Event
+    def __init__(self) -> None:
+        # With no folders to search, it is this Python's, whatever kernels the user has registered.
+        self.manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        self.manager.start_kernel(stdout=DEVNULL, stderr=DEVNULL)
+        self.client: Any = self.manager.client()
+        self.client.start_channels(stdin=False, hb=False, control=False)
+        self.client.wait_for_ready(START_S)
 
-    def _watch(self) -> None:
-        if self.stop.is_set():
-            raise KeyboardInterrupt
-        if not run_sync(self.manager.is_alive)():
-            raise Lost("killed the kernel")
-        with suppress(psutil.Error):
-            process = psutil.Process(getattr(self.manager.provisioner, "pid", None))
-            # On Windows, a virtual environment's python.exe runs the real one as its child.
-            family = [process, *(process.children() if os.name == "nt" else [])]
-            if sum(member.memory_info().rss for member in family) > _MOST_BYTES:
-                raise Lost(f"used over {_MOST_BYTES / 1e9:.0f} GB of memory")
+    def close(self) -> None:
+        self.client.stop_channels()
+        self.manager.shutdown_kernel(now=True)
 
     def _until_idle(self, request: str, seconds: float, plots: list[str]) -> bool:
         """Whether the request ended in time. Of its output, only the plots are kept."""
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
-            self._watch()
+            if not self.manager.is_alive():
+                raise _Lost("killed the kernel")
             with suppress(Empty):
                 message = self.client.get_iopub_msg(timeout=0.1)
                 if message["parent_header"].get("msg_id") != request:
@@ -73,7 +59,7 @@ class _Kernel:
                     return True
                 image = message["content"].get("data", {}).get("image/png")
                 if image and len(plots) < _MOST_PLOTS:
-                    plots.append(str(image))
+                    plots.append(image)
         return False
 
     def run(self, code: str, seconds: float, plots: list[str], **expressions: str) -> Any:
@@ -82,84 +68,56 @@ class _Kernel:
             code, user_expressions=expressions, allow_stdin=False, stop_on_error=False
         )
         if not self._until_idle(request, seconds, plots):
-            run_sync(self.manager.interrupt_kernel)()
-            stopped = self._until_idle(request, _GRACE_S, plots)
-            raise (Failed if stopped else Lost)(f"timed out after {seconds:g} s")
+            self.manager.interrupt_kernel()
+            stopped = self._until_idle(request, GRACE_S, plots)
+            raise (_Failed if stopped else _Lost)(f"timed out after {seconds:g} s")
         try:
-            reply = self.client.get_shell_msg(timeout=_GRACE_S)
+            reply = self.client.get_shell_msg(timeout=GRACE_S)
             while reply["parent_header"].get("msg_id") != request:  # of one that timed out
-                reply = self.client.get_shell_msg(timeout=_GRACE_S)
+                reply = self.client.get_shell_msg(timeout=GRACE_S)
         except Empty:
-            raise Lost("killed the kernel") from None
+            raise _Lost("killed the kernel") from None
         content = reply["content"]
         if any(note.get("source") == "ask_exit" for note in content.get("payload", [])):
-            raise Lost("closed the kernel")
+            raise _Lost("closed the kernel")
         for part in (content, *content.get("user_expressions", {}).values()):
             if part["status"] != "ok":
-                raise Failed(f"raised {str(part.get('ename', 'an error'))[:60]}")
+                raise _Failed(f"raised {part.get('ename', 'an error')}")
         return content["user_expressions"]
 
-
-@contextmanager
-def _new_kernel(kernels: Kernels, stop: Event) -> Iterator[_Kernel]:
-    """A kernel in an empty scratch folder. Neither outlives the block."""
-    with scratch() as folder:
-        manager = kernels.manager()
-        run_sync(manager.start_kernel)()
-        client = manager.blocking_client()
-        client.parent = manager  # so that it asks the manager whether the kernel lives
-        try:
-            client.start_channels(stdin=False, hb=False, control=False)
-            client.wait_for_ready(START_S)
-            kernel = _Kernel(manager, client, stop)
-            kernel.run(f"__import__('os').chdir({str(folder)!r})", START_S, [])
-            yield kernel
-        finally:
-            client.stop_channels()
-            run_sync(manager.shutdown_kernel)(now=True)
+    def answers(self, which: str, exercise: int, seconds: float) -> Any:
+        found = self.run("", seconds, [], answers=f"{_LABS}.report({which}, {exercise}, globals())")
+        with suppress(KeyError, SyntaxError, TypeError, ValueError):
+            text = found["answers"]["data"]["text/plain"]
+            return json.loads(ast.literal_eval(text[:_MOST_LETTERS]))
+        raise _Failed("was too large, or could not be read")
 
 
-def _answers(kernel: _Kernel, which: str, exercise: int, seconds: float) -> dict[str, list[Any]]:
-    found = kernel.run("", seconds, [], answers=f"{_LABS}.report({which}, {exercise}, globals())")
-    try:
-        answers = json.loads(ast.literal_eval(found["answers"]["data"]["text/plain"]))
-        return {name: list(results) for name, results in answers.items()}
-    except (AttributeError, KeyError, SyntaxError, TypeError, ValueError):
-        raise Failed("gave answers that could not be read") from None
-
-
-def _survives(
-    kernel: _Kernel, work: HandedIn, steps: dict[int, Step], outcome: Outcome, seconds: float
-) -> bool:
-    """Take the steps. Those that another kernel must not repeat are removed from ``steps``."""
-    which = f"{work.lab.chapter!r}, {work.lab.edition}, {work.seed}"
-    kernel.run(f"{_LABS}.prepare({which});", START_S, [])
-    outcome.plots.clear()
-    for position, step in list(steps.items()):
-        number = step.exercise
-        try:
-            if step.code is None:
-                del steps[position]
-                reading = _answers(kernel, which, number, seconds)
-                outcome.readings.setdefault(number, []).append(reading)
-            else:
-                kernel.run(step.code, seconds, outcome.plots.setdefault(number, []))
-        except Failed as fault:
-            what = "an answer" if step.code is None else "a cell"
-            outcome.faults.setdefault(number, f"{what} {fault}")
-            if isinstance(fault, Lost):
-                steps.pop(position, None)
-                return False
-    return True
-
-
-def run_lab(work: HandedIn, kernels: Kernels, seconds: float, stop: Event) -> Outcome:
+def _run_lab(which: str, steps: list[tuple[int, str | None]], seconds: float) -> dict[str, Any]:
     """Run a lab from the top. If a cell kills the kernel, begin again without that cell."""
-    steps, outcome = dict(enumerate(work.steps())), Outcome()
-    try:
-        while True:
-            with _new_kernel(kernels, stop) as kernel:
-                if _survives(kernel, work, steps, outcome, seconds):
-                    return outcome
-    finally:
-        ensure_event_loop().close()  # left open, this thread's loop can print an error at exit
+    left = dict(enumerate(steps))
+    readings: dict[int, list[Any]] = defaultdict(list)
+    faults: dict[int, str] = {}
+    while True:
+        plots: dict[int, list[str]] = defaultdict(list)
+        with closing(_Kernel()) as kernel:
+            kernel.run(f"{_LABS}.prepare({which});", START_S, [])
+            for position, (number, code) in list(left.items()):
+                try:
+                    if code is None:
+                        del left[position]  # another kernel need not read it again
+                        readings[number].append(kernel.answers(which, number, seconds))
+                    else:
+                        kernel.run(code, seconds, plots[number])
+                except _Failed as fault:
+                    what = "an answer" if code is None else "a cell"
+                    faults.setdefault(number, f"{what} {fault}")
+                    if isinstance(fault, _Lost):
+                        left.pop(position, None)
+                        break
+            else:
+                return {"readings": readings, "plots": plots, "faults": faults}
+
+
+if __name__ == "__main__":
+    json.dump(_run_lab(**json.load(sys.stdin)), sys.stdout)

@@ -8,7 +8,7 @@ from nbformat import NotebookNode
 
 from bluecrab._publishing.outputs import document, image
 from bluecrab.labs import HandedIn, Task, page_title, plain
-from bluecrab.runner.mark._kernel import Outcome
+from bluecrab.runner.mark._run import Outcome
 
 _STYLE = """
 body { font: 1rem/1.5 system-ui, sans-serif; max-width: 48rem; margin: auto; padding: 1rem; }
