@@ -3,7 +3,7 @@
 from bluecrab.errors import quietly as quietly  # the chapters and their labs call it from here
 from bluecrab.survival._covariates import compare_covariates, effects
 from bluecrab.survival._coverage import coverage
-from bluecrab.survival._dispersion import LEVEL as LEVEL
+from bluecrab.survival._dispersion import LEVEL as LEVEL, REJECTED as REJECTED
 from bluecrab.survival._exploited import (
     given_exploitation as given_exploitation,
     knowing_exploitation as knowing_exploitation,

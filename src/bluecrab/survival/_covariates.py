@@ -1,14 +1,16 @@
 """Whether survival or recovery follows a value that is known for each period."""
 
+from dataclasses import replace
+
 import pandas as pd
 from scipy.special import chdtrc
 
 from bluecrab._estimators.source import mark, source_of, sourced
-from bluecrab.errors import warn
+from bluecrab.errors import leave_out
 from bluecrab.survival._design import Confounded, Structure
 from bluecrab.survival._dispersion import LEVEL, Dispersion, excess_df
 from bluecrab.survival._fit import Fit, reach
-from bluecrab.survival._fitting import fit
+from bluecrab.survival._fitting import UNMIXED, fit
 from bluecrab.survival._selection import Comparison, compared
 from bluecrab.survival._study import Study, covariates_of
 
@@ -18,20 +20,22 @@ def compare_covariates(study: Study | Comparison, covariates: pd.DataFrame) -> C
 
     The other rate is either free in each period or constant. ``covariates`` has ``period`` and a
     column for each. A comparison brings its own ĉ. A model that the tags cannot fit is left
-    out, with a warning.
+    out, with a warning. So are the models of f, if new tags do not mix.
     """
     comparison = compared(study, None, None)
     fits, tags = dict(comparison.fits), mark(comparison.study, source_of(comparison, covariates))
+    if not comparison.mixed:
+        leave_out("The covariates' effects on recovery", "New tags have a rate of their own.")
     for name in covariates_of(comparison.study, covariates):
         one = covariates[["period", name]]
         pairs: list[tuple[Structure, Structure]] = [(one, "time"), (one, "constant")]
-        for survival, recovery in pairs + [(f, S) for S, f in pairs]:
+        for survival, recovery in pairs + [(f, S) for S, f in pairs if comparison.mixed]:
             try:
-                model = fit(tags, survival=survival, recovery=recovery)
-                fits[model.model] = model
+                model = fit(tags, survival=survival, recovery=recovery, mixing=comparison.mixed)
+                fits[model.model.removesuffix(UNMIXED)] = model
             except Confounded as error:
-                warn(f"{error}.")
-    return Comparison(fits, comparison.c_hat, comparison.df, comparison.basis, comparison.method)
+                leave_out(f"A model with {name}", f"{error}.")
+    return replace(comparison, fits=fits, in_doubt=False)
 
 
 def _inflation(comparison: Comparison, model: Fit) -> Dispersion:
@@ -58,8 +62,8 @@ def effects(comparison: Comparison) -> pd.DataFrame:
     ``c_hat`` is the inflation that this comes to.
     """
     tables = []
-    for model in comparison.fits.values():
-        if model._design.units and (model.model.startswith("S(t)") or model.model.endswith("f(t)")):
+    for name, model in comparison.fits.items():
+        if model._design.units and (name.startswith("S(t)") or name.endswith("f(t)")):
             c_hat, df, _ = _inflation(comparison, model)
             slopes = model.coefficients(c_hat=c_hat, df=df).tail(1)
             tables.append(slopes.assign(model=model.model, c_hat=c_hat))

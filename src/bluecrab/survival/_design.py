@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -47,11 +48,14 @@ class Design:
     likelihood: Likelihood
     groups: Groups
     terms: list[Term]  # one for each parameter
-    single: Bools  # False where a column stands for a product of rates
+    single: Bools  # False where a column stands for a product of rates, or no return measures it
     by_period: dict[str, list[str]] = field(default_factory=dict)  # each period's label, by rate
     units: dict[int, float] = field(default_factory=dict)  # for the coefficients, by place in θ
     curve: dict[Term, Floats] = field(default_factory=dict)  # design rows of the rates they set
     structures: tuple[Structure, Structure, Young] = ("time", "time", None)  # of S and of f
+    unseen: tuple[
+        str, ...
+    ] = ()  # the periods whose S the design could give, but the returns cannot
 
     def column(self, parameter: str, period: int, group: str | None = None) -> int | None:
         """Where a period's S or f is in θ, if it is a parameter that can be estimated by itself."""
@@ -66,8 +70,7 @@ class Design:
         return None
 
     def counts(self) -> Floats:
-        parts = [study.recoveries[cells(study)] for study in self.groups.values()]
-        return floats(np.concatenate(parts)[:, None])
+        return _counts(self.groups)
 
     def values(self, theta: Floats) -> Floats:
         """θ as it is reported: rates, and coefficients in their covariates' units."""
@@ -82,6 +85,10 @@ def cells(study: Study) -> tuple[Ints, Ints]:
     possible = np.triu(np.ones(study.recoveries.shape, bool)) & (study.released > 0)[:, None]
     cohort, period = np.nonzero(possible)
     return cohort, period
+
+
+def _counts(groups: Groups) -> Floats:
+    return floats(np.concatenate([s.recoveries[cells(s)] for s in groups.values()])[:, None])
 
 
 def powers(study: Study) -> Floats:
@@ -207,9 +214,26 @@ def design(
         if logit[row]
     }
     likelihood = Likelihood(chain, matrix, capped, matrix * capped, link)
+    seen = _measured(chain, _counts(groups), np.stack([linear[t] for t in terms], axis=-1))
     single, scales = np.array([alone[t] for t in terms]), {terms.index(t): units[t] for t in units}
+    lost = (t for t in compress(terms, single & ~seen) if t.parameter == "S" and t not in units)
+    unseen = tuple(dict.fromkeys(t.period + f" of {t.group}" * bool(t.group) for t in lost))
     structures = survival, recovery, young
-    return Design(likelihood, groups, terms, single, by_period, scales, curve, structures)
+    return Design(
+        likelihood, groups, terms, single & seen, by_period, scales, curve, structures, unseen
+    )
+
+
+def _measured(chain: Chain, counts: Floats, matrix: Floats) -> Bools:
+    """The parameters that need no cohort without returns, and no period after the last return.
+
+    Such a cohort puts 0 under the ratio that gives S. In such a period, the death of every animal
+    cannot be told from a lack of fishing or of reports.
+    """
+    returned = (chain.never(counts)[:, 0] < chain.released)[chain.cohort]
+    reached = chain.totals(counts).any(axis=(0, 2))[chain.state]
+    kept, single = independent(chain.log_cells(matrix)[returned & reached])
+    return np.isin(range(matrix.shape[-1]), np.compress(single, kept))
 
 
 def _estimable(

@@ -6,14 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from bluecrab.errors import warn
 from bluecrab.survival._fit import Fit
 
-LEVEL = 0.05  # of the tests by which a model is rejected
+LEVEL = 0.05  # of the tests by which a model is put in doubt
+REJECTED = 0.01  # and of those by which its estimate is not the result
 ENOUGH = 3  # degrees of freedom, below which a simpler model is asked for ĉ
-_FEW = 5  # below which ĉ can well miss a variance that is three times too large
 _MISFIT = 6.0  # a simpler model with a larger ĉ than this is wrong, not overdispersed
-_PLAINLY = 0.01  # and so is one that the general model rejects at this level
 
 
 class Dispersion(NamedTuple):
@@ -57,7 +55,7 @@ def _can_stand_in(simple: Fit, general: Fit) -> bool:
     """Whether a simpler model's misfit may be read as overdispersion, and not as a real change."""
     chi_square, df = simple._pooled
     own = _from(general, general)
-    rejected = general._pooled[1] > 0 and ratio_test(simple, general, own.c_hat, own.df) < _PLAINLY
+    rejected = general._pooled[1] > 0 and ratio_test(simple, general, own.c_hat, own.df) < REJECTED
     return df >= ENOUGH and chi_square <= _MISFIT * df and not rejected
 
 
@@ -70,13 +68,6 @@ def pooled(fits: Sequence[Fit]) -> Dispersion:
     source = general = fits[0]
     if general._pooled[1] < ENOUGH:
         source = next((fit for fit in fits[1:] if _can_stand_in(fit, general)), general)
-    if source._pooled[1] < _FEW:
-        warn(
-            f"These tags leave fewer than {_FEW} degrees of freedom for ĉ, the measure of "
-            "overdispersion, so a change between periods is hard to tell from tags that come back "
-            "in clusters. The intervals may be too narrow if the tags are not independent, and a "
-            "little wide if they are. If a longer study gives ĉ, set c_hat."
-        )
     return _from(source, general)
 
 

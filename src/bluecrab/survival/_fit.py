@@ -25,7 +25,7 @@ from bluecrab._estimators.numeric import (
 )
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import source_of, sourced
-from bluecrab.errors import InputError, one_of, warn
+from bluecrab.errors import InputError, leave_out, one_of
 from bluecrab.survival._chain import deviance, pearson_residuals, pooled_chi_square
 from bluecrab.survival._design import Design, Term, cells, powers
 from bluecrab.survival._newton import LOG_ZERO, observed_information
@@ -61,7 +61,7 @@ class Bootstrap(Result):
     """Refits to data simulated from a fitted model.
 
     ``estimates`` has a row for each replicate and a column for each S and f, such as
-    ``S[2002]``. Replicates on a boundary are kept. ``converged`` has an entry for each row.
+    ``S[2002]``. Replicates on a boundary are kept. A row that has not ``converged`` is blank.
     """
 
     estimates: pd.DataFrame
@@ -188,6 +188,9 @@ class Fit(Result):
     ) -> pd.DataFrame:
         """Every rate that can be estimated by itself, with its standard error and 95% limits.
 
+        A rate has no row if it rests on a cohort with no returns, or on periods after the last
+        return. A fit that did not converge has no rows.
+
         Parameters
         ----------
         c_hat
@@ -237,7 +240,8 @@ class Fit(Result):
         rows = np.eye(len(self._theta))[list(units)] * floats(list(units.values()))[:, None]
         columns = dict(zip(ENDS, self._linear(rows, c_hat, df), strict=True))
         terms = [self._design.terms[place] for place in units]
-        return _labelled(terms, columns).rename(columns={"period": "covariate"})
+        table = _labelled(terms, columns).rename(columns={"period": "covariate"})
+        return table[self._design.single[list(units)]]
 
     def _through(self, runs: Runs, c_hat: float, df: float, group: str | None = None) -> Floats:
         """The mean survival through some runs of periods, with its SE and limits."""
@@ -361,14 +365,15 @@ class Fit(Result):
         """
         single, terms, draws, converged = self._design.single, self._design.terms, [], []
         for _, solution in refits(self._design.likelihood, self._theta, replicates, rng):
-            draws.append(self._design.values(solution.theta)[single])
+            values = self._design.values(solution.theta)[single]
+            draws.append(np.where(solution.converged, values, np.nan))
             converged.append(solution.converged)
         labels = ((t.parameter, ", ".join(filter(None, (t.group, t.period)))) for t in terms)
         names = np.array([f"{name}[{where}]" for name, where in labels])[single]
         estimates = pd.DataFrame(np.hstack(draws).T, columns=names, copy=False)
         result = Bootstrap(estimates, np.concatenate(converged))
         if failed := int((~result.converged).sum()):
-            warn(f"{failed} bootstrap fits did not converge.")
+            leave_out(f"{failed} of the bootstrap's replicates", "Their fits did not converge.")
         return result
 
     @sourced

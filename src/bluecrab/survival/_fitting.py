@@ -1,11 +1,13 @@
 """Fit one Brownie model."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit
 
 from bluecrab._estimators.numeric import Floats, floats
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out
 from bluecrab.survival._chain import deviance, pearson_residuals
 from bluecrab.survival._design import (
     INTERCEPT,
@@ -20,6 +22,8 @@ from bluecrab.survival._design import (
 from bluecrab.survival._fit import Fit
 from bluecrab.survival._newton import LOG_ZERO, maximise
 from bluecrab.survival._study import Study
+
+UNMIXED = " non-mixing"  # ends the name of such a model
 
 
 def fit(
@@ -89,20 +93,21 @@ def fit_structure(
         intercept = layout.terms[place].period == INTERCEPT
         start[place] = logit(np.exp(start[place])) if intercept else 0
     model = f"S({symbol(survival, groups)})f({symbol(recovery, groups)})"
-    return fit_design(model if mixing else f"{model} non-mixing", layout, start)
+    return fit_design(model if mixing else model + UNMIXED, layout, start)
 
 
-def unmixed(mixed: Fit) -> Fit:
-    """The same model, but with a recovery rate of their own for tags in their first period."""
-    survival, recovery, young = mixed._design.structures
-    return fit_structure(mixed._design.groups, survival, recovery, mixing=False, young=young)
+def refit(model: Fit, *, mixing: bool) -> Fit:
+    """The same model, without or with a recovery rate of their own for new tags."""
+    survival, recovery, young = model._design.structures
+    return fit_structure(model._design.groups, survival, recovery, mixing=mixing, young=young)
 
 
 def fit_design(model: str, layout: Design, start: Floats) -> Fit:
     likelihood, counts = layout.likelihood, layout.counts()
     solution = maximise(likelihood, counts, start[:, None])
     if not solution.converged[0]:
-        warn(f"The fit of {model} did not converge.")
+        leave_out(f"The estimates of {model}", "Its fit did not converge. Try a simpler model.")
+        layout = replace(layout, single=np.zeros_like(layout.single), curve={})
     theta, outcomes = solution.theta[:, 0], likelihood.outcomes(counts, solution.theta)
     misfit = float(deviance(*outcomes)[0])
     # An f of zero, as in a period with no recoveries, fits its cells exactly. They test nothing.

@@ -10,7 +10,7 @@ from bluecrab.errors import InputError
 from bluecrab.survival._design import Structure
 from bluecrab.survival._fit import Fit, by_label
 from bluecrab.survival._fitting import fit_structure
-from bluecrab.survival._selection import Comparison, checked, comparison_of
+from bluecrab.survival._selection import Comparison, checked
 from bluecrab.survival._study import Study, without_empty_end
 
 # The most general model is first. Each pair is the structure of S, then of f. Every model in which
@@ -108,7 +108,7 @@ def compare_groups(
     _check(groups, young)
     trimmed = dict(zip(groups, without_empty_end(*groups.values()), strict=True))
     fits = [fit_structure(trimmed, S, f, young=young) for S, f in MODELS]
-    return checked(comparison_of(fits, c_hat, method or "pooled"))
+    return checked(fits, c_hat, method or "pooled")
 
 
 @sourced

@@ -147,7 +147,7 @@ def instantaneous(
     comparison = compared(study, c_hat, method)
     fit = _fit(comparison.study, reporting_rate, season, mixing)
     if not mixing:
-        comparison = comparison._unmixed()
+        comparison = comparison.assuming(mixing=False)
     elif comparison.mixing and comparison.mixing.rejected:
         M, *F, _ = _estimates(_fit(comparison.study, reporting_rate, season, mixing=False))
         warn(

@@ -1,7 +1,7 @@
 """Compare the paper's models of a study, choose among them, or average over them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, product
 from types import MappingProxyType
@@ -13,12 +13,13 @@ from bluecrab._estimators.frames import stacked
 from bluecrab._estimators.numeric import Floats, floats, positive, ratio
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import source_of, sourced
-from bluecrab.errors import InputError, one_of, quietly
+from bluecrab.errors import InputError, leave_out, one_of, warn
 from bluecrab.survival import _dispersion
 from bluecrab.survival._averaging import average
+from bluecrab.survival._dispersion import REJECTED
 from bluecrab.survival._fit import ENDS, Fit, Runs, by_label
-from bluecrab.survival._fitting import fit, unmixed
-from bluecrab.survival._mixing import Mixing, mixing_of, warn_unmixed
+from bluecrab.survival._fitting import UNMIXED, fit, refit
+from bluecrab.survival._mixing import Mixing, mixing_of
 from bluecrab.survival._study import Study, without_empty_end
 
 # The most general model is first. Each pair is the structure of S, then of f.
@@ -34,6 +35,11 @@ class Comparison(Result):
     ``fits`` maps each model's name to its fit, with the most general first. ``c_hat`` is the
     variance inflation in use, and ``basis`` says where it came from. Limits use Student's t on
     ``df`` degrees of freedom, which are infinite unless the ``method`` is ``"pooled"``.
+
+    ``mixing`` is the test of whether new tags mix with old ones, or None if the study is too short
+    for it. The pooled method acts on it. If P is below 0.01, ``mixed`` is false, and every fit
+    gives new tags a recovery rate of their own. If P is from 0.01 to 0.05, mixing is ``in_doubt``,
+    and the limits of annual survival also take in those that hold without it.
     """
 
     fits: Mapping[str, Fit]
@@ -41,6 +47,9 @@ class Comparison(Result):
     df: float = np.inf
     basis: str = "given"
     method: str = "paper"
+    mixing: Mixing | None = None
+    mixed: bool = True
+    in_doubt: bool = False
 
     @property
     def study(self) -> Study:
@@ -94,21 +103,25 @@ class Comparison(Result):
 
     @property
     def selected(self) -> Fit:
-        """By the paper's rule, the model with fewest parameters of those within 2 of the best."""
+        """By the paper's rule, the model with fewest parameters of those within 2 of the best.
+
+        The pooled method first sets aside any model that the general one rejects at 1%.
+        """
         delta = dict(zip(self.fits.values(), self._delta.tolist(), strict=True))
-        close = [fit for fit in reversed(delta) if delta[fit] < 2]
+        if self.method == "pooled":
+            delta = {fit: d for fit, d in delta.items() if not self.test(fit)[1] < REJECTED}
+        close = [fit for fit in reversed(delta) if delta[fit] < min(delta.values()) + 2]
         return min(close, key=lambda fit: (fit.parameters, round(delta[fit], 6)))
 
-    @cached_property
-    def mixing(self) -> Mixing | None:
-        """The test of whether new tags mix with old ones; None if the study is too short for it."""
-        plain = [fit for fit in self.fits.values() if not fit._design.units]
-        return mixing_of(self.selected if self.selected in plain else plain[0], self._given)
+    def assuming(self, *, mixing: bool) -> "Comparison":
+        """The same models, taking new tags to be ``mixing`` or not, whatever the test says."""
+        return replace(self, in_doubt=False) if mixing == self.mixed else self._opposite
 
-    def _unmixed(self) -> "Comparison":
-        """The same models, if new tags do not mix."""
-        with quietly():
-            return comparison_of(list(map(unmixed, self.fits.values())), self._given, self.method)
+    @cached_property
+    def _opposite(self) -> "Comparison":
+        fits = [refit(fit, mixing=not self.mixed) for fit in self.fits.values()]
+        other = comparison_of(fits, self._given, self.method)
+        return replace(other, mixing=self.mixing, mixed=not self.mixed)
 
     def report(self, fit: Fit) -> "Comparison":
         """One ``fit`` of this study alone, with the ĉ that its intervals should have.
@@ -121,14 +134,16 @@ class Comparison(Result):
             # ask only if the general model has the degrees of freedom to check it.
             others = self.fits.values() if self._general._pooled[1] > 0 else []
             dispersion = _dispersion.pooled([self._general, fit, *others])
-        return Comparison(MappingProxyType({fit.model: fit}), *dispersion, self.method)
+        return replace(self, fits=_by_name([fit]), **dispersion._asdict())
 
     def by_period(self) -> "Comparison":
         """The :meth:`report` of S(t)f(.), or of S(t)f(t) if that is 2 or more better in QAIC.
 
         Hewitt et al. (2007) use the first, but a change in exploitation is a change in f.
         """
-        steady = self.fits.get("S(t)f(.)") or fit(self.study, recovery="constant")
+        steady = self.fits.get("S(t)f(.)") or fit(
+            self.study, recovery="constant", mixing=self.mixed
+        )
         rejected = self._qaic(steady) - self._qaic(self._general) >= 2
         return self.report(self._general if rejected else steady)
 
@@ -141,23 +156,33 @@ class Comparison(Result):
         return df, _dispersion.ratio_test(fit, self._general, self.c_hat, self.df, penalty)
 
     def using(self, method: str, *, c_hat: float | None = None) -> "Comparison":
-        """The same fits, by another ``method`` of :func:`compare`, or with a given ``c_hat``."""
-        return comparison_of(list(self.fits.values()), c_hat, method)
+        """The same models, by another ``method`` of :func:`compare`, or with a given ``c_hat``."""
+        return _tested(list(self.assuming(mixing=True).fits.values()), c_hat, method)
 
     def _averaged(self, runs: Runs, group: str | None = None) -> Floats:
         """Survival through some runs of periods, averaged over the models."""
         counted = self._weights > _SLIGHT
         fits = compress(self.fits.values(), counted)
         each = floats([fit._through(runs, self.c_hat, self.df, group) for fit in fits])
-        return average(each, self._weights[counted])
+        return self._widened(average(each, self._weights[counted]), runs, group)
+
+    def _widened(self, own: Floats, runs: Runs, group: str | None) -> Floats:
+        """If mixing is in doubt, limits that hold either way, or else no estimate."""
+        if not self.in_doubt:
+            return own
+        other = self._opposite._averaged(runs, group)
+        ends = floats([own[0], *np.maximum(own, other)[1:]])
+        ends[2] = min(own[2], other[2])
+        return np.where(np.isnan(ends).any(), np.nan, ends)
 
     def _through(self, runs: Runs, group: str | None = None) -> Floats:
         """The selected model's survival, whose limits the pooled method averages over models."""
         own = self.selected._through(runs, self.c_hat, self.df, group)
         if self.method == "paper" or len(self.fits) == 1 or np.isnan(own[0]):
-            return own
+            return self._widened(own, runs, group)
         _, se, lower, upper = self._averaged(runs, group)
-        return floats([own[0], se, min(lower, own[0]), max(upper, own[0])])
+        ends = floats([own[0], se, min(lower, own[0]), max(upper, own[0])])
+        return np.where(np.isnan(se), np.nan, ends)
 
     @cached_property
     def _years(self) -> dict[str, list[int]]:
@@ -200,7 +225,7 @@ class Comparison(Result):
     @sourced
     def estimates(self) -> pd.DataFrame:
         """The estimates of all of the models, with variances multiplied by ĉ."""
-        tables = {name: f.estimates(c_hat=self.c_hat, df=self.df) for name, f in self.fits.items()}
+        tables = {f.model: f.estimates(c_hat=self.c_hat, df=self.df) for f in self.fits.values()}
         return stacked(tables, "model")
 
     @sourced
@@ -225,8 +250,8 @@ class Comparison(Result):
 def compare(study: Study, *, c_hat: float | None = None, method: str | None = None) -> Comparison:
     """Fit the four annual models of Lambert et al. (2006), or their four seasonal ones.
 
-    It warns if new tags do not seem to mix with old ones. Last periods with no releases and no
-    recoveries are left out, with a warning.
+    It says if new tags do not seem to mix with old ones, and if a period's survival cannot be
+    estimated. Last periods with no releases and no recoveries are left out, with a warning.
 
     Parameters
     ----------
@@ -237,8 +262,9 @@ def compare(study: Study, *, c_hat: float | None = None, method: str | None = No
     method
         ``"paper"`` takes ĉ as the deviance of S(t)f(t) over its degrees of freedom, and takes the
         selected model to be right. ``"pooled"``, which we recommend, takes ĉ from Pearson's χ² with
-        sparse cells pooled, and gives t limits that allow for the choice of model. The default
-        is the paper's, unless most cells expect less than one tag, where that fails.
+        sparse cells pooled, and gives t limits that allow for the choice of model. It also acts on
+        the test of mixing: see :class:`Comparison`. The default is the paper's, except where that
+        fails: if most cells expect less than one tag, or the tags reject mixing at 1%.
 
     Returns
     -------
@@ -259,13 +285,45 @@ def compare(study: Study, *, c_hat: float | None = None, method: str | None = No
     (study,) = without_empty_end(study)
     structures = ANNUAL if study.seasons is None else SEASONAL
     fits = [fit(study, survival=S, recovery=f) for S, f in structures]
-    return checked(comparison_of(fits, c_hat, method))
+    return checked(fits, c_hat, method)
 
 
-def checked(comparison: Comparison) -> Comparison:
-    """The comparison, after a warning if its tags reject mixing."""
+def _tested(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Comparison:
+    """The models that stand once ``fits``, which assume mixing, have been tested for it."""
+    usual = "pooled" if _dispersion.collapses(fits[0]) else "paper"
+    comparison = comparison_of(fits, c_hat, usual if method is None else method)
+    plain = comparison.selected if not comparison.selected._design.units else fits[0]
+    comparison = replace(comparison, mixing=(test := mixing_of(plain, c_hat)))
+    if not test or method == "paper":
+        return comparison
+    if test.p_value < REJECTED:
+        return replace(comparison, method="pooled").assuming(mixing=False)
+    return replace(comparison, in_doubt=test.rejected and comparison.method == "pooled")
+
+
+def checked(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Comparison:
+    """The comparison of some ``fits``, with a word on mixing and on any S that is left out."""
+    comparison = _tested(fits, c_hat, method)
+    layout, periods = comparison.selected._design, comparison.study.periods
+    released = sum(study.released.sum() for study in layout.groups.values())
+    which = f"the study of {released:,.0f} tags from {periods[0]} to {periods[-1]}"
     if comparison.mixing and comparison.mixing.rejected:
-        warn_unmixed(comparison.mixing, comparison.selected)
+        done = "The paper's method takes them to mix."
+        if comparison.in_doubt:
+            done = "The limits of survival are widened to hold whether they mix or not."
+        elif not comparison.mixed:
+            done = "Survival is therefore from models that give them their own recovery rate."
+        warn(
+            f"New tags {'may' if comparison.mixed else 'do'} not mix with older ones in {which} "
+            f"(P = {comparison.mixing.p_value:.2g}). {done}"
+        )
+    shared = layout.by_period["S"] != list(periods)  # then the general model gives each period's S
+    if unseen := (comparison._general._design if shared else layout).unseen:
+        leave_out(
+            f"Survival in {', '.join(unseen)}, in {which}",
+            "A period's survival is measured by the returns of its own cohort against those of "
+            "the next, and one of them has none. Later returns would give it.",
+        )
     return comparison
 
 
@@ -293,12 +351,14 @@ def method_for(study: Study) -> str:
     return "paper" if study.source == "published" else "pooled"
 
 
-def comparison_of(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Comparison:
-    if method is None:
-        method = "pooled" if _dispersion.collapses(fits[0]) else "paper"
+def _by_name(fits: Sequence[Fit]) -> Mapping[str, Fit]:
+    return MappingProxyType({fit.model.removesuffix(UNMIXED): fit for fit in fits})
+
+
+def comparison_of(fits: Sequence[Fit], c_hat: float | None, method: str) -> Comparison:
     one_of("method", method, ["paper", "pooled"])
     if c_hat is not None:
         dispersion = _dispersion.Dispersion(float(positive("c_hat", c_hat)), np.inf, "given")
     else:
         dispersion = _dispersion.pooled(fits) if method == "pooled" else _dispersion.paper(fits[0])
-    return Comparison(MappingProxyType({f.model: f for f in fits}), *dispersion, method)
+    return Comparison(_by_name(fits), *dispersion, method)

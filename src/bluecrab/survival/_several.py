@@ -1,14 +1,15 @@
 """Tables that set several studies side by side. Each takes comparisons by the study's name."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from bluecrab._estimators.frames import stacked
 from bluecrab._estimators.source import source_of
-from bluecrab.errors import quietly, warn
+from bluecrab.errors import leave_out, quietly
 from bluecrab.survival._fit import ENDS, by_label
-from bluecrab.survival._selection import Comparison, compare
+from bluecrab.survival._selection import Comparison, compare, comparison_of
 from bluecrab.survival._study import year_runs
 
 
@@ -39,19 +40,22 @@ def annual_survival(
     """:meth:`Comparison.annual_survival` of all ``comparisons``, with its ``every_year``."""
     table = by_study(comparisons, lambda one: one.annual_survival(every_year=every_year))
     if lacking := [name for name in comparisons if name not in set(table["study"])]:
-        warn(
-            f"There is no annual survival for {', '.join(lacking)}. It needs a run of "
-            "periods that makes up a year, each with an S of its own."
+        leave_out(
+            f"Annual survival for {', '.join(lacking)}",
+            "It needs a run of periods that makes up a year, each with an S of its own.",
         )
     return table
 
 
 def both_methods(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
-    """ĉ, the selected model and mean annual survival of the ``comparisons``, by each method."""
+    """ĉ, the selected model and mean annual survival of the ``comparisons``, by each method.
+
+    Both rows treat mixing as the comparison does, so they differ only in ĉ and the choice of model.
+    """
 
     def rows(one: Comparison) -> pd.DataFrame:
-        with quietly():
-            both = [one.using("paper"), one.using("pooled")]
+        each = (comparison_of(list(one.fits.values()), None, m) for m in ("paper", "pooled"))
+        both = [replace(c, mixed=one.mixed, in_doubt=one.in_doubt) for c in each]
         labels = [(c.method, c.c_hat, c.basis, c.selected.model) for c in both]
         table = pd.DataFrame(labels, columns=["method", "estimated_c_hat", "basis", "model"])
         return table.join(pd.DataFrame([c.mean_survival() for c in both]))
@@ -73,6 +77,7 @@ def mixing_tests(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
     """:attr:`Comparison.mixing` of those ``comparisons`` that allow the test.
 
     ``if_mixed`` is the mean annual survival if new tags mix, and ``estimate`` if they do not.
+    The first is blank where the comparison has given up mixing.
     """
 
     def row(one: Comparison) -> pd.DataFrame:
@@ -80,20 +85,25 @@ def mixing_tests(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
         if not (test := one.mixing):
             return pd.DataFrame(columns=[*columns, "if_mixed", *ENDS], dtype=float)
         values = {name: getattr(test, name) for name in columns}
-        return pd.DataFrame(
-            [{**values, "if_mixed": one.mean_survival()["estimate"], **test.survival}]
-        )
+        own = one.mean_survival()
+        if_mixed, if_not = (own["estimate"], test.survival) if one.mixed else (float("nan"), own)
+        return pd.DataFrame([{**values, "if_mixed": if_mixed, **if_not}])
 
     return by_study(comparisons, row)
 
 
 def without_late(comparisons: Mapping[str, Comparison]) -> dict[str, Comparison]:
-    """Each of the ``comparisons`` made again, after :meth:`Study.without_late`."""
+    """Each of the ``comparisons`` made again, after :meth:`Study.without_late`.
+
+    Each assumes mixing if it did before, since the emptied cells would mislead the test.
+    """
+
+    def again(one: Comparison) -> Comparison:
+        early = compare(one.study.without_late(), c_hat=one._given, method=one.method)
+        return early.assuming(mixing=one.mixed)
+
     with quietly():
-        return {
-            name: compare(one.study.without_late(), c_hat=one._given, method=one.method)
-            for name, one in comparisons.items()
-        }
+        return {name: again(one) for name, one in comparisons.items()}
 
 
 def late_effect(full: Mapping[str, Comparison], without: Mapping[str, Comparison]) -> pd.DataFrame:
