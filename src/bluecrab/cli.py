@@ -85,7 +85,9 @@ def _tell(line: str, stream: TextIO | None = None) -> None:
 
 
 def _fail(status: int, *problems: str) -> int:
-    _tell("\n".join(f"error: {problem}" for problem in problems), sys.stderr)
+    # The line that confirms doubts is for pasting, so it stands alone.
+    lines = (x if x.startswith("confirmed = [") else f"error: {x}" for x in problems)
+    _tell("\n".join(lines), sys.stderr)
     return status
 
 

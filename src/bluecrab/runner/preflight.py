@@ -7,7 +7,7 @@ from bluecrab._analyses.checks import check
 from bluecrab._publishing.contents import CHAPTERS
 from bluecrab.errors import InputError, refuse
 from bluecrab.runner.parameters import reads
-from bluecrab.tables import GROUPS, LAYOUT, Data, Report, Value
+from bluecrab.tables import GROUPS, Data, Report, Value, what_to_add
 
 
 def preflight(data: Data, chapters: Sequence[str]) -> None:
@@ -51,34 +51,21 @@ def _whose(data: Data) -> list[str]:
 
 
 def _verdict(data: Data) -> list[str]:
-    lines = []
+    lines = [what_to_add(data)]
     if skipped := data.skipped():
         lines.append(f"Not used, and so not checked: {'; '.join(skipped)}. The notes say why.")
-    if doubts := len(data.doubts()):
-        which = "the warning" if doubts == 1 else f"the {doubts} warnings"
-        lines.append(
-            f"The files can be read, but look into {which} above before you trust a result."
-        )
-    return lines or ["No problems found."]
+    return list(filter(None, lines)) or ["No problems found."]
 
 
 def review_folder(folder: Path, chosen: Mapping[str, Value]) -> tuple[list[str], list[str]]:
     """The problems that would stop a run on a folder, and the lines of the rest of its review.
 
-    The review gives what is doubtful first, then what was done, and then what would be read.
+    The review gives what was done with unusual input, what would be read, and what to add.
     """
     data, problems, summary = Data(folder, chosen), [], []
     try:
         preflight(data, CHAPTERS)
         summary = [*_reading(data), *_whose(data), *_verdict(data)]
-        used = data.inputs().query("`from` == 'your folder' and group != 'layout'")
-        if used.empty and data.skipped():
-            raise InputError(
-                "none of this folder's files would be used, so the results would be the bundled "
-                f'data\'s. To say what they hold in {LAYOUT}, run: bluecrab describe "{folder}"'
-            )
     except InputError as error:
-        problems, summary = list(error.problems), []
-    doubts = data.doubts()
-    notes = [f"{'warning' if note in doubts else 'note'}: {note}" for note in data.notes()]
-    return problems, [*notes, *summary]
+        problems = list(error.problems)
+    return problems, [*(f"note: {note}" for note in data.notes()), *summary]

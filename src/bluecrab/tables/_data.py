@@ -15,7 +15,9 @@ from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError, leave_out
 from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
+from bluecrab.tables._between import BETWEEN
 from bluecrab.tables._cells import LAYOUT, File, checksum, legible, squash
+from bluecrab.tables._confirmed import how_to_confirm
 from bluecrab.tables._folder import survey_folder
 from bluecrab.tables._groups import in_group
 from bluecrab.tables._layout import Layout
@@ -39,7 +41,8 @@ def _group_name(name: str) -> str:
 class Data:
     """The checked tables of a data folder, with the bundled tables for the groups that it lacks.
 
-    A group is read when it is first used, and bad input raises :class:`bluecrab.InputError`.
+    The folder is read when a table is first used. Bad input raises :class:`bluecrab.InputError`
+    for its own group. One of its :meth:`doubts` does so for every table, until it is confirmed.
     ``data["tows"]`` is a table, by the book's name for it.
 
     Parameters
@@ -74,33 +77,62 @@ class Data:
     ) -> None:
         self._listing = Report()
         self._reports = {"": self._listing}  # and one for each of the user's groups
-        self._groups: dict[str, Group] = {}
+        self._theirs: dict[str, Group] = {}
+        self._groups: dict[str, Group] = {}  # those that were asked for
+        self._doubts: dict[str, list[str]] | None = None  # None until the folder is read
         self._files: list[File] = []
         self._layout = Layout()
         if folder is not None:
             self._files, self._layout = survey_folder(Path(folder).expanduser(), self._listing)
-        self._of_unit: list[str] = []
         self.name = self._layout.name
         self.chosen = self._layout.parameters | checked_parameters(parameters or {}, "parameter")
         self.chosen = {name: value for name, value in self.chosen.items() if value is not None}
         defaults = {name: parameter.default for name, parameter in PARAMETERS.items()}
         self.settings = SimpleNamespace(**defaults | self.chosen)
 
-    def _read(self, group: str) -> Group:
-        if group not in self._groups:
+    def _reviewed(self) -> dict[str, list[str]]:
+        """The doubts that are not confirmed. The first call reads all of the user's groups."""
+        if self._doubts is not None:
+            return self._doubts
+        self._doubts = {}  # so that the checks below can use the tables
+        for group in GROUPS:
             if files := in_group(self._files, group):
-                self._reports[group] = Report()
-                self._groups[group] = users_group(group, files, self._reports[group])
-            else:
-                self._groups[group] = next(filter(None, (bundled_group(group, s) for s in BUNDLED)))
-        return self._groups[group]
+                report = self._reports[group] = Report(confirmed=self._listing.confirmed)
+                faults = Report()
+                with faults.collecting():
+                    self._theirs[group] = users_group(group, files, report)
+                report.problems = faults.problems
+        for check in BETWEEN if self._theirs else ():
+            with suppress(InputError):  # a fault in a file is for those that ask for its group
+                check(self, self._listing)
+        self._groups.clear()
+        named: set[str] = set()
+        for report in self._reports.values():
+            for message, names in report.doubts.items():
+                if not named.issuperset(names):  # one mistake may show in two ways
+                    self._doubts[legible(message)] = names
+                    named.update(names)
+        return self._doubts
+
+    def _stop_if_doubted(self) -> None:
+        if doubts := self._reviewed():
+            problems = [x for report in self._reports.values() for x in report.problems]
+            raise InputError(*problems, *doubts, *how_to_confirm(doubts, self._listing.confirmed))
+
+    def _read(self, group: str) -> Group:
+        if group in self._reports:
+            self._reports[group].refuse()
+        bundled = filter(None, (bundled_group(group, source) for source in BUNDLED))
+        return self._groups.setdefault(group, self._theirs.get(group) or next(bundled))
 
     def _group_of(self, name: str) -> Group:
+        self._stop_if_doubted()
         self._listing.refuse()
         return self._read(_group_name(name))
 
     def check(self, groups: Iterable[str] | None = None) -> None:
         """Read the named ``groups``, or else all, and raise one error that lists every problem."""
+        self._stop_if_doubted()
         found = Report(list(self._listing.problems))
         for group in GROUPS if groups is None else groups:
             require_known("group", group, GROUPS)
@@ -185,6 +217,7 @@ class Data:
     @cached_property
     def own_tables(self) -> list[str]:
         """The user's tables that could tell of a stock, with the weightiest first."""
+        self._stop_if_doubted()
         names = []
         for name in ("survey_series", "tows", "landings", _STUDY, "exploitation", "releases"):
             with suppress(InputError):  # a fault in a file is for the chapters that read it
@@ -255,12 +288,12 @@ class Data:
         whole = stocks.bay_sized(self["tows"], self["strata"], total_area_km2)
         inside = stocks.in_the_bay(self["tows"])
         if said and (not whole or inside is False):
-            self._listing.doubt(stocks.NOT_THE_BAY)
+            self._listing.ask(stocks.NOT_THE_BAY, ["tows: of the whole Chesapeake"])
         if said or self._layout.marked:
             return bool(said) or whole
         ours = whole and inside is not False and self.stock_of("survey_series") != "own"
         if ours and inside is None:
-            self._listing.doubt(stocks.BY_AREA_ALONE)
+            self._listing.notes.append(stocks.BY_AREA_ALONE)
         return ours
 
     def _landings(self, simulated: bool) -> Group:
@@ -313,8 +346,6 @@ class Data:
         else:
             kept = table[~table["year"].isin(self._bundled_years(name))]
             kept = kept[~kept["year"].isin(self._bundled_years(other))]
-        if (name, other) == ("survey_series", "landings"):
-            self._of_unit = stocks.doubts_of_unit(self[name], kept)
         whose: dict[str, Stock] = {name: first, other: second}
         note = stocks.why_apart(whose, wholly=kept.empty) if len(kept) < len(table) else ""
         return Pairing(kept.reset_index(drop=True), source, note)
@@ -342,15 +373,24 @@ class Data:
         return pairing.table, chief(pairing.source)
 
     def doubts(self) -> list[str]:
-        """Those of the :meth:`notes` that could change an answer, and so need a look."""
-        doubts = [x for r in self._reports.values() for x in r.notes if x in r.doubts]
-        doubts += [] if self.settings.catchability_ratio else self._of_unit
-        return list(dict.fromkeys(map(legible, doubts)))
+        """What looks wrong and would change an answer, less what ``bluecrab.toml`` confirms.
+
+        While there is any, using a table raises an error that lists them.
+        """
+        return list(self._reviewed())
 
     def notes(self) -> list[str]:
-        """What was doubtful, and then what was done with unusual input, in the groups read."""
-        notes = (legible(note) for report in self._reports.values() for note in report.notes)
-        return list(dict.fromkeys([*self.doubts(), *notes]))
+        """What was done with unusual input, in the groups that were asked for or are at fault."""
+        reports = [
+            report
+            for group, report in self._reports.items()
+            if group in ("", *self._groups) or report.problems or report.doubts
+        ]
+        return list(dict.fromkeys(legible(note) for report in reports for note in report.notes))
+
+    def file_of(self, name: str) -> str:
+        """The file that the table of this ``name`` is read from, as a message names it."""
+        return next((file.name for file in self._files if file.title == name), f"{name}.csv")
 
     def skipped(self) -> list[str]:
         """The folder's files and sheets that are not used. :meth:`notes` says why."""

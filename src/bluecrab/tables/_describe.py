@@ -1,6 +1,5 @@
 """Draft a bluecrab.toml from a folder's files. Every guess in it is marked as one."""
 
-import json
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from bluecrab.tables import _values as values
 from bluecrab.tables._aliases import species_headers, usual_headers, usual_title
 from bluecrab.tables._cells import File, RawColumn, Rules, legible, squash
 from bluecrab.tables._columns import Column, Schema
+from bluecrab.tables._confirmed import toml_text
 from bluecrab.tables._folder import (
     OTHER_WORKBOOKS,
     TEXT,
@@ -28,7 +28,7 @@ from bluecrab.tables._names import identify
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, SCHEMAS
 from bluecrab.tables._strays import without_strays
 from bluecrab.tables._table import Report
-from bluecrab.tables._units import factor, own_unit, words_of
+from bluecrab.tables._units import factors, own_unit, words_of
 
 _TOP = """\
 # How your files map onto the book's tables. The files themselves are never changed.
@@ -73,10 +73,6 @@ class _Guess:
     def missing(self) -> list[Column]:
         dated = ["year"] if year_in(self.grid.sheet.title) else []
         return self.schema.lacking([*self.columns, *dated])
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(legible(text), ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _comment(text: str) -> list[str]:
@@ -147,11 +143,11 @@ def _codes(guess: _Guess, grid: Grid) -> list[str]:
             legends = [x for c in guess.grid.columns for x in c.texts if x.startswith(raw.header)]
             for legend in [text for text in legends if text != raw.header][:1]:
                 lines += _comment(f"The file says: {legend}")
-            pairs = ", ".join(f'{_quoted(code)} = "..."' for code in codes[:20])
+            pairs = ", ".join(f'{toml_text(code)} = "..."' for code in codes[:20])
             lines.append(f"# codes.{column.name} = {{ {pairs} }}")
         elif column.kind in values.NUMERIC and (words := _words(column, raw)):
             lines += _comment(f"TO DO: {raw.header} has words among its numbers. To read as blank:")
-            pairs = ", ".join(f'{_quoted(word)} = ""' for word in words[:20])
+            pairs = ", ".join(f'{toml_text(word)} = ""' for word in words[:20])
             lines.append(f"# codes.{column.name} = {{ {pairs} }}")
         elif column.name == "catch" and (blanks := raw.where(lambda text: not text).sum()):
             lines += _comment(f"TO DO: {raw.header} has {blanks:,} blanks. If they mean no catch:")
@@ -166,7 +162,7 @@ def _species(guess: _Guess, grid: Grid) -> list[str]:
         ours = next((x for x in names if re.search("blue|sapidus", x, re.I)), "...")
         key = "counted" if guess.schema.name == "tows" else "keep"
         said = f"TO DO: {header} has several species ({listing(names)}). Say which one to count."
-        return [*_comment(said), f"# {key} = {{ {_quoted(header)} = {_quoted(ours)} }}"]
+        return [*_comment(said), f"# {key} = {{ {toml_text(header)} = {toml_text(ours)} }}"]
     return []
 
 
@@ -175,14 +171,10 @@ def _columns(guess: _Guess) -> list[str]:
     for name, header in guess.columns.items():
         if squash(name) == squash(header):
             continue
-        times, unit = (
-            factor(header, declared[name]),
-            re.search("_(k?m2?|mm)$|^(days|minutes)$", name),
-        )
-        check = ", and check that it has this unit" if times is None and unit else ""
-        lines.append(f"columns.{name} = {_quoted(header)}  # guess{check}")
-        if times not in (None, 1):
-            lines.append(f"multiply.{name} = {times:.7g}  # guess, from the unit in the header")
+        unit = re.search("_(k?m2?|mm)$|^(days|minutes)$", name)
+        unsaid = unit and not factors(header, declared[name])
+        check = ", and check that it has this unit" if unsaid else ""
+        lines.append(f"columns.{name} = {toml_text(header)}  # guess{check}")
     for column in guess.missing:
         lines += _comment(f"TO DO: name the column for {column.name}, or give one value for all.")
         lines += [f'# columns.{column.name} = "..."', f'# fixed.{column.name} = "..."']
@@ -201,9 +193,9 @@ def _section(guess: _Guess, sheets: list[str]) -> list[str]:
     if known and known[0] == guess.schema.name and not mapping:
         return _comment(f"{guess.source} is read as {guess.name}, and needs no mapping.")
     lines = [f"[tables.{_key(guess.name)}]{'' if known else '  # guess'}"]
-    lines.append(f"file = {_quoted(guess.path.name)}")
+    lines.append(f"file = {toml_text(guess.path.name)}")
     if guess.grid.sheet.title:
-        titles = ", ".join(map(_quoted, sheets))
+        titles = ", ".join(map(toml_text, sheets))
         lines.append(f"sheet = {f'[{titles}]' if sheets[1:] else titles}")
     lines += mapping
     if guess.schema.name == "tags":
@@ -215,7 +207,7 @@ def _section(guess: _Guess, sheets: list[str]) -> list[str]:
 
 
 def _key(name: str) -> str:
-    return name if re.fullmatch(r"[\w-]+", name, re.A) else _quoted(name)
+    return name if re.fullmatch(r"[\w-]+", name, re.A) else toml_text(name)
 
 
 def _still_needed(guesses: list[_Guess]) -> list[str]:

@@ -1,6 +1,6 @@
 """What a careful colleague would query in any table that can be read.
 
-A doubt never changes a value. It names the place, says what would follow, and gives the remedy.
+A doubt stops the run until it is confirmed. It names the place, the cause and the remedy.
 """
 
 import re
@@ -13,11 +13,10 @@ from bluecrab.tables._aliases import species_headers, usual_headers
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
 from bluecrab.tables._names import section
-from bluecrab.tables._table import Table, shown
+from bluecrab.tables._table import MATTERS, Table, shown
 from bluecrab.tables._values import NUMERIC
 
 _FEWEST_ALIKE = 8  # different rows that must all be repeated before chance is ruled out
-_SETS = ("year", "cohort", "group")  # a mistake is often made in one of these at a time
 _QUALITY = re.compile(
     "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform"
 )
@@ -30,13 +29,6 @@ _IF_LACKING = {  # what is assumed of an optional column that is absent
     "release_area": "may mark tows outside the release area, which now count as inside",
     "se": "may be the standard error, and the value is now taken as known exactly",
 }
-
-
-def _sets(table: Table) -> list[tuple[str, pd.DataFrame]]:
-    """The whole table and then each year, cohort or group, with words for each."""
-    name = next((name for name in _SETS if name in table.frame), None)
-    parts = table.frame.groupby(name) if name else ()
-    return [("", table.frame), *((f" of {name} {shown(x)}", part) for x, part in parts)]
 
 
 def _meaning(table: Table, header: str) -> tuple[str, str] | None:
@@ -74,6 +66,7 @@ def _unused_columns(table: Table) -> None:
         if not repeats_choice and (found := _meaning(table, header)):
             held = listing(map(shown, table.others[header].unique()), 6)
             table.doubt(
+                f"the unused column {header}",
                 f"the column {header} ({held}) is not used, but it {found[0]}. To use it, put "
                 f'{found[1]} {section(table.schema)}. Or else put unused = ["{header}"]'
             )
@@ -95,46 +88,50 @@ def _unusual_values(table: Table, column: Column) -> None:
     if (outside := cells[(cells != 0) & ~cells.between(low, high)]).size:
         usual = f"from {low:,.10g} to {high:,.10g}" if low > -np.inf else f"below {high:,.10g}"
         why = f"is not likely, since {column.name} is usually {usual}. Check its unit"
-        return table.query(outside.index, column.name, why)
+        table.query(outside.index, column.name, why)
     nines = cells[cells.isin([99, 999, 9999, 99999, 999999, 99.9, 999.9, -99, -999, -9999])]
     others = cells.drop(nines.index).abs()
     if (codes := nines[nines.abs() > 5 * others.max()]).size and len(others) > 2:
         why = (
-            "is far beyond the rest, and may be a code for a missing value. It is read as a number"
+            "is far beyond the rest, and may be a code for a missing value. If so, give the true "
+            "value, or delete the row"
         )
-        return table.query(codes.index, column.name, why)
+        table.query(codes.index, column.name, why)
     if column.spread and (far := far_from_rest(cells, column.spread)).size:
         why = f"is {far.iloc[0]:.2g} times the usual value in this column. Check its unit"
         table.query(far.index, column.name, why)
 
 
-def _pasted_twice(rows: pd.Series) -> tuple[int, int] | None:
-    """The first row of a run that repeats an earlier run, and the first row of that one."""
-    places = pd.Series(np.arange(len(rows)))
-    gap = places - places.groupby(rows.to_numpy()).shift()
+def _pasted_twice(table: Table, rows: pd.Series) -> None:
+    """Doubt the runs of rows that repeat an earlier run."""
+    places = pd.Series(np.arange(len(rows)), rows.index)
+    gap = places - places.groupby(rows).shift()
     run = gap.groupby((gap != gap.shift()).cumsum()).transform("size")
-    starts = places[(run >= _FEWEST_ALIKE) & (gap >= _FEWEST_ALIKE)]
-    for start in starts[:1]:
-        return rows.index[start], rows.index[start - int(gap[start])]
-    return None
+    pasted = (run >= _FEWEST_ALIKE) & (gap >= _FEWEST_ALIKE)
+    again = table.matters(pasted.astype(int), pd.Series(1, rows.index))
+    for start in again[:1]:
+        first = rows.index[places[start] - int(gap[start])]
+        why = (
+            f"the rows from {table.place(start)} on repeat those from {table.place(first)} "
+            "on, and are counted twice. Delete the duplicates if they are not separate records"
+        )
+        table.doubt("the repeated rows", why, again)
 
 
 def _doubled_rows(table: Table) -> None:
     """In a table with no key, alike rows are ordinary. It is not ordinary that all have a twin."""
     rows = pd.util.hash_pandas_object(table.frame, index=False)
-    for which, part in _sets(table):
-        counts = rows[part.index].value_counts()
+    sets = table.sets(rows.index)
+    for part in [rows, *(() if sets is None else (part for _, part in rows.groupby(sets)))]:
+        counts = part.value_counts()
         if len(counts) >= _FEWEST_ALIKE and (times := np.gcd.reduce(counts)) > 1:
             often = "twice" if times == 2 else f"{times} times"
-            return table.doubt(
-                f"every row{which} appears {often}, as happens after a join, and each is counted "
+            why = (
+                f"every row appears {often}, as happens after a join, and each is counted "
                 f"{often}. Delete the duplicates if they are not separate records"
             )
-    if twice := _pasted_twice(rows):
-        table.doubt(
-            f"the rows from {table.place(twice[0])} on repeat those from {table.place(twice[1])} "
-            "on, and are counted twice. Delete the duplicates if they are not separate records"
-        )
+            table.doubt("the repeated rows", why, part.index)
+    _pasted_twice(table, rows)
 
 
 def _blank_as_ditto(table: Table, column: Column) -> None:
@@ -142,7 +139,7 @@ def _blank_as_ditto(table: Table, column: Column) -> None:
     cells = table.frame[column.name]
     assumed = column.assumed if column.kind == "choice" else float(column.assumed)
     after_other = cells.isna() & cells.ffill().notna() & (cells.ffill() != assumed)
-    if (cells == assumed).any() and after_other.any():
+    if (cells == assumed).any() and after_other.mean() > MATTERS:
         why = (
             f"is read as {column.assumed}, though other rows have that written out. If a blank "
             "means unknown, or the same as above, fill it in"

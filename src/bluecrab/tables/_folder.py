@@ -75,7 +75,7 @@ def _in_workbook(path: Path, layout: Layout, report: Report) -> list[File] | Non
         return whole if everything or not rest else [replace(whole[0], sheets=rest), *files]
     for title in rest if files or mapped else ():
         why = f"it is not named for a table. {_advice(title)}"
-        skip_sheet(path.name, title, why, report, doubtful=_near_miss(title))
+        skip_sheet(path.name, title, why, report)
     return files if files or mapped else None
 
 
@@ -99,7 +99,7 @@ def _files_in(path: Path, layout: Layout, report: Report, unopened: list[str]) -
                 return files
         except (InputError, OSError) as error:
             unopened.append(str(error))
-            report.skip(path.name, f"is not used, as it cannot be opened: {error}", doubtful=True)
+            report.skip(path.name, f"is not used, as it cannot be opened: {error}")
             return []
     elif table and (suffix in TEXT or (suffix, table[0]) == (".inp", "recoveries")):
         return [File(path, *table)]
@@ -108,12 +108,13 @@ def _files_in(path: Path, layout: Layout, report: Report, unopened: list[str]) -
         if table:
             report.problems.append(f"{path.name} {why}")
         else:
-            report.skip(path.name, why, doubtful=True)
+            unopened.append(f"{path.name} {why}")
+            report.skip(path.name, why)
         return []
     why = "is not recognised, and is not used"
-    if holds_data := suffix in (*TEXT, ".xlsx", ".inp"):
+    if suffix in (*TEXT, ".xlsx", ".inp"):
         why += f". {_advice(path.stem, '.csv')}"
-    report.skip(path.name, why, doubtful=holds_data and _near_miss(path.stem))
+    report.skip(path.name, why)
     return []
 
 
@@ -143,7 +144,10 @@ def _one_of(twins: list[File], report: Report) -> File:
             report.problems.append(f"{first.name} and {other.name} are one table. Keep one")
         else:
             why = f"is not used, because that table is read from {first.name}"
-            report.skip(other.name, why, doubtful=_rank(other) != 2)
+            report.skip(other.name, why)
+            if _rank(other) != 2 and not first.mapped:
+                name = f"{first.title}: not from {other.name}"
+                report.doubt(name, other.name, f"it {why}. Keep the one that is right")
     return first
 
 
@@ -186,8 +190,21 @@ def _paired(files: list[File], report: Report) -> list[File]:
     tagged = {file.study for file in files if file.table == "tags"}
     alone = [file for file in files if file.table == "returns" and file.study not in tagged]
     for file in alone:
-        report.skip(file.name, f"is not used: there is no table tags_{file.study}", doubtful=True)
+        report.skip(file.name, f"is not used: there is no table tags_{file.study}")
     return [file for file in files if file not in alone]
+
+
+def _doubt_misnamed(files: list[File], report: Report) -> None:
+    """A file that is nearly named for a table that the folder lacks was probably meant as it."""
+    have = {file.table for file in files if not is_copy(file.path)}
+    for name in report.skipped:
+        file, _, sheet = name.partition(", sheet ")
+        stem = sheet or Path(file).stem
+        table = identify(nearest_table(stem))
+        data = Path(file).suffix.lower() in (*TEXT, ".xlsx", ".inp") and not identify(stem)
+        if data and table and table[0] not in have and _near_miss(stem):
+            why = f"it is not used, though there is no other table of {table[0]}. {_advice(stem)}"
+            report.doubt(f"{name}: not used", name, why)
 
 
 def survey_folder(folder: Path, report: Report) -> tuple[list[File], Layout]:
@@ -213,6 +230,13 @@ def survey_folder(folder: Path, report: Report) -> tuple[list[File], Layout]:
     if unopened and all(is_copy(file.path) for file in files.values()):
         why = "Nothing else of yours would be read, so the results would be the bundled data's"
         report.problems += [f"{error}. {why}" for error in unopened]
+    elif report.skipped and not files:
+        report.problems.append(
+            "none of this folder's files would be used, so the results would be the bundled "
+            f'data\'s. To say what they hold in {LAYOUT}, run: bluecrab describe "{folder}"'
+        )
+    else:
+        _doubt_misnamed(list(files.values()), report)
     return _paired(list(files.values()), report), layout
 
 

@@ -184,7 +184,7 @@ def _choose_sheets(file: File, candidates: list[_Candidate], report: Report) -> 
             continue
         if other.sheet.hidden and other.whole:
             why = f"is hidden, and is not used: {file.table} is read from {titles}"
-            report.skip(f"{file.path.name}, sheet {other.sheet.title}", why, doubtful=True)
+            report.skip(f"{file.path.name}, sheet {other.sheet.title}", why)
         elif not file.mapped:
             skip_sheet(file.path.name, other.sheet.title, f"{file.table} is {titles}", report)
     return chosen
@@ -194,9 +194,9 @@ def is_remarks(title: str) -> bool:
     return squash(title) in ("readme", "notes", "metadata")
 
 
-def skip_sheet(workbook: str, title: str, why: str, report: Report, doubtful: bool = False) -> None:
+def skip_sheet(workbook: str, title: str, why: str, report: Report) -> None:
     if not is_remarks(title):
-        report.skip(f"{workbook}, sheet {title}", f"is not used: {why}", doubtful=doubtful)
+        report.skip(f"{workbook}, sheet {title}", f"is not used: {why}")
 
 
 def _refuse_headers(file: File, found: _Candidate) -> None:
@@ -228,7 +228,7 @@ def read_grids(file: File, schemas: Sequence[Schema], report: Report) -> list[Gr
         return [_grid(file.name, best, rules, report)]
     chosen = candidates if file.mapped and file.sheets else _choose_sheets(file, candidates, report)
     for title in (c.sheet.title for c in chosen if c.sheet.hidden):
-        report.doubt(
+        report.notes.append(
             f"{file.path.name}: the sheet {title!r} is hidden, but is read as {file.title}"
         )
     names = [f"{file.name}, sheet {c.sheet.title}" for c in chosen] if chosen[1:] else [file.name]

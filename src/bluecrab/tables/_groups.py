@@ -69,7 +69,7 @@ def _match_periods(covariates: Table, studies: dict[str, Study]) -> None:
     covariates.frame["period"] = periods
     known = [period for study in studies.values() for period in study.periods]
     if known and not set(map(squash, periods.dropna())) & set(map(squash, known)):
-        covariates.doubt(
+        covariates.note(
             f"its periods ({listing(periods.dropna(), 5)}) match none of the studies' "
             f"({listing(dict.fromkeys(known), 5)}), so no covariate can be used. Label them alike"
         )

@@ -13,6 +13,7 @@ from unicodedata import normalize
 from bluecrab.errors import InputError, nearest
 from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, squash
 from bluecrab.tables._columns import Column, Schema
+from bluecrab.tables._confirmed import by_year
 from bluecrab.tables._names import identify, nearest_table
 from bluecrab.tables._parameters import Value, checked_parameters
 from bluecrab.tables._schema import BY_STUDY, SCHEMAS
@@ -20,7 +21,7 @@ from bluecrab.tables._table import Report
 from bluecrab.tables._text import read_text
 from bluecrab.tables._values import NUMERIC, BadCell, Style, is_blank, parse
 
-_KEYS = ("name", "chesapeake", "draft", "unused", "parameters", "tables")
+_KEYS = ("name", "chesapeake", "draft", "confirmed", "unused", "parameters", "tables")
 _SECTIONS = ("columns", "keep", "counted", "codes", "fixed", "multiply")
 _TABLE_KEYS = ("file", "sheet", *_SECTIONS, "unused", "year_starts")
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "pairs, as { a = ... }"}
@@ -47,6 +48,8 @@ def _fault(where: str, why: str) -> InputError:
 
 def _known(where: str, names: Collection[str], known: Collection[str], what: str) -> None:
     for name in names:
+        if name == "confirmed" and name not in known:
+            raise _fault(where, "move the line confirmed = [...] to the top, above any [section]")
         if name not in known:
             close = nearest(name, known)
             raise _fault(
@@ -205,11 +208,13 @@ def read_layout(path: Path, report: Report) -> Layout:
             raise _fault("name", f"it must be plain text of at most {_MAX_NAME} characters")
         layout.chesapeake = _typed("chesapeake", given.get("chesapeake"), bool)
         layout.unused = _names("unused", given.get("unused", []))
+        report.confirmed = by_year(_names("confirmed", given.get("confirmed", [])))
         if _typed("draft", given.get("draft"), bool):
-            report.doubt(
-                f"{LAYOUT} is still a draft, and holds guesses about your files. Check each line "
-                "that is marked as a guess, and then delete the line draft = true"
+            why = (
+                "it is still a draft, and holds guesses about your files. Check each line that is "
+                "marked as a guess, and then delete the line draft = true"
             )
+            report.doubt(f"{LAYOUT}: the draft", LAYOUT, why)
         with report.collecting():
             chosen = _typed("parameters", given.get("parameters", {}), dict)
             layout.parameters = checked_parameters(chosen, f"{LAYOUT}, [parameters]")

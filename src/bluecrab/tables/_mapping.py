@@ -12,7 +12,7 @@ from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError, nearest
 from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key, squash, text_of
 from bluecrab.tables._grid import Grid
-from bluecrab.tables._table import Report, shown
+from bluecrab.tables._table import MATTERS, Report, shown
 
 
 def _column(grid: Grid, header: str, key: str) -> RawColumn:
@@ -45,7 +45,7 @@ def renamed(grid: Grid, report: Report) -> Grid:
             raw = replace(raw, name="")
         elif key in map(squash, [*rules.columns, *rules.fixed]):
             if not any(raw.codes is other.codes for other in mapped):
-                report.doubt(
+                report.notes.append(
                     f"{grid.name}: its own column {raw.header} is not used, because {LAYOUT} "
                     f'gives that another way. If that is right, add unused = ["{raw.header}"]'
                 )
@@ -58,24 +58,35 @@ def _holds(raw: RawColumn) -> str:
     return listing(dict.fromkeys(map(shown, raw.cells)))
 
 
+def _doubt(grid: Grid, what: str, why: str, rows: Bools, report: Report) -> None:
+    """Doubt ``what`` in the years of these rows, or in the whole table if it has no years."""
+    dated = (raw.take(rows).texts for column, raw in grid.declared() if column.name == "year")
+    report.doubt(f"{grid.schema.name}: {what}", grid.name, why, next(dated, None))
+
+
 def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Report) -> Bools:
     """The rows that have one of the wanted values in each of these columns."""
     chosen = np.ones(len(grid.rows), bool)
     for header, values in wanted.items():
         raw = _column(grid, header, key)
         keys, there = set(map(code_key, values)), list(map(code_key, raw.cells))
-        has = _holds(raw)
-        if lacking := [shown(value) for value in values if code_key(value) not in there]:
-            report.doubt(
-                f"{grid.name}: no row has {listing(lacking)} in the column {raw.header}, which "
-                f"{LAYOUT} asks for under {key}. The column has {has}"
+        lacking = [shown(value) for value in values if code_key(value) not in there]
+        if 0 < len(lacking) < len(values):
+            why = (
+                f"no row has {listing(lacking)} in the column {raw.header}, which {LAYOUT} asks "
+                f"for under {key}. Check the spelling: the column has {_holds(raw)}"
             )
-        if "" not in keys and "" in there and key == "keep":
-            row = grid.rows[np.argmax(raw.where(lambda text: not text))]
-            report.doubt(
-                f"{grid.name}: rows with a blank {raw.header}, such as row {row}, are not kept. "
+            report.doubt(f"{grid.schema.name}: no {listing(lacking)}", grid.name, why)
+        blank = raw.where(lambda text: not text)
+        if "" not in keys and blank.any() and key == "keep":
+            why = (
+                f"rows with a blank {raw.header}, such as row {grid.rows[blank][0]}, are not kept. "
                 f'Fill them in, or add "" to the list under keep in {LAYOUT}, if they belong'
             )
+            if blank.mean() > MATTERS:
+                _doubt(grid, f"the rows with no {raw.header}", why, blank, report)
+            else:
+                report.notes.append(f"{grid.name}: {why}")
         chosen &= np.array([one in keys for one in there], bool)[raw.codes]
     if len(chosen) and not chosen.any():
         columns = [_column(grid, header, key) for header in wanted]
@@ -103,16 +114,18 @@ def _doubt_spellings(grid: Grid, report: Report) -> None:
         raw = _column(grid, header, "counted")
         names = [name for name in map(words, values) if name]
         alike = [
-            shown(cell)
-            for cell in raw.cells
+            code
+            for code, cell in enumerate(raw.cells)
             if code_key(cell) not in map(code_key, values)
             and any(sorted(words(cell)[: len(name)]) == sorted(name) for name in names)
         ]
-        if alike:
-            report.doubt(
-                f"{grid.name}: rows whose {raw.header} is {listing(alike)} are not counted. If "
-                f"that is your species, add it to the list under counted in {LAYOUT}"
+        for code in alike:
+            why = (
+                f"rows whose {raw.header} is {shown(raw.cells[code])} are not counted. If that is "
+                f"your species, add it to the list under counted in {LAYOUT}"
             )
+            name = f"{grid.schema.name}: {raw.texts[code]} is another species"
+            report.doubt(name, grid.name, why)
 
 
 def _counted(grid: Grid, report: Report) -> Grid:
@@ -130,11 +143,11 @@ def _counted(grid: Grid, report: Report) -> Grid:
     haul = labels.groupby(list(labels)).ngroup()
     empty = (~haul.isin(haul[caught]) & ~haul.duplicated()).to_numpy()
     for raw in (raw for column, raw in declared if column.name == "year"):
-        if years := [shown(raw.cells[code]) for code in np.setdiff1d(raw.codes, raw.codes[caught])]:
-            report.doubt(
-                f"{grid.name}: {listing(years)} has no row {_in_words(grid.rules.counted)}, so "
-                "every catch that year is 0. Check whether the species' name or code changed"
-            )
+        why = (
+            f"there is no row {_in_words(grid.rules.counted)}, so every catch that year is 0. "
+            "Check whether the species' name or code changed"
+        )
+        _doubt(grid, "no catch", why, ~np.isin(raw.codes, raw.codes[caught]), report)
     tallies = [raw for column, raw in declared if column.tally]
     columns = [_zeroed(raw, empty) if raw in tallies else raw for raw in grid.columns]
     report.notes.append(

@@ -134,7 +134,9 @@ def _doubt_known_fates(file: str, histories: list[str], report: Report) -> None:
     late = [x for x in histories if x[1::2].find("1") > x[::2].find("1")]
     if len(set(late)) >= 2 and all(x[2 * x[1::2].find("1")] == "1" for x in late):
         report.doubt(
-            f"{file}: no animal is ever recovered after a period in which it was not seen, so "
+            f"{file}: not known fates",
+            file,
+            "no animal is ever recovered after a period in which it was not seen, so "
             "these look like known fates, as from telemetry. The models here are for tags that "
             "are seldom reported, and do not fit such data. Use a known-fate model for survival"
         )
@@ -174,10 +176,16 @@ def _histories(
     _refuse([f"{where}: it needs {lacking}" for where, words in statements if len(words) != width])
     groups = min(stated or _groups_in(statements), width - 1, MAX_GROUPS + 1)
     if groups > 1 and not stated:
-        report.notes.append(
-            f"{file}: {groups} columns are taken as the frequencies of groups. If some are "
-            "covariates, give the number of groups in a comment, such as /* groups=1 */"
+        why = (
+            f"{groups} columns are taken as the frequencies of groups. If some are covariates, "
+            "give the number of groups in a comment, such as /* groups=1 */"
         )
+        # Groups' frequencies share a row only where each history is listed once.
+        shared = any(sum(x != "0" for x in words[1 : 1 + groups]) > 1 for _, words in statements)
+        if shared and len({words[0] for _, words in statements}) < len(statements):
+            report.doubt(f"{file}: the {groups} groups", file, why)
+        else:
+            report.notes.append(f"{file}: {why}")
     if covariates := width - 1 - groups:
         report.notes.append(f"{file}: the last {covariates} column(s) are covariates, and not used")
     released = np.zeros((groups, length // 2))

@@ -20,7 +20,7 @@ _VERSIONS = re.compile(
 )
 _DRAFTS = re.compile("prelim|provisional|final|revised|corrected|original", re.I)
 _WHOLE = re.compile(r"all( .*)?|(bay|state|coast)-?wide|combined|annual|overall", re.I)
-_LARGE_PART = 0.1  # of a year's landings
+_LARGE_PART = 0.05  # of a year's landings
 
 
 def _telling(table: Table, record: pd.Series) -> list[str]:
@@ -36,30 +36,32 @@ def _telling(table: Table, record: pd.Series) -> list[str]:
     return found
 
 
-def _doubt_parts(table: Table, amount: pd.Series, record: pd.Series, part: pd.Series) -> None:
-    share = amount / amount.groupby(record).transform("sum")
-    halves = ((share - 0.5).abs() < 1e-4) & (amount.groupby(record).transform("size") > 2)
-    for row in share.index[halves][:1]:
-        table.doubt(
-            f"{table.place(row)} ({part[row]}) equals the sum of the rows that it is added to. If "
-            "it is their total, they are counted twice: delete it, or leave it out with keep"
+def _doubt_totals(table: Table, share: pd.Series, record: pd.Series, part: pd.Series) -> None:
+    halves = ((share - 0.5).abs() < 1e-4) & (share.groupby(record).transform("size") > 2)
+    remedy = "If it is their total, delete it, or leave it out with keep"
+    for row in share.index[halves]:
+        why = f"{table.place(row)} ({part[row]}) equals the sum of the rows that it is added to"
+        table.doubt(f"the part {part[row]}", f"{why}. {remedy}", [row])
+    for row in share.index[(part == "") & share.between(0.25, 1, "left") & ~halves]:
+        why = f"{table.place(row)} names no part, but is added to rows that do"
+        table.doubt("the unnamed part", f"{why}. {remedy}", [row])
+
+
+def _drop_short_years(table: Table, share: pd.Series, record: pd.Series, part: pd.Series) -> None:
+    """Leave out the landings of a year that lacks months or other parts that most years have."""
+    shares = share.groupby([record, part]).sum().unstack()
+    lacking = shares.isna() & (shares.count() >= len(shares) / 2)
+    missed = (lacking * shares[shares.count(axis=1) > 1].mean()).sum(axis=1)  # small parts add up
+    years = table.frame["year"].groupby(record).first()
+    for short in missed.index[missed > _LARGE_PART]:
+        table.frame = table.frame[table.frame["year"] != years[short]]
+        absent = f"{listing(table.summed_over)} {listing(lacking.columns[lacking.loc[short]])}"
+        table.note(
+            f"{years[short]:.0f} has no row for {absent}, which other years have, so its landings "
+            "and exploitation rate are left out. Add the rows, with 0 if none were landed"
         )
-    unnamed = (part == "") & (share < 1)
-    for row in share.index[unnamed & ~halves][:1]:
-        table.doubt(
-            f"{table.place(row)} names no part, but is added to rows that do. Is it their total?"
-        )
-    if table.schema.name == "landings":
-        shares = share.groupby([record, part]).sum().unstack()
-        several = shares.count(axis=1) > 1
-        lacking = shares.isna() & (shares.count() >= len(shares) / 2)
-        missed = (lacking * shares[several].mean()).sum(axis=1)  # many small parts add up
-        for short in missed.index[missed > _LARGE_PART][:1]:
-            year = table.frame["year"][(record == short).idxmax()]
-            table.doubt(
-                f"{year:.0f} has no row for {listing(lacking.columns[lacking.loc[short]])}, which "
-                "other years have, so its sum may be short. Add the row, with 0 if none were landed"
-            )
+    if table.frame.empty:
+        table.problem("has no year with all of its parts")
 
 
 def sum_parts(table: Table) -> None:
@@ -87,10 +89,13 @@ def sum_parts(table: Table) -> None:
     amount = frame[tallies].sum(axis=1, min_count=1)
     why = "the blank would leave the sum short. Give the amount, or 0, or delete the row"
     table.fail(frame.index[amount.isna()], tallies[0], why)
-    _doubt_parts(table, amount, record, part)
+    share = amount / amount.groupby(record).transform("sum")
+    _doubt_totals(table, share, record, part)
     sums = frame[tallies].groupby(record).transform("sum", min_count=1)
     table.frame = frame.assign(**{name: sums[name] for name in tallies})[~record.duplicated()]
     table.summed_over = telling
     table.note(
         f"{len(frame):,} rows are summed over {listing(telling)}, to give {len(table.frame):,}"
     )
+    if table.schema.name == "landings":
+        _drop_short_years(table, share, record, part)

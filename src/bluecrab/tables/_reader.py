@@ -18,7 +18,7 @@ from bluecrab.tables._mapping import renamed, selected
 from bluecrab.tables._parts import sum_parts
 from bluecrab.tables._strays import says_total, without_strays
 from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
-from bluecrab.tables._units import unit_doubt
+from bluecrab.tables._units import in_unit
 
 T = TypeVar("T")
 
@@ -92,7 +92,7 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
         for column in grid.schema.lacking(names)
     ]
     if lacking and ignored:
-        report.doubt(f"{grid.name} also has the columns {listing(ignored, 20)}. {HOW_TO_MAP}")
+        report.notes.append(f"{grid.name} also has the columns {listing(ignored, 20)}. {HOW_TO_MAP}")
     problems += lacking + [
         f"there is no column {name}, for which {LAYOUT} has codes or a factor"
         for name in {*grid.rules.codes, *grid.rules.multiply} - set(names)
@@ -195,6 +195,7 @@ def _note_readings(table: Table, column: Column, raw: RawColumn, parsed: list[ob
         said = f"{raw.header} {shown(cell)} is read as {reading}, and others likewise"
         if kind == "date" and (day := values.sas_date(cell)):
             table.doubt(
+                f"the day numbers in {raw.header}",
                 f"{said}, as Excel counts days. SAS and Stata count from 1960, which gives {day}. "
                 "Write dates as year-month-day"
             )
@@ -250,29 +251,27 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
         _note_readings(table, column, raw, parsed)
 
 
-def _note_looks(grid: Grid, matched: Matched, report: Report) -> None:
-    """Say what was read that the workbook does not show."""
-    if (hidden := grid.rows[np.isin(grid.rows, list(grid.sheet.hidden_rows))]).size:
-        rows, several = ranges(hidden, 9), len(hidden) > 1
-        which = f"rows {rows} are hidden, but are" if several else f"row {rows} is hidden, but is"
-        report.doubt(
-            f"{grid.name}: {which} read like the rest. Show what belongs. Delete what does not, "
-            f"or leave it out with keep in {LAYOUT}"
-        )
+def _doubt_looks(grid: Grid, matched: Matched, table: Table) -> None:
+    """Doubt what was read that the workbook does not show."""
+    hidden = grid.rows[np.isin(grid.rows, list(grid.sheet.hidden_rows))]
+    why = (
+        f"hidden rows are read like the rest ({ranges(hidden, 9)}). Show what belongs. Delete what "
+        f"does not, or leave it out with keep in {LAYOUT}"
+    )
+    table.doubt("the hidden rows", why, hidden)
     if unseen := [raw.header for _, raw in matched if raw.header in grid.hidden_headers]:
-        report.doubt(f"{grid.name}: these columns are hidden, but are read: {listing(unseen)}")
+        table.note(f"these columns are hidden, but are read: {listing(unseen)}")
     for column, raw in matched:
         counts = column.tally or (column.kind == "whole" and grid.schema.name == "recoveries")
         if raw.header in grid.merged_headers and counts:
-            report.doubt(
-                f"{grid.name}, column {raw.header}: a merged cell gives its number to each of its "
+            why = (
+                f"in the column {raw.header}, a merged cell gives its number to each of its "
                 "cells. If it is their total, it is counted more than once: unmerge it"
             )
-        if raw.header != column.name:
-            unit_doubt(grid, column, raw.header, raw.header, report)
+            table.doubt(f"the merged cells of {raw.header}", why, grid.rows)
 
 
-def _read_sheet(grid: Grid, report: Report) -> Table:
+def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     grid = without_strays(renamed(grid, report), report)
     overlong = grid.rows[np.isin(grid.rows, list(grid.overlong))][:MOST_LISTED]
     report.problems += [
@@ -284,33 +283,36 @@ def _read_sheet(grid: Grid, report: Report) -> Table:
     order = {column.name: place for place, column in enumerate(grid.schema.columns)}
     matched, unused = _match(grid, report)
     matched.sort(key=lambda pair: order.get(pair[0].name, len(order)))
-    _note_looks(grid, matched, report)
+    for column, raw in matched:
+        if raw.header != column.name:
+            grid = in_unit(grid, column, raw.header, raw.header, report)
     style = _style(grid, matched, report)
     headers = {column.name: raw.header for column, raw in matched}
     texts = {raw.header: np.array(raw.texts, object)[raw.codes] for raw in unused}
     others = pd.DataFrame(texts, grid.rows, dtype=object)
-    table = Table(
-        grid.name, pd.DataFrame(index=grid.rows), headers, report, grid.schema, grid.rules, others
-    )
+    frame = pd.DataFrame(index=grid.rows)
+    table = Table(title, grid.name, frame, headers, report, grid.schema, grid.rules, others)
     _name_stray_rows(table, matched)
     for column, raw in matched:
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
+    _doubt_looks(grid, matched, table)
     return table
 
 
 def _stack(file: File, grids: list[Grid], report: Report) -> Table:
     if len({grid.schema is grids[0].schema for grid in grids}) > 1:
         raise InputError(f"{file.name} has sheets in two layouts. Give them the same headers")
-    table = Table(file.name, pd.DataFrame(), {}, report, grids[0].schema, file.rules)
+    table = Table(file.title, file.name, pd.DataFrame(), {}, report, grids[0].schema, file.rules)
     table.sheets, frames, others = [grid.sheet.title for grid in grids], [], []
     for number, grid in enumerate(grids):
-        part, offset = _read_sheet(grid, report), number * SHEET_ROWS
+        part, offset = _read_sheet(file.title, grid, report), number * SHEET_ROWS
         years = part.frame.get("year", pd.Series()).dropna()
         endings = re.findall(r"\d\d\b", grid.sheet.title)  # 2029-30 may hold either year
         if len(years) and endings and not (years % 100).isin(list(map(int, endings))).any():
-            part.doubt(f"its rows are of {years.iloc[0]:.0f}, which is not the year in its name")
+            why = f"its rows are of {years.iloc[0]:.0f}, which is not the year in its name"
+            part.doubt(f"the year of sheet {grid.sheet.title}", f"{why}. Correct one of them")
         frames.append(part.frame.set_axis(part.frame.index + offset))
         others.append(part.others.set_axis(part.others.index + offset))
         table.headers |= part.headers
@@ -326,7 +328,8 @@ def _stack(file: File, grids: list[Grid], report: Report) -> Table:
 def read_table(file: File, schemas: Sequence[Schema], report: Report) -> Table:
     """Read a table. Bad cells go to ``report``; a file that cannot be used at all raises."""
     grids = read_grids(file, schemas, report)
-    table = _stack(file, grids, report) if len(grids) > 1 else _read_sheet(grids[0], report)
+    stacked = len(grids) > 1
+    table = _stack(file, grids, report) if stacked else _read_sheet(file.title, grids[0], report)
     if table.schema.summed or file.rules.counted:
         sum_parts(table)
     if table.has_key:

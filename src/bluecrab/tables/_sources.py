@@ -71,9 +71,10 @@ def users_group(group: str, files: list[File], report: Report) -> Group:
             sources |= {n: source for n, c in content.items() if _same(c, original.content.get(n))}
     if group != "tag returns" and "yours" in sources.values():
         for file in (file for file in files if sources[file.table] == "simulated"):
-            report.doubt(
-                f"{file.name} is a copy of the simulated example, but other {group} files are "
-                "yours. Do not report these results as real unless you replace it"
+            why = (
+                f"it is a copy of the simulated example, but other {group} files are yours, so "
+                "the results would pass for real. Replace it with your own records"
             )
+            report.doubt(f"{file.title}: the simulated example", file.name, why)
         sources = dict.fromkeys(content, "yours")
     return Group(files, content, sources, bundled=False)

@@ -75,21 +75,6 @@ def in_the_bay(tows: pd.DataFrame) -> bool | None:
     return bool(inside.mean() >= 0.5) if len(place) else None
 
 
-def doubts_of_unit(series: pd.DataFrame, landings: pd.DataFrame) -> list[str]:
-    """A note if the landings are far too few or too many to come from this stock."""
-    landed = crabs_landed(landings).query("group == 'total' and crabs > 0").set_index("year")
-    millions = series.set_index("year")
-    total = millions["total_millions"].fillna(millions.filter(like="_millions").sum(axis=1))
-    share = (landed["crabs"] / (1e6 * total[total > 0])).dropna()
-    if share.empty or 0.002 < share.median() < 20:
-        return []
-    return [
-        f"the landings are {share.median():.2g} times the series' crabs in a typical year, so one "
-        "may be in the wrong unit. The series is in millions, and landings are in single crabs, "
-        "pounds, kg or tonnes. If the series is an index, set -p catchability_ratio"
-    ]
-
-
 def why_apart(stocks: dict[str, Stock], *, wholly: bool = True) -> str:
     """Tell a user why two tables, given with their stocks, do not meet, and what to do."""
     owner = {stock: name for name, stock in stocks.items()}

@@ -14,7 +14,7 @@ from bluecrab.tables import _values as values
 from bluecrab.tables._cells import RawColumn, Rules, code_key, squash
 from bluecrab.tables._grid import Grid
 from bluecrab.tables._table import Report, shown
-from bluecrab.tables._units import is_unit, unit_doubt
+from bluecrab.tables._units import in_unit, is_unit
 
 TOTAL = re.compile(
     r"(\S+ )?(sub-?)?totals?:?|totals?:? (\d[\d–-]*|\(.*\)|all.*)|(sum|mean|average|avg\.?):?", re.I
@@ -126,7 +126,7 @@ def without_strays(grid: Grid, report: Report) -> Grid:
         totals = _adds_up(grid, np.arange(size) == last, np.zeros(size, bool))
     units[0] = not (totals[0] or headers[0]) and _is_units(grid, incomplete[0])
     for column, raw in grid.declared() if units[0] else ():
-        unit_doubt(grid, column, raw.header, raw.texts[raw.codes[0]], report)
+        grid = in_unit(grid, column, raw.header, raw.texts[raw.codes[0]], report)
     kinds = {
         "units": units,
         "a repeated header": headers,

@@ -56,7 +56,7 @@ def _check_periods(table: Table) -> None:
         table.reject(frame["start"] <= frame["end"].shift(), "start", why)
         if "months" in frame:
             by_dates = frame["start"].diff().shift(-1).dt.days / _DAYS_PER_MONTH
-            why = "is used, but it is far from the time between this start and the next"
+            why = "is far from the time between this start and the next. Correct one"
             table.query(frame.index[(frame["months"] / by_dates - 1).abs() > 0.5], "months", why)
 
 
@@ -101,24 +101,27 @@ def _doubt_counts(table: Table, counts: Floats) -> None:
     steps = np.diff(counts)
     steps = steps[np.isfinite(steps)]
     if len(steps) >= 3 and (steps >= 0).all() and (steps > 0).mean() > 0.5:
-        table.doubt("no count ever falls. If these are running totals, give each period's own")
+        why = "no count ever falls. If these are running totals, give each period's own"
+        table.doubt(f"the rising counts up to {table.frame.columns[-1]}", why)
 
 
-def _doubt_last_period(file: str, counts: _Counts, report: Report) -> None:
+def _doubt_last_period(name: str, file: str, counts: _Counts, report: Report) -> None:
     """Returns that have not been entered yet look like the death of every tagged animal."""
     back = counts.recoveries
     if len(back) < 2 or len(back) < back.shape[1]:  # there is no release in the last period
         return
+    name = f"recoveries_{name}: the missing returns of {counts.periods[-1]}"
     if not back[:, -1].any() and back[:, -2].sum() >= 30:
-        report.doubt(
+        report.notes.append(
             f"{file}: the last period has a release and no recoveries at all. If its tags are not "
             "in yet, leave out that period and its cohort"
         )
     elif not back[:-1, -1].any() and back[:-2, -2].sum() >= 20 and counts.released[-2]:
-        report.doubt(
-            f"{file}: in the last period, only that period's own tags came back, which gives a "
-            "survival of 0. Check that the returns of the older cohorts have been entered"
+        why = (
+            "in the last period, only that period's own tags came back, which gives a survival "
+            "of 0. Check that the returns of the older cohorts have been entered"
         )
+        report.doubt(name, file, why)
 
 
 def _from_matrix(table: Table) -> _Counts:
@@ -182,6 +185,7 @@ def _years_as_periods(tags: Table) -> Table:
     tags.note(f"there is no table of periods, so the periods are {kind}")
     if ((released.dt.month - month) % 12).median() >= 6:
         tags.doubt(
+            f"the late releases up to {released.max().year}",
             f"most tags are released in the second half of their period ({kind}), but the models "
             "take them to be released at its start. Give the month in which tagging begins as "
             f"year_starts in {LAYOUT}, or add a table of periods"
@@ -277,8 +281,8 @@ def read_studies(files: dict[str, File], report: Report) -> dict[str, Study]:
         counts = {file.study: _from_matrix(_read(file, report))}
     if len(report.problems) > before:
         return {}
-    for part in counts.values():
-        _doubt_last_period(file.name, part, report)
+    for name, part in counts.items():
+        _doubt_last_period(name, file.name, part, report)
     return {name: _study(file.name, part, periods) for name, part in counts.items()}
 
 

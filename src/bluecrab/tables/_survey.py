@@ -23,12 +23,9 @@ _DNR_NAMES |= {"VESSEL": "vessel", "DATE": "date", "AREA": "area_m2"}
 _DNR_NAMES |= dict(zip(["ALAT", "ALONG", "BLAT", "BLONG"], COORDINATES, strict=True))
 
 
-def _note_total(tows: Table, total: pd.Series, parts: pd.Series) -> None:
-    if (differs := (total - parts).abs() > 0).any():
-        tows.doubt(
-            f"{total.name} is not the sum of the counts by sex and size in {differs.sum()} rows, "
-            f"first in {tows.place(differs[differs].index[0])}. Those counts are used"
-        )
+def _doubt_total(tows: Table, total: pd.Series, parts: pd.Series) -> None:
+    why = "is not the sum of the counts by sex and size, which are used. Make them agree"
+    tows.query(tows.matters(total - parts, parts), str(total.name), why)
 
 
 def _from_dnr(tows: Table) -> None:
@@ -38,8 +35,6 @@ def _from_dnr(tows: Table) -> None:
         tows.reject(minutes >= 6000, name, "is not degrees, minutes and hundredths, like 382517")
         frame[name] = (degrees + minutes / 6000) * (-1 if "LONG" in name else 1)
     counts = [frame["M0"], frame["F0"], frame["M1"] + frame["M2"], frame["F1"] + frame["F2"]]
-    if "T" in frame:
-        _note_total(tows, frame["T"], counts[0] + counts[1] + counts[2] + counts[3])
     tows.frame = frame.filter(list(_DNR_NAMES)).rename(columns=_DNR_NAMES)
     tows.schema = SCHEMAS["tows"]
     tows.frame[CLASSES] = np.column_stack(counts)
@@ -47,6 +42,10 @@ def _from_dnr(tows: Table) -> None:
     tows.bad = {(row, _DNR_NAMES.get(name, name)) for row, name in tows.bad}
     tows.bad |= {(row, kind) for row, name in tows.bad if name[0] in "MF" for kind in CLASSES}
     tows.damaged = {_DNR_NAMES.get(name, name) for name in tows.damaged}
+    if "T" in frame:
+        tows.frame["T"] = frame["T"]
+        _doubt_total(tows, frame["T"], counts[0] + counts[1] + counts[2] + counts[3])
+        del tows.frame["T"]
 
 
 def _check_effort(tows: Table) -> None:
@@ -94,10 +93,10 @@ def _check_years(tows: Table) -> None:
     starts = date.where(day.month >= 7).groupby(cruise).transform("min")
     unsure = by_calendar & (season == "") & (day.month == 12) & (starts.dt.month == 12)
     why = (
-        "is the calendar year of a cruise that starts in December. If it is a winter survey, it "
-        "belongs to the next year. If not, add a column season"
+        "this is the calendar year of a cruise that starts in December. If it is a winter survey, "
+        "it belongs to the next year. If not, add a column season"
     )
-    tows.query(year.index[unsure][:1], "year", why)
+    tows.doubt("the December cruise", why, year.index[unsure])
     why = (
         "is not the year of this tow's winter: "
         + tows.frame.loc[wrong, "date"].dt.strftime("%B %Y")
@@ -118,7 +117,7 @@ def _check_counts(tows: Table, crabs: Table | None) -> None:
         for name in used:
             tows.complete(name, f"must be a count. {_ZEROS}")
         if used == CLASSES and "catch" in listed:
-            _note_total(tows, tows.frame["catch"], tows.frame[CLASSES].sum(axis=1))
+            _doubt_total(tows, tows.frame["catch"], tows.frame[CLASSES].sum(axis=1))
 
 
 def _check_strata(tows: Table, strata: Table) -> None:
@@ -165,6 +164,7 @@ def _doubt_unkept(tows: Table, crabs: Table) -> None:
             same = squash(str(name)) == squash(header) and squash(header) not in filtered
             if same and not set(map(code_key, cells.unique())) <= set(map(code_key, values)):
                 crabs.doubt(
+                    f"the crabs of every {name}",
                     f"keep chooses the tows by {header}, but crabs of every {name} are counted. "
                     f"Put the same keep in the section on crabs in {LAYOUT}"
                 )
@@ -187,15 +187,21 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
         why = f"has no tow of this {' and '.join(key)} in {tows.file}"
         unmatched = (found["_merge"] == "left_only").to_numpy()
         if tows.rules.keep and unmatched.any():
-            crabs.doubt(
+            crabs.note(
                 f"{unmatched.sum():,} rows, from {crabs.place(crabs.frame.index[unmatched][0])}, "
-                "are left out, because keep chose no tow for them. Check that none is mistyped"
+                "are left out, because keep chose no tow for them"
             )
             crabs.frame = crabs.frame[~unmatched]
         else:
             crabs.reject(unmatched, "station", why)
-        for year in sorted(set(tows.frame["year"].unique()) - set(crabs.frame["year"].unique())):
-            crabs.doubt(f"there are no rows for {year:.0f}, so its tows all count as empty")
+        cruise = [name for name in key if name in ("year", "season")]
+        have, need = (pd.MultiIndex.from_frame(t.frame[cruise]) for t in (crabs, tows))
+        bare = ~need.isin(have) & (tows.frame.get("catch") != 0)
+        why = (
+            f"a survey has no rows in {crabs.file}, so its tows would all count as empty. Enter "
+            "its crabs, or leave its tows out until you have"
+        )
+        tows.doubt("no crabs", why, tows.frame.index[bare])
 
 
 def _needs(tows: Table, column: str, other: Table) -> bool:

@@ -8,40 +8,59 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.text import listing
+from bluecrab._estimators.text import listing, ranges
 from bluecrab.errors import InputError, nearest, refuse
 from bluecrab.tables._cells import UNSAVED, Rules, text_of
 from bluecrab.tables._columns import Schema
 
 MOST_LISTED = 20  # rows named for one kind of problem in one column
+_MOST_NAMED = 10  # records of one year that are confirmed one by one
+_SETS = ("year", "cohort", "group")  # a mistake is often made in one of these at a time
+_UNIT = re.compile("_(k?m2?|mm|c|millions)$")
+MATTERS = 0.03  # a doubt that could move an answer by less than this is not raised
 SHEET_ROWS = 10**8  # the rows of a table's second sheet are numbered from here, and so on
 
 
 @dataclass
 class Report:
-    """Problems stop a run. Notes say what was done with input that could be used.
-
-    Doubts are those notes that could change an answer.
-    """
+    """Problems stop a run, as do doubts until they are confirmed. Notes say what was done."""
 
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    doubts: set[str] = field(default_factory=set)
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # with the names that confirm each
     skipped: list[str] = field(default_factory=list)  # files and sheets that were not read
+    confirmed: frozenset[str] = frozenset()
 
-    def doubt(self, message: str) -> None:
-        self.notes.append(message)
-        self.doubts.add(message)
+    def is_open(self, name: str) -> bool:
+        return text_of(name) not in self.confirmed
 
-    def skip(self, name: str, why: str, *, doubtful: bool = False) -> None:
+    def ask(self, message: str, names: Iterable[str]) -> None:
+        if asked := [text_of(name) for name in names if self.is_open(name)]:
+            self.doubts.setdefault(message, []).extend(asked)
+
+    def doubt(self, name: str, where: str, why: str, each: Iterable[Any] | None = None) -> None:
+        """Stop the run, unless bluecrab.toml confirms this ``name``.
+
+        ``why`` gives the cause and the remedy. ``each`` holds the years, or other sets of records,
+        that are in doubt. Each is confirmed apart, so that none hides a later mistake.
+        """
+        if each is None:
+            return self.ask(f"{where}: {why}", [name])
+        labels = dict.fromkeys(x if isinstance(x, str) else f"{x:.0f}" for x in each)
+        sets = [x for x in labels if self.is_open(f"{name} in {x}")]
+        which = ranges(map(int, sets)) if all(map(str.isdecimal, sets)) else listing(sets)
+        self.ask(f"{where}, {which}: {why}", (f"{name} in {x}" for x in sets))
+
+    def skip(self, name: str, why: str) -> None:
         self.skipped.append(name)
-        (self.doubt if doubtful else self.notes.append)(f"{name} {why}")
+        self.notes.append(f"{name} {why}")
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -89,6 +108,7 @@ def _unpadded(label: str) -> str:
 class Table:
     """``frame`` is indexed by row as a spreadsheet numbers it. A bad cell is missing in it."""
 
+    title: str  # the book's name for it
     file: str
     frame: pd.DataFrame
     headers: dict[str, str]  # each column's header as the file writes it
@@ -119,14 +139,45 @@ class Table:
             self.schema.name != "tows" or bool({"station", "tow", "SITE"} & set(self.frame))
         )
 
+    def _words(self, column: str, rows: pd.Index) -> pd.Series[str]:
+        cells = self.frame.loc[rows, column].astype(object)
+        words = cells.map(lambda x: x if isinstance(x, str) else shown(x).strip("'")).astype(str)
+        return words if column == "year" else f"{column} " + words
+
+    def sets(self, rows: Iterable[int]) -> pd.Series[str] | None:
+        """The year, cohort or group of each of these ``rows``; None if the table has none."""
+        name = next((name for name in _SETS if name in self.frame), None)
+        return self._words(name, pd.Index(list(rows), int)) if name else None
+
+    def _names(self, rows: pd.Index, column: str) -> pd.DataFrame:
+        """What confirms each of these cells alone, and what confirms it with all of its set."""
+        what, sets = _UNIT.sub("", column), self.sets(rows)
+        within = "" if sets is None else " in " + sets
+        labels = [c.name for c in self.schema.columns if c.kind in ("label", "date")]
+        key = [x for x in (self.schema.key if self.has_key else labels) if x in self.frame]
+        if "station" in key and not self.frame.duplicated(list({*key} - {"stratum"})).any():
+            key = [name for name in key if name != "stratum"]
+        parts = [self._words(x, rows) for x in key if x not in _SETS]
+        record = " of " + parts[0].str.cat(parts[1:], sep=", ") if parts else ""
+        # Rows that have no key are told apart by the value.
+        cell = what if self.has_key else self._words(column, rows).str.replace(column, what, n=1)
+        own, whole = f"{self.title}: the " + cell + record, f"{self.title}: every {what}"
+        return pd.DataFrame({"own": own + within, "set": whole + within}, rows)
+
     def query(self, rows: Iterable[int], column: str, why: str) -> None:
-        """Warn of cells that are read as they stand, quoting the first."""
-        if new := [row for row in rows if (row, column) not in self.queried]:
-            value = shown(self.frame[column].astype(object)[new[0]])
-            also = f". Also {self.places(new[1:])}" if new[1:] else ""
-            where = f"{self.file}, {self.place(new[0])}, column {self.header(column)}"
-            self.report.doubt(f"{where}: {value} {why}{also}")
-            self.queried.update((row, column) for row in new)
+        """Doubt cells, quoting the first that is not confirmed. ``why`` follows its value."""
+        new = pd.Index([row for row in rows if (row, column) not in self.queried], int)
+        if new.empty:
+            return
+        self.queried.update((row, column) for row in new)
+        names = self._names(new, column)
+        names = names[names.map(self.report.is_open).all(axis=1)]
+        for first in names.index[:1]:
+            value = shown(self.frame[column].astype(object)[first])
+            also = f". Also {self.places(names.index[1:])}" if len(names) > 1 else ""
+            where = f"{self.file}, {self.place(first)}, column {self.header(column)}"
+            many = names.groupby("set")["own"].transform("nunique") > _MOST_NAMED
+            self.report.ask(f"{where}: {value} {why}{also}", names["own"].mask(many, names["set"]))
 
     def fail(self, rows: ArrayLike, column: str, reasons: pd.Series[str] | str) -> None:
         """Report cells by row number. ``reasons`` includes the value."""
@@ -175,7 +226,11 @@ class Table:
         labels = self.frame[column].dropna().drop_duplicates()
         padded = labels[labels.str.match(r"0+\d")]
         for label in padded[padded.str.lstrip("0").isin(labels)].head(1):
-            self.doubt(f"{column} has both {label!r} and {label.lstrip('0')!r}, which count as two")
+            why = f"{column} has both {label!r} and {label.lstrip('0')!r}, which count as two"
+            if column in ("station", "tow", "tag"):  # one record among many
+                self.note(why)
+            else:
+                self.doubt(f"the {column} {label}", f"{why}. If they are one, spell them alike")
 
     def refer(self, column: str, parent: Table, target: str, *, required: bool = True) -> list[str]:
         """Check that the codes in ``column`` are in the parent's ``target``, and return the rest.
@@ -216,8 +271,19 @@ class Table:
     def problem(self, message: str) -> None:
         self.report.problems.append(f"{self.file} {message}")
 
-    def doubt(self, message: str) -> None:
-        self.report.doubt(f"{self.file}: {message}")
+    def doubt(self, what: str, why: str, rows: Iterable[int] | None = None) -> None:
+        """Doubt ``what`` in the years, cohorts or groups of these ``rows``, or in the table."""
+        if rows is None or (rows := list(rows)):
+            sets = None if rows is None else self.sets(rows)
+            self.report.doubt(f"{self.title}: {what}", self.file, why, sets)
+
+    def matters(self, change: pd.Series, amount: pd.Series) -> pd.Index:
+        """The rows whose ``change`` would, with the rest of their year's, move its ``amount``."""
+        by = [self.frame[x] for x in (*_SETS, "season", "stratum") if x in self.frame]
+        moved, whole = (
+            x.abs().groupby(by or np.zeros(len(x))).transform("sum") for x in (change, amount)
+        )
+        return self.frame.index[(change.abs() > 0) & (moved > MATTERS * whole)]
 
     def note(self, message: str) -> None:
         self.report.notes.append(f"{self.file}: {message}")

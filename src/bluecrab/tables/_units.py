@@ -1,6 +1,7 @@
 """The unit that a header, or a row of units, gives for a column."""
 
 import re
+from dataclasses import replace
 from math import isclose
 from unicodedata import normalize
 
@@ -71,25 +72,38 @@ def own_unit(text: str, weight: str) -> bool:
     return any(_GRAMS.get(word) == GRAMS[weight] for word in words_of(text))
 
 
-def factor(text: str, column: Column) -> float | None:
-    """What takes the unit that ``text`` names to the column's own; None if it names none."""
+def factors(text: str, column: Column) -> list[float]:
+    """What takes each unit that ``text`` names to the column's own."""
     words, own = words_of(text), column.name.split("_")[-1]
+    words = [word for word in words[:-1] if word != "in"] + words[-1:]  # as in "width in mm"
     counted = own in ("millions", "crabs", *GRAMS)
     scale = next((_SCALES[word] for word in words if word in _SCALES and counted), None)
     if own == "millions":
-        return scale and scale / 1e6
+        return [scale / 1e6] if scale else []
     family = next((family for family in _FAMILIES if own in family), {})
     sizes = [family[word] / family[own] for word in words if word in family]
-    return sizes[-1] * (scale or 1) if sizes else scale
+    return [size * scale for size in sizes or [1]] if scale else sizes
 
 
-def unit_doubt(grid: Grid, column: Column, header: str, text: str, report: Report) -> None:
-    """Warn if ``text`` names another unit than the one in which the column is being read."""
-    needed, given = factor(text, column), grid.rules.multiply.get(column.name, 1)
-    if needed and not isclose(needed, given, rel_tol=0.01):
-        how = f"multiplied by {given:g}" if given != 1 else "as it stands"
-        report.doubt(
-            f"{grid.name}, column {header}: {shown(text)} names another unit than that of "
-            f"{column.name}, and the column is read {how}. To convert it, put "
-            f"multiply.{column.name} = {needed:.7g} {section(grid.schema)}"
+def in_unit(grid: Grid, column: Column, header: str, text: str, report: Report) -> Grid:
+    """The grid, set to read a column in the unit that ``text`` names."""
+    needed, given = factors(text, column), grid.rules.multiply.get(column.name)
+    if all(isclose(each, given or 1, rel_tol=0.01) for each in needed):
+        return grid
+    where = f"{grid.name}, column {header}"
+    if given is None and len(set(needed)) == 1:
+        report.notes.append(
+            f"{where}: as {shown(text)} names its unit, it is multiplied by {needed[0]:.7g} to "
+            f"give {column.name}"
         )
+        multiply = {**grid.rules.multiply, column.name: needed[0]}
+        return replace(grid, rules=replace(grid.rules, multiply=multiply))
+    if not (given and any(isclose(each, given, rel_tol=0.01) for each in needed)):
+        how = f"multiplied by {given:g}" if given else "as it stands"
+        why = (
+            f"{shown(text)} names another unit than that of {column.name}, and the column is read "
+            f"{how}. To convert it, put multiply.{column.name} = {needed[-1]:.7g} "
+            + section(grid.schema)
+        )
+        report.doubt(f"{grid.schema.name}: the unit of {header}", where, why)
+    return grid
