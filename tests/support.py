@@ -9,6 +9,9 @@ import nbformat
 import pandas as pd
 import pytest
 
+from bluecrab import InputError
+from bluecrab.tables import Data
+
 ROOT = Path(__file__).resolve().parents[1]
 PUBLISHED, SIMULATED = ROOT / "data" / "published", ROOT / "data" / "simulated"
 CHAPTERS = [
@@ -44,6 +47,19 @@ def write(folder, **files):
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         (folder / f"{name}.csv").write_text(text.replace(" / ", "\n") + "\n", encoding="utf-8")
+    return folder
+
+
+def confirm(folder):
+    """Paste the line that confirms a folder's doubts, as an analyst does whose data are right."""
+    if (data := Data(folder)).doubts():
+        try:
+            data.check()
+        except InputError as error:
+            path = folder / "bluecrab.toml"
+            lines = path.read_text("utf-8").splitlines() if path.exists() else []
+            rest = [line for line in lines if not line.startswith("confirmed =")]
+            path.write_text("\n".join([error.problems[-1], *rest, ""]), encoding="utf-8")
     return folder
 
 

@@ -75,8 +75,8 @@ def _check(
     data_dir: Path | None,
     chosen: Mapping[str, Any],
     tell: Callable[[str], None],
-) -> tuple[dict[str, Any], list[str], list[str], str]:
-    """The record of the inputs, the doubts and the notes on them, and the facts that they lack.
+) -> tuple[dict[str, Any], list[str], str]:
+    """The record of the inputs, the notes on them, and the facts that they lack.
 
     The tables are let go, since kernels read their own.
     """
@@ -84,17 +84,15 @@ def _check(
     used = {name for chapter in chapters for name in takes(chapter)}
     try:
         preflight(data, chapters)
-    finally:  # a doubt may be what explains a refusal
-        doubts = data.doubts()
-        notes = [note for note in data.notes() if note not in doubts]
+    finally:  # a note may be what explains a refusal
+        notes = data.notes()
         notes += [f"-p {n} is not used by the chapters being run" for n in chosen if n not in used]
-        for kind, lines in (("warning", doubts), ("note", notes)):
-            for line in lines:
-                tell(f"{kind}: {line}")
+        for note in notes:
+            tell(f"note: {note}")
     tables = fingerprints(data)
     record: dict[str, Any] = {"inputs": data.inputs().to_dict("records"), "tables": tables}
     record["subject"] = data.subject
-    return record, doubts, notes, what_to_add(data, used)
+    return record, notes, what_to_add(data, used)
 
 
 def _earlier(since: Path, chapters: Sequence[str]) -> tuple[Run, list[str]]:
@@ -198,7 +196,7 @@ def run(
         earlier, cautions = _earlier(since, chapters) if since else (None, [])
         for caution in cautions:
             tell(f"note: {caution}")
-        inputs, doubts, notes, wanted = _check(chapters, data_dir, chosen, tell)
+        inputs, notes, wanted = _check(chapters, data_dir, chosen, tell)
         notes += cautions
         executed = _execute(overrides, work, data_dir, html, tell)
         executed = {chapter: executed[chapter] for chapter in chapters}
@@ -220,10 +218,10 @@ def run(
             write_plain(work / name, new / "notebooks" / name, repository)
         _gather_files(work, chapters, new / "results")
         parameters = {chapter: in_use(chapter, data) for chapter in chapters}
-        results.write_record(new / manifest.RECORD, parameters, inputs, doubts + notes + warnings)
+        results.write_record(new / manifest.RECORD, parameters, inputs, notes + warnings)
         comparison = _write_tables(tables, earlier, new)
         if finish:
-            pages = brief.pages(brief.compose(data, tables, doubts + warnings, notes, comparison))
+            pages = brief.pages(brief.compose(data, tables, warnings, notes, comparison))
             result_of(site)
             brief.write(pages, new)
         not_printed = _print(new, tell) if pdf else None

@@ -68,7 +68,7 @@ def _unused_columns(table: Table) -> None:
             table.doubt(
                 f"the unused column {header}",
                 f"the column {header} ({held}) is not used, but it {found[0]}. To use it, put "
-                f'{found[1]} {section(table.schema)}. Or else put unused = ["{header}"]'
+                f'{found[1]} {section(table.schema)}. Or else put unused = ["{header}"]',
             )
     if unused := [header for header in headers if header not in table.summed_over]:
         table.note(f"these columns are not used: {', '.join(unused)}")

@@ -138,7 +138,7 @@ def _doubt_known_fates(file: str, histories: list[str], report: Report) -> None:
             file,
             "no animal is ever recovered after a period in which it was not seen, so "
             "these look like known fates, as from telemetry. The models here are for tags that "
-            "are seldom reported, and do not fit such data. Use a known-fate model for survival"
+            "are seldom reported, and do not fit such data. Use a known-fate model for survival",
         )
 
 

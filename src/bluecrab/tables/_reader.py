@@ -92,7 +92,9 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
         for column in grid.schema.lacking(names)
     ]
     if lacking and ignored:
-        report.notes.append(f"{grid.name} also has the columns {listing(ignored, 20)}. {HOW_TO_MAP}")
+        report.notes.append(
+            f"{grid.name} also has the columns {listing(ignored, 20)}. {HOW_TO_MAP}"
+        )
     problems += lacking + [
         f"there is no column {name}, for which {LAYOUT} has codes or a factor"
         for name in {*grid.rules.codes, *grid.rules.multiply} - set(names)
@@ -197,7 +199,7 @@ def _note_readings(table: Table, column: Column, raw: RawColumn, parsed: list[ob
             table.doubt(
                 f"the day numbers in {raw.header}",
                 f"{said}, as Excel counts days. SAS and Stata count from 1960, which gives {day}. "
-                "Write dates as year-month-day"
+                "Write dates as year-month-day",
             )
         else:
             table.note(said)

@@ -72,7 +72,9 @@ def _unequal_years(tows: Table, yearly: pd.DataFrame, factor: float, why: str) -
     far = far_from_rest(yearly["area"], factor, yearly.get("vessel"))
     for year, times in zip(yearly["year"][far.index], far, strict=True):
         rows = tows.frame.index[tows.frame["year"] == year]
-        tows.doubt("the size of the tows", f"the tows are {times:.2g} times the size of {why}", rows)
+        tows.doubt(
+            "the size of the tows", f"the tows are {times:.2g} times the size of {why}", rows
+        )
 
 
 def _pooled_cruises(tows: Table) -> None:
@@ -152,7 +154,9 @@ def _standard_errors(table: Table, name: str) -> None:
         frame = table.frame
         why = f"is larger than its {name}. Give it as a share, like {name}, and not as a percentage"
         table.query(frame.index[frame["se"] > frame[name]], "se", why)
-        why = f"makes this {name} count as known exactly, unlike the others. Give its standard error"
+        why = (
+            f"makes this {name} count as known exactly, unlike the others. Give its standard error"
+        )
         table.query(frame.index[frame["se"].isna()], "se", why)
 
 

@@ -188,7 +188,7 @@ def _years_as_periods(tags: Table) -> Table:
             f"the late releases up to {released.max().year}",
             f"most tags are released in the second half of their period ({kind}), but the models "
             "take them to be released at its start. Give the month in which tagging begins as "
-            f"year_starts in {LAYOUT}, or add a table of periods"
+            f"year_starts in {LAYOUT}, or add a table of periods",
         )
     return replace(tags, frame=frame, bad=set(), damaged=set())
 

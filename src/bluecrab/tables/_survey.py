@@ -166,7 +166,7 @@ def _doubt_unkept(tows: Table, crabs: Table) -> None:
                 crabs.doubt(
                     f"the crabs of every {name}",
                     f"keep chooses the tows by {header}, but crabs of every {name} are counted. "
-                    f"Put the same keep in the section on crabs in {LAYOUT}"
+                    f"Put the same keep in the section on crabs in {LAYOUT}",
                 )
 
 
