@@ -1,16 +1,20 @@
 """Heavy fishing, missed surveys, gaps, unsexed adults, an index, and errors that last."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
-from support import ROOT
+from support import ROOT, outside
 from worlds.stock import simulate
 
-from bluecrab import DataWarning, InputError, dredge, stock, what_if
+from bluecrab import DataWarning, InputError, dredge, stock, survey, what_if
+from bluecrab.errors import quietly
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("error")
+CASES = ROOT / "tests" / "cases"
 
 
 def known(seed=1, **design):
@@ -18,12 +22,12 @@ def known(seed=1, **design):
 
 
 def case(name, share=0.08):
-    data = Data(ROOT / "tests" / "cases" / name)
+    data = Data(CASES / name)
     counts, landed = dredge.series_abundance(data["survey_series"]), data["landings"]
     return stock.series(counts, dredge.crabs_landed(landed), recreational_share=share)
 
 
-def by_curve_fit(series):
+def by_curve_fit(series, M=0.9):
     """The catchability with its limits, and each u, with the recruits as the unknowns."""
     juveniles, adults, catch = series[["juveniles", "adults", "catch"]].to_numpy(float).T
     counts = np.log(np.append(adults, juveniles))
@@ -32,7 +36,7 @@ def by_curve_fit(series):
     def winters(first, recruits):
         N = [first]
         for R, C in zip(recruits[:-1], catch[:-1], strict=True):
-            N.append((N[-1] + R) * np.exp(-0.9) - C * np.exp(-0.45))
+            N.append((N[-1] + R) * np.exp(-M) - C * np.exp(-M / 2))
         return np.maximum(N, 1)
 
     def log_counts(_, *logs):
@@ -49,39 +53,42 @@ def by_curve_fit(series):
 
 
 def agrees_with_curve_fit(fit):
-    q, u = by_curve_fit(fit.series)
+    q, u = by_curve_fit(fit.series, fit.M)
     np.testing.assert_allclose(fit.parameters.iloc[0, 1:].astype(float), q, rtol=1e-3)
-    np.testing.assert_allclose(fit.of("u")["estimate"], u, rtol=1e-3)
+    possible = np.where(u < np.exp(-fit.M / 2), u, np.nan)
+    np.testing.assert_allclose(fit.of("u")["estimate"], possible, rtol=1e-3)
 
 
-def test_heavy_fishing_blanks_only_the_last_F():
-    with pytest.warns(DataWarning, match="F blank for 2059"):
+def test_heavy_fishing_blanks_only_the_last_year():
+    with pytest.warns(DataWarning, match="Left out: .* u and F for 2059"):
         fit = stock.assess(case("heavy-fishing", share=0))
     assert fit.parameters.iloc[0, 1:].tolist() == pytest.approx([0.43, 0.38, 0.48], abs=0.005)
     blank = fit.estimates[fit.estimates["estimate"].isna()]
-    assert blank[["year", "quantity"]].to_numpy().tolist() == [[2059, "F"]]
+    assert blank[["year", "quantity"]].to_numpy().tolist() == [
+        [2059, name] for name in ("recruits", "abundance", "u", "F")
+    ]
     assert fit.of("u")["upper"].max() <= 1
     agrees_with_curve_fit(fit)
 
 
-def test_a_catch_beyond_the_count_is_fitted_and_questioned():
+def test_a_catch_beyond_the_count_is_fitted():
     true = known(lightest=0.8, heaviest=0.95, adult_cv=0, juvenile_cv=0)
-    with pytest.warns(DataWarning, match=r"catch is 1\.\d times all the crabs"):
-        assert stock.fit(true).juvenile_catchability == pytest.approx(0.4)
+    assert true["catch"].sum() > true[["juveniles", "adults"]].sum(axis=None)
+    assert stock.fit(true).juvenile_catchability == pytest.approx(0.4)
 
 
 def test_one_catch_beyond_its_stock_is_named():
     true = known()
     true.loc[9, "catch"] = 2 * true.loc[9, "abundance"]
-    with pytest.warns(DataWarning, match="catch of 2010 is larger"):
-        stock.fit(true)
+    with pytest.warns(DataWarning, match="Left out: .*catch of 2010 is larger"):
+        assert stock.assess(true) is None
 
 
 @pytest.mark.parametrize(
     ("name", "warning", "first", "last", "q", "u"),
     [
         ("missed-survey", "adults in 2021", 2008, 2025, 0.542, 0.261),
-        ("landings-gap", "gap at 2042 to 2044.*2030 to 2041", 2030, 2041, 0.467, 0.326),
+        ("landings-gap", "2030 to 2041.*gap at 2042 to 2044", 2030, 2041, 0.467, 0.326),
     ],
 )
 def test_a_series_with_a_hole(name, warning, first, last, q, u):
@@ -96,7 +103,7 @@ def test_a_series_with_a_hole(name, warning, first, last, q, u):
 @pytest.mark.parametrize(("gap", "years"), [(2010, (2011, 2030)), (2025, (2001, 2024))])
 def test_the_latest_run_that_is_long_enough_is_fitted(gap, years):
     true = known()
-    with pytest.warns(DataWarning, match=f"gap at {gap}.*{years[0]} to {years[1]}"):
+    with pytest.warns(DataWarning, match=f"{years[0]} to {years[1]}.*gap at {gap}"):
         fit = stock.fit(true.assign(catch=true["catch"].mask(true["year"] == gap)))
     assert tuple(fit.series["year"].iloc[[0, -1]]) == years
 
@@ -148,14 +155,59 @@ def test_an_index_needs_its_ratio_and_is_not_set_against_the_landings():
 
 @pytest.mark.parametrize("memory", [0, 0.6])
 def test_a_long_series_gives_back_the_correlation_of_its_errors(memory):
-    fit = stock.fit(known(years=400, memory=memory, adult_cv=0.2, juvenile_cv=0.2))
+    with quietly():
+        fit = stock.fit(known(years=400, memory=memory, adult_cv=0.2, juvenile_cv=0.2))
     found = stock.correlation(fit).iloc[0]
     assert found["correlation"] == pytest.approx(memory, abs=0.1)
     assert (found["p_value"] < 0.05) == (memory > 0)
-    wider = np.log(found["upper"] / found["lower"]) / np.ptp(np.log([*fit.parameters.iloc[0, 2:]]))
+    same = stock.fit(known(years=400, adult_cv=0.2, juvenile_cv=0.2))
+    wider = np.log(found["upper"] / found["lower"]) / np.ptp(np.log([*same.parameters.iloc[0, 2:]]))
     assert wider == pytest.approx(np.sqrt((1 + memory) / (1 - memory)), rel=0.2)
 
 
-def test_errors_that_last_are_warned_of():
-    with pytest.warns(DataWarning, match="run together.*too narrow"):
-        stock.assess(known(years=60, memory=0.7))
+def test_errors_that_last_widen_every_limit():
+    given = {"stock_mortality": 0.9, "recreational_share": 0}
+    with pytest.warns(DataWarning, match="run together.*widened"):
+        fit = survey.stock_model(Data(CASES / "stock-correlated", given)).fit
+    (q, *plain), u = by_curve_fit(fit.series)
+    assert plain == pytest.approx([0.429, 0.459], abs=5e-4)
+    assert fit.parameters.iloc[0, 1:].tolist() == pytest.approx([q, 0.419, 0.470], abs=5e-4)
+    np.testing.assert_allclose(fit.of("u")["estimate"], u, rtol=1e-3)
+
+
+@pytest.mark.parametrize("given", [{}, {"stock_mortality": 0.3}, {"recreational_share": 0}])
+def test_another_stock_needs_each_of_its_constants(given):
+    missing = " and ".join(n for n in ("stock_mortality", "recreational_share") if n not in given)
+    with pytest.warns(DataWarning, match=f"Left out: The stock model.* set {missing} in") as said:
+        model = survey.stock_model(Data(CASES / "lower-M", given))
+    assert (model.fit, len(said)) == (None, 1)
+    assert len(model.series) == 17 * ("recreational_share" in given)
+
+
+def test_another_stock_with_its_constants():
+    data = Data(CASES / "lower-M", {"stock_mortality": 0.3, "recreational_share": 0})
+    fit = survey.stock_model(data).fit
+    agrees_with_curve_fit(fit)
+    assert fit.of("abundance")["lower"][2026] < 16.1e6 < fit.of("abundance")["upper"][2026]
+
+
+def test_weighed_landings_need_the_weight(tmp_path):
+    shutil.copytree(CASES / "lower-M", tmp_path, dirs_exist_ok=True)
+    crabs = pd.read_csv(tmp_path / "landings.csv", index_col="year")["crabs"]
+    (crabs / 2000).rename("tonnes").to_csv(tmp_path / "landings.csv")
+    given = {"stock_mortality": 0.3, "recreational_share": 0}
+    with pytest.warns(DataWarning, match="set mean_weight_g in"):
+        assert survey.stock_model(Data(tmp_path, given)).series.empty
+    model = survey.stock_model(Data(tmp_path, given | {"mean_weight_g": 500}))
+    np.testing.assert_allclose(model.series["catch"], crabs)
+
+
+def test_tanner_crab_has_no_last_year_that_its_counts_cannot_supply():
+    names = ["year", "juveniles", "adults", "catch", "agency"]
+    crab = pd.read_csv(outside("tanner_crab_series.csv"), header=0, names=names)
+    with pytest.warns(DataWarning) as said:
+        fit = stock.assess(crab, M=0.3, catchability_ratio=1)
+    assert any("u and F for 2020" in str(each.message) for each in said)
+    assert fit.by_year().set_index("year").loc[2020].isna().all()
+    assert fit.of("u")["estimate"].mean() == pytest.approx(0.68, abs=0.05)  # the agency's
+    assert np.isnan(stock.retrospective(fit).query("year == 2020")["abundance"]).all()

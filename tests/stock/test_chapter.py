@@ -69,8 +69,9 @@ def test_the_bays_landings_give_another_stock_a_reason_and_no_number(tmp_path):
 def test_a_gap_and_two_missed_surveys(tmp_path):
     true = simulate(np.random.default_rng(1), missed=[19, 20]).query("year != 2010")
     data = folder(tmp_path / "in", true)
-    done = bluecrab("run", "stock", "--data", data, "--out", tmp_path)
-    for words in ("gap at 2010", "fitted to 2011 to 2030", "in 2020 and 2021"):
+    options = ["-p", "stock_mortality", "0.9", "-p", "recreational_share", "0.25"]
+    done = bluecrab("run", "stock", "--data", data, "--out", tmp_path, *options)
+    for words in ("gap at 2010", "outside 2011 to 2030", "in 2020 and 2021"):
         assert words in " ".join((done.stdout + done.stderr).split())
     u = result(tmp_path, "stock_estimates").query("quantity == 'u'").dropna()
     assert set(u["year"]) == set(range(2011, 2031)) - {2020}

@@ -104,23 +104,23 @@ def test_relative_counts_without_a_catch_have_no_scale():
         stock.fit(known().assign(catch=0), catchability_ratio=0.4)
 
 
-def test_a_catchability_above_one_is_questioned():
-    with pytest.warns(DataWarning, match="count more than there are"):
-        stock.fit(known(q=1, M=1.2), M=0.3)
+def test_a_catchability_above_one_is_left_out():
+    with pytest.warns(DataWarning, match="Left out: .*more juveniles than"):
+        assert stock.assess(known(q=1, M=1.2), M=0.3) is None
 
 
 def test_assess_gives_a_reason_and_no_fit():
-    with pytest.warns(DataWarning, match="gives no estimate.*needs 8 years"):
+    with pytest.warns(DataWarning, match="Left out: .*needs 8 years"):
         assert stock.assess(known(years=7)) is None
     with pytest.raises(InputError, match="M must be"):
         stock.assess(known(), M=-1)
 
 
-def test_the_bays_M_is_questioned_only_on_another_stock(recwarn):
+def test_the_bays_M_is_refused_only_for_another_stock(recwarn):
     stock.assess(known())
     stock.assess(known(), M=0.8, own_stock=True)
     assert not recwarn
-    with pytest.warns(DataWarning, match="Chesapeake's M"):
+    with pytest.raises(InputError, match="its own M"):
         stock.assess(known(), own_stock=True)
 
 

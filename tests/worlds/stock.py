@@ -9,7 +9,7 @@ import pandas as pd
 from bluecrab import stock
 from worlds import World
 
-METHOD, WIDENED = "Catch-survey model", "Widened for correlation"
+METHOD = "Catch-survey model"
 ESTIMATES = ["Juvenile catchability", "Stock in any one year", "Exploitation in the last year"]
 CATCHABILITY, STOCK, LAST_U = ESTIMATES
 YEARS = np.arange(30)
@@ -60,13 +60,12 @@ def study(rng, ratio=None, **design):
     true = simulate(rng, **design)
     with warnings.catch_warnings(record=True, action="always") as said:
         fit = stock.assess(true, M=0.9, catchability_ratio=ratio)
-    warned = any("too narrow" in str(each.message) for each in said)
+    warned = any("run together" in str(each.message) for each in said)
     if fit is None:
         return [(estimate, METHOD, *[np.nan] * 4, warned) for estimate in ESTIMATES]
     year, q = rng.integers(len(true)), true["q"].mean()
     return [
         (CATCHABILITY, METHOD, q, *fit.parameters.iloc[0, 1:], warned),
-        (CATCHABILITY, WIDENED, q, *stock.correlation(fit).iloc[0, 2:], False),
         (STOCK, METHOD, true["abundance"][year], *fit.of("abundance").iloc[year], warned),
         (LAST_U, METHOD, true.eval("catch / abundance").iloc[-1], *fit.of("u").iloc[-1], warned),
     ]
@@ -107,7 +106,7 @@ SOUND = {
 }
 DESIGNS = SOUND | {
     "All fishing is in April": ({"season": [0.3]}, ASSUMED),
-    "Survey errors last from year to year": ({"memory": 0.6}, ["warns"] * 3),
+    "Survey errors last from year to year": ({"memory": 0.6}, ["assumption", "near", ""]),
     "Juveniles counted less precisely": ({"juvenile_cv": 0.4, "adult_cv": 0.15}, ASSUMED),
     "Juvenile catchability drifts from 0.55 to 0.25": ({"q": np.linspace(0.55, 0.25, 30)}, ASSUMED),
     "M varies from year to year": ({"yearly_M_sd": 0.25}, ASSUMED),

@@ -1,11 +1,10 @@
-"""The fit as the chapter makes it: a warning in place of an error, and its doubts spoken."""
+"""The fit as the chapter makes it: left out, with the reason, if the data cannot give it."""
 
 import pandas as pd
 
 from bluecrab._estimators.numeric import positive
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, warn
-from bluecrab.stock._checks import correlation
+from bluecrab.errors import InputError, leave_out
 from bluecrab.stock._fit import BAY_M, Fit, fit
 
 
@@ -13,27 +12,28 @@ from bluecrab.stock._fit import BAY_M, Fit, fit
 def assess(
     series: pd.DataFrame,
     *,
-    M: float = BAY_M,
+    M: float | None = None,
     own_stock: bool = False,
     catchability_ratio: float | None = None,
 ) -> Fit | None:
-    """:func:`fit`, with a warning if its errors run together from year to year.
+    """:func:`fit`, or None if these data cannot be fitted or its catchability is impossible.
 
     Parameters
     ----------
     series
         Columns ``year``, ``juveniles``, ``adults`` and ``catch``, as :func:`series` gives them.
     M
-        Natural mortality per year.
+        Natural mortality per year. The Chesapeake's is 0.9.
     own_stock
-        Whether the series is of another stock than the Chesapeake's, whose M is then questioned.
+        Whether the series is of another stock than the Chesapeake's, which must be given its M.
     catchability_ratio
         The juveniles' catchability over the adults', if the counts are an index.
 
     Returns
     -------
     Fit or None
-        None if these data cannot be fitted. A warning then gives the reason.
+        With None, a warning gives the reason. A juvenile catchability is impossible if the counts
+        are of crabs, and its lower limit is above 1.
 
     Examples
     --------
@@ -41,22 +41,18 @@ def assess(
     >>> print(f"{assess(steady.assign(catch=20), M=0.5).of('u')['estimate'].mean():.3f}")
     0.105
     """
-    positive("M", M, or_zero=True)
+    if M is None and own_stock:
+        raise InputError("another stock than the Chesapeake's needs its own M")
+    M = float(positive("M", BAY_M if M is None else M, or_zero=True))
     try:
         result = fit(series, M=M, catchability_ratio=catchability_ratio)
+        if catchability_ratio is None and result.parameters["lower"].iloc[0] > 1:
+            raise InputError(
+                "the survey counted more juveniles than the adults and the catch can account for. "
+                f"Either M is more than {M:g}, or some catch or some adults are not counted. If "
+                "the counts are an index, set catchability_ratio"
+            )
     except InputError as reason:
-        warn(f"The stock model gives no estimate: {reason}.")
+        leave_out("The stock model", f"It cannot be fitted, because {reason}.")
         return None
-    if own_stock and M == BAY_M:
-        warn(
-            f"The stock model uses the Chesapeake's M of {BAY_M} on another stock. Check "
-            "stock_mortality, recreational_share and mean_weight_g, whose defaults are the bay's."
-        )
-    if (runs := correlation(result).iloc[0])["p_value"] < 0.05:
-        warn(
-            "The stock model's errors run together from year to year (correlation "
-            f"{runs['correlation']:.2f}), so its limits are too narrow. Allowing for that, the "
-            f"juveniles' catchability lies between {runs['lower']:.2g} and {runs['upper']:.2g}. "
-            "Look for a change in the survey or in natural mortality."
-        )
     return result

@@ -8,9 +8,9 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, stdtr
+from scipy.special import stdtr
 
-from bluecrab._estimators.numeric import Floats, floats, positive, ratio, t95
+from bluecrab._estimators.numeric import floats, positive, ratio, t95
 from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
 from bluecrab.stock._fit import Fit
@@ -33,38 +33,18 @@ def _shortened(fit: Fit, peels: int) -> Iterator[Model]:
             yield _refit(fit, years=end + 1)
 
 
-def _surprises(fit: Fit) -> Floats:
-    """Each year's imbalance of the counts, scaled to be independent if the counts' errors are.
-
-    The residuals will not do, since a count of adults enters two years' balances.
-    """
-    model, years = _refit(fit), len(fit.series)
-    paired = np.flatnonzero(model.surveyed[:-1] & model.surveyed[1:])
-    slopes = model.jacobian(model.theta).toarray()[years + paired, :years]
-    adults, juveniles = floats(fit.residuals["residual"].fillna(0)).reshape(2, years)
-    covariance = slopes @ slopes.T + np.eye(len(paired)) / fit.juvenile_weight
-    surprises = np.full(years, np.nan)
-    imbalance = juveniles[paired] - slopes @ adults
-    surprises[paired] = np.linalg.solve(np.linalg.cholesky(covariance), imbalance)
-    return surprises
-
-
 @sourced
 def correlation(fit: Fit) -> pd.DataFrame:
     """Test whether the errors of a ``fit`` run together from one year to the next.
 
     The one row has their ``correlation``, and the one-sided ``p_value`` that it is above zero.
     It also has the ``juvenile_catchability``, with ``lower`` and ``upper`` limits that are
-    widened for a positive correlation.
+    widened for any positive correlation. They are the fit's own limits if P is below 0.05.
     """
-    errors = _surprises(fit)
-    n, squares = np.isfinite(errors).sum(), np.nansum(errors**2)
-    raw = np.nansum(errors[1:] * errors[:-1]) / squares if squares > 1e-9 else -1 / n  # if exact
-    rho = np.clip(raw + (1 + 4 * raw) / n, -0.9, 0.9)  # the raw value's bias is -(1 + 4 rho) / n
-    q, _, upper = fit.parameters.iloc[0, 1:]
-    # Correlation multiplies the variance of a mean of AR(1) errors by (1 + rho) / (1 - rho).
-    factor = (upper / q) ** np.sqrt(max((1 + rho) / (1 - rho), 1))
-    row = {"correlation": rho, "p_value": ndtr(-(raw + 1 / n) * np.sqrt(n + 2))}
+    model = _refit(fit)
+    rho, p_value, widening = model.correlation()
+    q, factor = fit.juvenile_catchability, np.exp(model.reach * widening)
+    row = {"correlation": rho, "p_value": p_value}
     return pd.DataFrame([row]).assign(juvenile_catchability=q, lower=q / factor, upper=q * factor)
 
 
@@ -160,7 +140,7 @@ def hindcast(fit: Fit) -> pd.DataFrame:
     """
     rows, years, counts = [], fit.series["year"].to_numpy(), floats(fit.series["adults"])
     for past in _shortened(fit, len(years)):
-        t, crabs = len(past.catch), past.abundance()
+        t, crabs = len(past.catch), past.winter_stock()
         # The last catch bears on no count in the fit, so `stock_model` has not seen it.
         u = (past.catch / crabs)[-2:]
         left = np.maximum(crabs[-1] * (np.exp(-fit.M) - u * np.exp(-fit.M / 2)), 0)

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import toeplitz
 
 from bluecrab._estimators.numeric import Floats, floats, positive
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import warn
+from bluecrab.errors import leave_out, warn
 from bluecrab.stock._model import Model
 from bluecrab.stock._screen import check_catches, check_scale, usable
 
 BAY_M = 0.9  # the middle of the range that Hewitt et al. (2007) advise
+_CORRELATED = 0.05  # the P value below which the errors are taken to run together
 _LIMITS = ["estimate", "lower", "upper"]
 _EITHER_SIDE = floats([0, -1, 1])
 
@@ -59,10 +61,15 @@ class Fit(Result):
         return pd.concat(parts, axis=1).reset_index()
 
 
-def _crabs(model: Model) -> Floats:
-    """The adults, the recruits and their sum: each year's estimate and limits."""
+def _crabs(model: Model, rho: float) -> Floats:
+    """Each year's adults, recruits and their sum, with limits for errors of correlation ``rho``."""
     jacobian, numbers = model.jacobian(model.theta).toarray(), model.numbers(model.theta)
-    covariance = np.linalg.inv(jacobian.T * model.weights @ jacobian)[:-1, :-1]
+    # The sandwich covariance for AR(1) errors, which also leave less in the sum of squares.
+    weighted = jacobian * np.sqrt(model.weights)[:, None]
+    pull = np.linalg.solve(weighted.T @ weighted, weighted.T)
+    errors = np.kron(np.eye(2), toeplitz(rho ** np.arange(len(model.catch))))
+    df = np.count_nonzero(model.weights) - np.trace(pull @ errors @ weighted)
+    covariance = (pull @ errors @ pull.T)[:-1, :-1] * model.df / df
     slopes = jacobian[:, :-1].reshape(*numbers.shape, -1) * numbers[..., None]
     slopes = floats([*slopes, slopes.sum(axis=0)])
 
@@ -75,21 +82,21 @@ def _crabs(model: Model) -> Floats:
         return floats(crabs[..., None] * np.exp(reach[..., None] * _EITHER_SIDE))
 
 
-def _estimates(model: Model, years: pd.Series) -> pd.DataFrame:
-    adults, recruits, abundance = _crabs(model)
+def _estimates(model: Model, years: pd.Series, rho: float) -> pd.DataFrame:
+    adults, recruits, abundance = _crabs(model, rho)
     u = model.catch[:, None] / abundance[:, [0, 2, 1]]
-    u[:, 2] = np.where(u[:, 0] < 1, np.minimum(u[:, 2], 1), u[:, 2])  # a share stops at 1
+    u = np.minimum(u, 1)  # only an upper limit can pass it
     # The fishery takes u e^(M/2) of the crabs alive at mid-year, which is 1 - e^-F.
     with np.errstate(divide="ignore"):
         F = -np.log1p(-np.minimum(u * np.exp(model.M / 2), 1))
-    F[np.isinf(F[:, 0])] = np.nan
     names = np.repeat(["adults", "recruits", "abundance", "u", "F"], len(years))
     limits = zip(_LIMITS, np.vstack([adults, recruits, abundance, u, F]).T, strict=True)
     return pd.DataFrame({"year": np.tile(years, 5), "quantity": names, **dict(limits)})
 
 
-def _parameters(model: Model) -> pd.DataFrame:
-    (adult, juvenile), free = model.catchability(model.theta), np.exp(model.reach * _EITHER_SIDE)
+def _parameters(model: Model, widening: float) -> pd.DataFrame:
+    adult, juvenile = model.catchability(model.theta)
+    free = np.exp(model.reach * widening * _EITHER_SIDE)
     fixed = floats([1, np.nan, np.nan])
     rows = [
         ("juvenile_catchability", *(juvenile * free)),
@@ -114,22 +121,6 @@ def _residuals(model: Model, estimates: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _question(fit: Fit) -> None:
-    if fit.catchability_ratio is None and fit.parameters["lower"].iloc[0] > 1:
-        warn(
-            f"The stock model puts the juveniles' catchability at "
-            f"{fit.juvenile_catchability:.2f}, so the survey would count more than there are. "
-            f"Either M is more than {fit.M:g}, or some catch or some adults are not counted. "
-            "If the counts are an index, set catchability_ratio."
-        )
-    if np.isnan(fit.estimates["estimate"].iloc[-1]):
-        warn(
-            f"The stock model leaves F blank for {fit.series['year'].max()}: that year's catch is "
-            "more than the crabs it estimates at mid-year, so its u is too high. The last year "
-            "rests on one count of juveniles, and next winter's survey will correct it."
-        )
-
-
 @sourced
 def fit(
     series: pd.DataFrame,
@@ -140,8 +131,9 @@ def fit(
 ) -> Fit:
     """Fit N[t+1] = (N[t] + R[t]) e^-M - C[t] e^-M/2 to counts of the adults N and recruits R.
 
-    All error is taken to be in the counts, lognormal, and independent from year to year. The 95%
-    limits take M and the catch C as known.
+    All error is taken to be in the counts, and lognormal. The 95% limits take M and the catch C as
+    known. They allow for errors that run together, if :func:`correlation` finds that at 5%. This
+    fits at any M that you ask for; :func:`assess` also judges whether the result is possible.
 
     Parameters
     ----------
@@ -163,7 +155,8 @@ def fit(
     -------
     Fit
         The catchabilities, and each year's stock, recruits, exploitation rate and fishing
-        mortality, with limits.
+        mortality, with limits. The last year has only its adults if its counts could not have
+        supplied its catch.
 
     Raises
     ------
@@ -191,9 +184,23 @@ def fit(
         positive("catchability_ratio", catchability_ratio)
     model = Model(table, M, catchability_ratio, juvenile_weight)
     catchability = model.catchability(model.theta).ravel()
-    check_catches(table, catchability)
-    estimates = _estimates(model, table["year"])
-    result = Fit(
+    check_catches(table, model)
+    rho, p_value, widening = model.correlation()
+    if p_value < _CORRELATED:
+        warn(
+            f"The stock model's errors run together from year to year (correlation {rho:.2f}), and "
+            "its limits are widened to allow for that. The survey may have changed over the years."
+        )
+    else:
+        rho, widening = 0.0, 1.0
+    if np.isnan(model.abundance()[-1]):
+        leave_out(
+            f"The stock model's stock, recruits, u and F for {table['year'].max()}",
+            "They would rest on one count of juveniles, which is too low to have supplied that "
+            "year's catch. The next year's survey and landings will give them.",
+        )
+    estimates = _estimates(model, table["year"], rho)
+    return Fit(
         series=table,
         M=M,
         catchability_ratio=catchability_ratio,
@@ -201,9 +208,7 @@ def fit(
         juvenile_catchability=float(catchability[1]),
         adult_catchability=float(catchability[0]),
         sum_of_squares=model.sum_of_squares,
-        parameters=_parameters(model),
+        parameters=_parameters(model, widening),
         estimates=estimates,
         residuals=_residuals(model, estimates),
     )
-    _question(result)
-    return result

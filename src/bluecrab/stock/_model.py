@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import splu
+from scipy.special import ndtr
 
 from bluecrab._estimators.numeric import Floats, floats, t95
 from bluecrab.errors import InputError
@@ -54,9 +55,33 @@ class Model:
         """The adults' and the juveniles' catchability at ``theta``, as a column."""
         return floats(self.fixed * np.exp(self.free * theta[-1]))
 
-    def abundance(self) -> Floats:
+    def winter_stock(self) -> Floats:
         """Each year's fitted adults and recruits together, or NaN where no count bears on them."""
         return np.where(np.roll(self.unknown, -1), np.nan, self.numbers(self.theta).sum(axis=0))
+
+    def abundance(self) -> Floats:
+        """:meth:`winter_stock`, but NaN in a last year whose catch it could not have supplied."""
+        crabs = self.winter_stock()
+        return np.where(crabs > self.needed, crabs, np.nan)
+
+    def correlation(self) -> tuple[float, float, float]:
+        """The errors' correlation, the P that it is above 0, and its factor on a mean's SE.
+
+        The residuals will not do, since a count of adults enters two years' balances. So each
+        year's imbalance is first scaled to be independent if the counts' errors are.
+        """
+        years, paired = len(self.catch), np.flatnonzero(self.surveyed[:-1] & self.surveyed[1:])
+        slopes = self.jacobian(self.theta).toarray()[years + paired, :years]
+        adults, juveniles = self._residuals(self.theta).reshape(2, years)
+        covariance = slopes @ slopes.T + np.diag(1 / self.weights[years + paired])
+        errors, imbalance = np.zeros(years), juveniles[paired] - slopes @ adults
+        errors[paired] = np.linalg.solve(np.linalg.cholesky(covariance), imbalance)
+        n, squares = len(paired), errors @ errors
+        raw = errors[1:] @ errors[:-1] / squares if squares > 1e-9 else -1 / n  # if exact
+        rho = np.clip(raw + (1 + 4 * raw) / n, -0.9, 0.9)  # raw's bias is -(1 + 4 rho) / n
+        # Correlation multiplies the variance of a mean of AR(1) errors by (1 + rho) / (1 - rho).
+        widening = np.sqrt(max((1 + rho) / (1 - rho), 1))
+        return rho, ndtr(-(raw + 1 / n) * np.sqrt(n + 2)), widening
 
     def jacobian(self, theta: Floats) -> sparse.csr_array:
         """The derivatives of each log fitted count by ``theta``: adults first, then juveniles."""

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Floats, positive
+from bluecrab._estimators.numeric import floats, positive
 from bluecrab._estimators.text import ranges
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.stock._model import Model
 
 FEWEST_YEARS = 8
 _COUNTS = ["juveniles", "adults"]
@@ -21,16 +22,16 @@ def _latest_run(table: pd.DataFrame) -> pd.DataFrame:
     surveys = landed.dropna().groupby(run)["year"].agg(["min", "max", "size"])
     if (enough := surveys[surveys["size"] >= FEWEST_YEARS]).empty:
         raise InputError(
-            f"the model needs {FEWEST_YEARS} years that have juveniles, adults and landings, with "
+            f"it needs {FEWEST_YEARS} years that have juveniles, adults and landings, with "
             f"no gap in the landings, and these data have {max(surveys['size'], default=0)}"
         )
     first, last, _ = enough.iloc[-1]
     if len(surveys) > 1:
         gaps = sorted(set(range(surveys["min"].min(), surveys["max"].max())) - set(landed["year"]))
-        warn(
-            f"The landings have a gap at {ranges(gaps)}, and the stock model needs every year's "
-            f"catch. It is fitted to {first} to {last}, the latest run of years that is long "
-            "enough. Add the missing landings to use the other years."
+        leave_out(
+            f"The stock model's estimates outside {first} to {last}",
+            f"The landings have a gap at {ranges(gaps)}, and the model needs every year's catch. "
+            "Add the missing landings to use the other years.",
         )
     return landed[landed["year"].between(first, last)].reset_index(drop=True)
 
@@ -50,7 +51,7 @@ def usable(series: pd.DataFrame) -> pd.DataFrame:
     positive("a count", table.loc[~missed, _COUNTS], or_zero=True)
     if (empty := (table[_COUNTS] == 0).any(axis=1)).any():
         raise InputError(
-            f"the model takes the logarithm of each count, and one is 0 in {ranges(year[empty])}. "
+            f"it takes the logarithm of each count, and one is 0 in {ranges(year[empty])}. "
             "If there was no survey, leave that year's counts blank"
         )
     if missed.any():
@@ -64,34 +65,26 @@ def usable(series: pd.DataFrame) -> pd.DataFrame:
 
 
 def check_scale(table: pd.DataFrame) -> None:
-    """Question a ``table`` whose whole catch is more than its counts, if those are of crabs."""
+    """Refuse a ``table`` whose whole catch is far more than its counts, if those are of crabs."""
     totals = table.dropna().sum()
-    times = totals["catch"] / totals[_COUNTS].sum()
-    doubt = (
-        f"the catch is {times:,.1f} times all the crabs that the survey counted. Check that both "
-        "are for the same waters, and check their units. If the counts are an index, and not "
-        "numbers of crabs, set catchability_ratio"
-    )
-    if times > _BEYOND_BELIEF:
-        raise InputError(doubt)
-    if times > 1:
-        warn(f"The stock is heavily fished, if the data are right: {doubt}.")
+    if (times := totals["catch"] / totals[_COUNTS].sum()) > _BEYOND_BELIEF:
+        raise InputError(
+            f"the catch is {times:,.1f} times all the crabs that the survey counted. Check that "
+            "both are for the same waters, and check their units. If the counts are an index, and "
+            "not numbers of crabs, set catchability_ratio"
+        )
 
 
-def check_catches(table: pd.DataFrame, catchability: Floats) -> None:
-    """Question each catch of ``table`` that is more than its year's counts over ``catchability``.
-
-    ``catchability`` holds the adults' and then the juveniles'.
-    """
-    crabs = table["adults"] / catchability[0] + table["juveniles"] / catchability[1]
-    times = table["catch"] / crabs
-    worst = _BEYOND_BELIEF if times.max() > _BEYOND_BELIEF else 1
-    doubt = (
-        f"the catch of {ranges(table['year'][times > worst])} is larger than the stock that the "
-        "survey found, even with the crabs that it misses. Check those landings and counts, and "
-        "set catchability_ratio if the counts are an index"
-    )
-    if times.max() > _BEYOND_BELIEF:
-        raise InputError(doubt)
-    if times.max() > 1:
-        warn(f"The stock model can fit these data only if a count was too low: {doubt}.")
+def check_catches(table: pd.DataFrame, model: Model) -> None:
+    """Refuse a catch of ``table`` that the ``model``'s errors of counting cannot account for."""
+    counted = floats(model.counts / model.catchability(model.theta))
+    errors = np.abs(np.log((counted / model.numbers(model.theta))[:, model.surveyed]))
+    # A count's SE from the median error, which the catch in question cannot inflate.
+    se = np.median(errors) / 0.6745 * np.sqrt(errors.size / model.df)
+    crabs, luck = counted.sum(axis=0), np.exp(3 * se)
+    if (beyond := (model.needed > luck * crabs) | (model.catch > _BEYOND_BELIEF * crabs)).any():
+        raise InputError(
+            f"the catch of {ranges(table['year'][beyond])} is larger than the stock that the "
+            "survey found could supply, even with the crabs that it misses. Check those landings "
+            "and counts, and set catchability_ratio if the counts are an index"
+        )

@@ -55,7 +55,8 @@ def exploitation_rates(fit: Fit, survey_u: pd.DataFrame, landings: pd.DataFrame)
     ``survey_u`` is from :func:`bluecrab.dredge.exploitation`, and gives the column ``sharov``.
     ``with_recreation`` adds the recreational catch, ``with_all_juveniles`` also adds the juveniles
     that the survey misses, and ``model`` uses the fitted stock. ``reported`` is the agency's, where
-    ``landings`` has it. The first two are blank for an index, which is no count of crabs.
+    ``landings`` has it. The first two are blank for an index, which is no count of crabs. A
+    step is blank where it would take more crabs than there were.
     """
     table = fit.series.set_index("year")
     total = survey_u[survey_u["group"] == "total"].set_index("year")[["u", "abundance"]]
@@ -66,9 +67,9 @@ def exploitation_rates(fit: Fit, survey_u: pd.DataFrame, landings: pd.DataFrame)
     )
     reported = landings.reindex(columns=["year", "reported_female_exploitation"]).astype(float)
     rates = {
-        "sharov": total["u"],
-        "with_recreation": table["catch"] / total["abundance"],
-        "with_all_juveniles": table["catch"] / crabs,
+        "sharov": total["u"].where(total["u"] < 1),
+        "with_recreation": (table["catch"] / total["abundance"]).where(lambda u: u < 1),
+        "with_all_juveniles": (table["catch"] / crabs).where(lambda u: u < np.exp(-fit.M / 2)),
         "model": fit.of("u")["estimate"],
         "reported": reported.groupby("year")["reported_female_exploitation"].first(),
     }

@@ -12,9 +12,11 @@ from bluecrab.survey._status import (
     reference_points,
     status,
 )
+from bluecrab.survey._stock import StockModel, stock_model
 
 __all__ = [
     "Estimates",
+    "StockModel",
     "counts",
     "fishing",
     "fishing_points",
@@ -24,4 +26,5 @@ __all__ = [
     "reference_points",
     "series",
     "status",
+    "stock_model",
 ]
