@@ -40,7 +40,7 @@ _REFUSAL = (
 
 def _visible() -> list[Path]:
     """Only the parts that a lab needs: a checkout, or Python's own folder, may hold anything."""
-    python = Path(sys.executable).resolve().parents[1]
+    python = str(Path(sys.executable).resolve().parents[1])
     prefixes = ["/", "/usr", "/usr/local", python, sys.base_prefix, sys.prefix]
     parts = ["bin", "lib", "lib64", "pyvenv.cfg"]
     paths = [Path(prefix, part) for prefix in prefixes for part in parts]
