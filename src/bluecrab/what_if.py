@@ -104,7 +104,8 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
 
     @cache
     def frame(rate: float | None) -> pd.DataFrame:
-        cells = recreational.harvest(*tables, recreational_reporting=rate, **choices).by_month
+        result = recreational.harvest(*tables, recreational_reporting=rate, **choices)
+        cells = result.by_month if result.totals["harvest"].notna().all() else result.by_month[:0]
         return cells.groupby("month")["harvest"].sum(min_count=1).dropna().reset_index()
 
     if in_use is None:

@@ -70,10 +70,14 @@ def test_daily_counts_match_a_sandwich_built_on_statsmodels():
     assert (row["lower"], row["upper"]) == pytest.approx(-glm.params[1] + np.array([-reach, reach]))
 
 
-def test_a_rate_that_changes_is_flagged():
+def test_a_rate_that_changes_is_left_out():
     days, totals = np.array([1, 2, 4, 7, 10, 15, 20]), np.array([200, 150, 85, 47, 28, 17, 15])
-    with pytest.warns(DataWarning, match="cohort A is not constant"):
-        row = juvenile.decay(scrapes(days, totals), methods=["daily_counts"]).iloc[0]
+    with pytest.warns(DataWarning, match="Left out: The rate of cohort A.*constant"):
+        rates = juvenile.decay(scrapes(days, totals), methods=METHODS).set_index("method")
+    assert rates.drop("log_mean").filter(regex="^rate|lower|upper").isna().all(axis=None)
+    slope = np.polyfit(days, np.log(totals), 1)[0]
+    assert rates["rate_per_day"]["log_mean"] == pytest.approx(-slope)
+    row = rates.loc["daily_counts"]
     glm = sm.GLM(totals, sm.add_constant(days), sm.families.Poisson()).fit(tol=1e-12)
     score = glm.score_test(exog_extra=days[:, None] ** 2.0)[0].item()
     dispersion = max((glm.pearson_chi2 - score) / 4, 1)
@@ -156,10 +160,18 @@ def test_steady_emigration_is_projected_to_its_true_share():
 def test_no_share_passes_one():
     with pytest.warns(DataWarning, match="outnumber the fitted loss"):
         row = share([0, 0, 300], tagged=[100, 99, 98])
-    assert row[["share_counted", "share_projected", "share_of_decay"]].tolist() == [1, 1, 1]
+    assert row[["share_counted", "share_projected", "share_of_decay"]].isna().all()
     with pytest.warns(DataWarning, match="than were released"):
         assert np.isnan(share([900, 0])["share_counted"])
     assert np.isnan(share([300, 0], tagged=[98, 99, 100])["share_counted"])
+
+
+def test_one_tide_a_day_puts_fewer_ebbs_before_the_first_tow():
+    seine = pd.DataFrame({"cohort": "A", "tide": list("abcd"), "origin": "hatchery", "minutes": 30})
+    tows = scrapes([2, 3, 4], [8, 4, 2]).assign(released=800)
+    tables = seine.assign(count=[8, 4, 2, 1]), tows, juvenile.decay(tows)
+    early = [juvenile.emigration_share(*tables, tide_hours=h)["left_early"][0] for h in (12, 24)]
+    assert early == [15, 12]
 
 
 def zoned(days, outside, tagged, area=20.0):
@@ -174,7 +186,7 @@ def test_tows_outside_the_release_area_stay_out_of_the_decay():
     assert rates["rate_per_day"].tolist() == pytest.approx([np.log(2)] * 3)
     row = juvenile.emigration_share(SEINE, tows, rates).iloc[0]
     assert row["lost"] == pytest.approx(10 + 790 * 7 / 8)
-    with pytest.warns(DataWarning, match="Cohort B has no tow inside"):
+    with pytest.warns(DataWarning, match="cohort B. It has no tow inside"):
         juvenile.decay(pd.concat([tows, tows.tail(1).assign(cohort="B")]))
     with pytest.raises(InputError, match="no tow inside"):
         juvenile.decay(tows.tail(2))

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 from support import ROOT, outside
 
-from bluecrab import DataWarning, InputError, audit, juvenile
+from bluecrab import InputError, audit, juvenile
 
 # Their expected values are from R's survival 3.5.3, by default and with conf.type = "log-log".
 MEDIAN = ["median_days", "lower", "upper", "log_log_lower", "log_log_upper"]
@@ -58,9 +58,8 @@ def test_the_medians_limits_match_survfit(days, died, expected):
     assert found.tolist() == pytest.approx(expected, nan_ok=True)
 
 
-def test_deaths_with_no_ties_are_sent_to_the_log_log_limits():
-    with pytest.warns(DataWarning, match="group A share a day"):
-        found = juvenile.median_survival(curve(range(1, 21), 1))
+def test_deaths_with_no_ties_have_both_pairs_of_limits():
+    found = juvenile.median_survival(curve(range(1, 21), 1))
     assert found[MEDIAN].iloc[0].tolist() == [10.5, 7, 16, 5, 15]
 
 

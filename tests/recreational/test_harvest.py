@@ -128,7 +128,9 @@ def test_the_bootstrap_matches_the_delta_method_and_includes_reporting():
 
 def test_an_area_with_no_commercial_returns_is_named_and_left_out():
     back = BACK.query("not (area == 'creek' and sector == 'commercial')")
-    with pytest.warns(DataWarning, match=r"movement method has no ratio for creek, cove.*18\.0%"):
+    with pytest.warns(
+        DataWarning, match=r"movement method has no ratio for creek, cove.*18\.0%.*other areas"
+    ):
         table = harvest(back, **KNOWN).loc["movement"]
     assert np.isnan(table["harvest"]["creek"])
     assert table.loc["total", ["harvest", "commercial"]].tolist() == pytest.approx(

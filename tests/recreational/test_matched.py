@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 from support import ROOT
 
-from bluecrab import DataWarning, InputError, recreational
+from bluecrab import DataWarning, InputError, recreational, what_if
 from bluecrab.tables import Data
 
 ALL = ["standard", "movement", "matched"]
@@ -98,6 +98,44 @@ def test_an_area_closed_to_commercial_crabbers_has_no_limits():
     assert table.xs("creek", level="area")[["lower", "upper"]].isna().all(axis=None)
 
 
+def test_a_total_that_lacks_much_of_the_fishery_is_left_out():
+    tables = study(("creek", 7, 0, 20), ("bay", 7, 200, 10))
+    with pytest.warns(DataWarning, match="Left out: The total.*creek, with 50.0%"):
+        result = recreational.harvest(*tables, methods="matched", **KNOWN)
+    found = result.by_area.set_index("area")["harvest"]
+    assert found.to_dict() == pytest.approx(
+        {"creek": np.nan, "bay": 50, "total": np.nan}, nan_ok=True
+    )
+    assert recreational.other_landings(result, tables[3]).empty
+    assert what_if.reporting(*tables, **KNOWN).empty
+
+
+def test_a_season_that_the_tags_cannot_show_is_in_the_limits():
+    tables = study(("a", 6, 4000, 4000), ("b", 7, 4000, 400), months=(6, 7))
+    with pytest.warns(DataWarning, match="cannot show a season"):
+        row = harvest(tables, methods="matched").loc["matched", "total"]
+    # If the ratio halves from June to July, a has 1,500 and b 300; if it doubles, 3,000 and 150.
+    assert row["lower"] < 1800 < row["harvest"] < 3150 < row["upper"]
+
+
+@pytest.mark.parametrize(
+    ("lead", "given"), [("matched", ["matched"]), ("movement", ["matched", "movement"])]
+)
+def test_a_method_that_the_tags_reject_is_given_only_on_request(lead, given):
+    with pytest.warns(DataWarning) as said:
+        table = harvest(two_years(last_july=2000), lead=lead).dropna(subset="harvest")
+    assert table.index.unique("method").tolist() == given
+    assert any("Left out: The harvest by the standard" in str(each.message) for each in said)
+
+
+def test_only_the_second_month_needs_the_rates_of_loss():
+    tables = study(("creek", 7, 50, 20))[:3]
+    both = recreational.exploitation(*tables, year=2030, **KNOWN)
+    for name in ("deaths_per_month", "molts_per_month", "shed_per_day"):
+        first = recreational.exploitation(*tables, year=2030, **KNOWN, **{name: None})
+        pd.testing.assert_frame_equal(first, both.query("month == 1").reset_index(drop=True))
+
+
 def test_returns_with_no_area_count_where_they_were_released():
     releases, back, *rest = study(("creek", 7, 50, 20))
     with pytest.warns(DataWarning, match="50 commercial and 20 recreational returns give no area"):
@@ -133,7 +171,7 @@ def test_only_standard_tags_are_corrected_and_within_their_area():
 def test_exploitation_never_passes_one():
     releases, back, areas, _ = study(("creek", 7, 40, 30), ("bay", 7, 10, 0))
     rates = {"commercial_reporting": 0.5, "recreational_reporting": 1}
-    with pytest.warns(DataWarning, match="In creek, more tagged crabs"):
+    with pytest.warns(DataWarning, match="in creek. More tagged crabs"):
         table = recreational.exploitation(
             releases.assign(standard_tags=100), back, areas, year=2030, methods=ALL, **rates
         )

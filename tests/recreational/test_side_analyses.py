@@ -81,7 +81,7 @@ def test_reporting_by_area_has_exact_limits_and_stops_at_one():
     share = np.array(stats.binomtest(80, 120).proportion_ci())
     found = table.loc["creek", ["rate", "lower", "upper"]].tolist()
     assert found == pytest.approx([0.5, *share / (1 - share) / 4])
-    assert table.loc["bay", "rate"] == 1  # 100 / 400 over 10 / 100 is 2.5
+    assert np.isnan(table.loc["bay", "rate"])  # 100 / 400 over 10 / 100 is 2.5
     assert table.loc["bay", ["lower", "upper"]].isna().all()
 
 
@@ -93,9 +93,13 @@ def test_reporting_by_sex_needs_the_column():
     assert table["standard_tags"].add(table["high_reward_tags"]).tolist() == [2261] * 2 + [4539] * 2
 
 
-def test_pooling_the_sexes_warns():
-    with pytest.warns(DataWarning, match="more than one sex"):
-        harvest(RELEASES.assign(sex=["male", "female"]), **KNOWN)
+def test_pooling_the_sexes_is_a_doubt(tmp_path):
+    tables = simulate.tag_study().tables
+    tables["releases"]["sex"] = np.resize(["male", "female"], len(tables["releases"]))
+    for name, table in tables.items():
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+    with pytest.raises(InputError, match="more than one sex"):
+        Data(tmp_path).check()
 
 
 def test_another_column_of_the_releases_is_ignored():

@@ -18,7 +18,7 @@ RELEASE = pd.Timestamp("2101-07-01")
 
 
 def heard(function, *arguments, **options):
-    """A result, and the numbers of the cohorts or groups that its warnings name."""
+    """A result, and the numbers of the cohorts that its warnings name."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         result = function(*arguments, **options)
@@ -96,11 +96,10 @@ def survival(rng, n, **design):
 
 def median(rng, n, **design):
     """With daily checks the truth is the median of the days recorded. A blank limit is open."""
-    table, said = heard(juvenile.median_survival, juvenile.kaplan_meier(fates(rng, n, **design)))
+    table = juvenile.median_survival(juvenile.kaplan_meier(fates(rng, n, **design)))
     truth = 8 if design.get("daily", True) else 7.5
     log = table.assign(truth=truth, estimate=table["median_days"], warned=False, method=LOG)
     log_log = log.assign(lower=log["log_log_lower"], upper=log["log_log_upper"], method=LOG_LOG)
-    log["warned"] = log["group"].isin(said)
     return pd.concat([log, log_log]).fillna({"lower": 0, "upper": np.inf})
 
 
@@ -183,7 +182,7 @@ WORLDS = [
         for more, catch in (("", 3), ("; ten times the catch", 30))
     ),
     *trial_worlds("The paper's design"),
-    *trial_worlds("Exact times of death", median_excuse="warns", daily=False),
+    *trial_worlds("Exact times of death", median_excuse="near", daily=False),
     *trial_worlds("Only 14 crabs", crabs=14),
     *trial_worlds("Most deaths come early", shape=0.5),
     *trial_worlds("Many crabs escape", escapes=0.07),

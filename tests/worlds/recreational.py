@@ -196,7 +196,7 @@ TOTAL = {
     "Crabs move three times as much": (Bay(moving=0.036), ""),
     "The season came earlier the year before": (Bay(last_season=EARLY), ""),
     "A third of sport returns give no area": (Bay(unplaced=1 / 3), ""),
-    "Tags that cannot show a season": (Bay(dates="staggered", days=8, tags=3), "warns"),
+    "Tags that cannot show a season": (Bay(dates="staggered", days=8, tags=3), "near"),
     "Creek crabbers report half as often": (Bay(creek_reporting=0.5), "assumption"),
     "A third of high rewards go unreported": (Bay(high_reporting=2 / 3), "assumption"),
     "Tags are released beside piers": (Bay(pier=3), "assumption"),

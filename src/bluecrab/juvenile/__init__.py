@@ -2,7 +2,12 @@
 
 from bluecrab.juvenile._contrasts import night_ratio, outside_ratio
 from bluecrab.juvenile._decay import against_adults, daily_density, decay
-from bluecrab.juvenile._emigration import emigration_rates, emigration_share, origin_ratio
+from bluecrab.juvenile._emigration import (
+    TIDE_HOURS as TIDE_HOURS,
+    emigration_rates,
+    emigration_share,
+    origin_ratio,
+)
 from bluecrab.juvenile._molts import growth, intermolt, proportion, tag_retention
 from bluecrab.juvenile._trials import kaplan_meier, log_rank, median_survival
 

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
+from bluecrab._estimators.frames import optional
 from bluecrab._estimators.numeric import (
     DAYS_PER_YEAR,
     Z95,
@@ -22,10 +23,10 @@ from bluecrab._estimators.numeric import (
     t95,
 )
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out, warn
 
 FEWEST_DAYS = 3  # two days fix a line, but say nothing of whether it is one
-_BENT = 0.05  # the P value below which a cohort's rate is said to change
+_BENT = 0.01  # the P value below which a cohort's rate is said to change
 
 
 def is_second(table: pd.DataFrame, column: str, first: str, second: str) -> Bools:
@@ -174,8 +175,8 @@ def decay(
         out days with no tagged crabs. ``counts`` is a quasi-Poisson regression of each tow's
         count, with a dispersion of at least 1. ``daily_counts``, which the book recommends, has
         the same rate, with limits that hold when the gear does better on some days than on
-        others. It alone tests whether the rate is constant: it adds ``constant_rate_p``, and
-        warns if that is below 0.05.
+        others. It alone tests whether the rate is constant: it adds ``constant_rate_p``. If
+        that is below 0.01, the cohort has no rate by either method for counts.
 
     Returns
     -------
@@ -200,12 +201,20 @@ def decay(
     if tows.empty:
         raise InputError("scrapes has no tow inside the release area, so decay has nothing to fit")
     for cohort in scrapes.loc[~scrapes["cohort"].isin(tows["cohort"]), "cohort"].unique():
-        warn(f"Cohort {cohort} has no tow inside the release area, so it has no rate.")
+        leave_out(f"The rate of cohort {cohort}", "It has no tow inside the release area.")
     sampled = days.groupby("cohort", sort=False).size()
     table = pd.concat(_fit(method, tows, days, sampled) for method in methods)
     table = table.sort_index(kind="stable").reset_index(drop=True)
     table["days_left_out"] = table["days_sampled"] - table["days_used"]
+    bent = table.loc[optional(table, "constant_rate_p") < _BENT, "cohort"]
+    for cohort in bent:
+        leave_out(
+            f"The rate of cohort {cohort} by the counts",
+            "Its catches reject a constant rate at 1%. Give its early and late tows different "
+            "cohort names, to get a rate for each period.",
+        )
     reasons = {
+        "the rate is not constant": table["cohort"].isin(bent) & (table["method"] != "log_mean"),
         "fewer than three sampling days": table["days_sampled"] < FEWEST_DAYS,
         "fewer than three days with tagged crabs": table["days_used"] < FEWEST_DAYS,
         "no tagged crabs, or all on the first or last day": table["rate_per_day"].isna(),
@@ -226,8 +235,6 @@ def decay(
     back = ["initial_density", "days_used", "days_left_out", "reason"]
     if "daily_counts" in methods:
         back.append("constant_rate_p")
-        for cohort in table.loc[table["constant_rate_p"] < _BENT, "cohort"]:
-            warn(f"The rate of cohort {cohort} is not constant, so its limits may not hold.")
     return table.assign(**columns)[front + back]
 
 
@@ -238,13 +245,14 @@ def by_counts(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 @sourced
-def against_adults(rates: pd.DataFrame, *, adult_mortality: float = 0.9) -> pd.DataFrame:
+def against_adults(rates: pd.DataFrame, *, adult_mortality: float | None = 0.9) -> pd.DataFrame:
     """Each cohort's best rate, also as a multiple of the adults' rate.
 
     ``rates`` is from :func:`decay`, and ``adult_mortality`` is an instantaneous rate per year.
+    Its default is the Chesapeake's. With None, the multiple is blank.
     """
     table = by_counts(rates).dropna(subset="rate_per_day")
     for cohort in table.loc[table["rate_per_day"] <= 0, "cohort"]:
         warn(f"The catches of cohort {cohort} did not fall, so they show no rate of loss.")
-    multiple = table["rate_per_year"] / positive("adult_mortality", adult_mortality)
-    return table.assign(times_adult_rate=multiple)
+    adults = np.nan if adult_mortality is None else positive("adult_mortality", adult_mortality)
+    return table.assign(times_adult_rate=table["rate_per_year"] / adults)

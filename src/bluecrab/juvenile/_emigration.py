@@ -6,11 +6,11 @@ from scipy.special import exprel
 
 from bluecrab._estimators.numeric import floats, poisson_limits, positive, ratio
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import warn
+from bluecrab.errors import leave_out
 from bluecrab.juvenile._decay import by_counts, inside_by_day
 from bluecrab.juvenile._molts import proportion
 
-_EBBS_PER_DAY = 24 / 12.42  # the lunar tide's period, in hours
+TIDE_HOURS = 12.42  # from one ebb to the next in the Chesapeake, which has two a day
 
 
 def seine_totals(emigration: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -49,14 +49,14 @@ def origin_ratio(emigration: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(counts).join(odds.rename(columns={"estimate": "ratio"}))
 
 
-def _seen(emigration: pd.DataFrame, scrapes: pd.DataFrame) -> pd.DataFrame:
+def _seen(emigration: pd.DataFrame, scrapes: pd.DataFrame, ebbs_a_day: float) -> pd.DataFrame:
     """By cohort, the hatchery crabs that left before the first tow and by the last."""
     tows = inside_by_day(scrapes).groupby("cohort")
     cohorts = tows.agg(released=("released", "max"), first=("day", "min"), days=("day", "max"))
     ebbs = emigration[["cohort", "tide"]].drop_duplicates()
     ebbs = ebbs.assign(ebb=ebbs.groupby("cohort").cumcount() + 1).join(cohorts, on="cohort")
     ebbs = ebbs.merge(seine_totals(emigration.query("origin == 'hatchery'"), ["cohort", "tide"]))
-    day = (ebbs["ebb"] - 0.5) / _EBBS_PER_DAY  # the middle of its tidal cycle
+    day = (ebbs["ebb"] - 0.5) / ebbs_a_day  # the middle of its tidal cycle
     ebbs["early"] = ebbs["count"].where(day < ebbs["first"], 0)
     ebbs["count"] = ebbs["count"].where(day < ebbs["days"], 0)
     seen = ebbs.groupby("cohort", sort=False, as_index=False).agg(
@@ -70,41 +70,51 @@ def _seen(emigration: pd.DataFrame, scrapes: pd.DataFrame) -> pd.DataFrame:
 
 @sourced
 def emigration_share(
-    emigration: pd.DataFrame, scrapes: pd.DataFrame, rates: pd.DataFrame
+    emigration: pd.DataFrame,
+    scrapes: pd.DataFrame,
+    rates: pd.DataFrame,
+    *,
+    tide_hours: float = TIDE_HOURS,
 ) -> pd.DataFrame:
     """The share of each cohort's loss, to its last scrape, that the seine accounts for.
 
     ``emigration`` holds the seine's counts. Its tides are taken to be the first after the release,
     in the order listed. ``scrapes`` needs its ``released`` column, and ``rates`` is from
-    :func:`decay`, by either method for counts.
+    :func:`decay`, by either method for counts. ``tide_hours`` is the time from one ebb to the
+    next, and its default is the Chesapeake's.
 
     The crabs that ``left_early``, before the first tow, are no part of the fitted decay. So
     ``lost`` is those, and what the decay takes of the rest. ``share_counted`` takes only the
     crabs seen. ``share_projected`` adds every later ebb, each taking the same fraction of the
     cohort as the last ebb sampled. ``share_of_decay`` is the same without the early crabs, in
-    either the emigrants or the loss. A share that would pass 1 is held there, with a warning.
+    either the emigrants or the loss. A share that would pass 1 is left out.
     """
-    fits = by_counts(rates)
-    table = _seen(emigration, scrapes).merge(fits[["cohort", "rate_per_day"]], on="cohort")
+    fits, ebbs_a_day = by_counts(rates), 24 / float(positive("tide_hours", tide_hours))
+    table = _seen(emigration, scrapes, ebbs_a_day).merge(
+        fits[["cohort", "rate_per_day"]], on="cohort"
+    )
     rate, days, early = (floats(table[name]) for name in ("rate_per_day", "days", "left_early"))
     released, counted = floats(table["released"]), floats(table["counted"])
     too_many = counted > released
     for cohort in table["cohort"][too_many]:
-        warn(f"For cohort {cohort}, the seine caught more hatchery crabs than were released.")
+        leave_out(
+            f"Emigration's share of the loss of cohort {cohort}",
+            "The seine caught more hatchery crabs than were released. Check both numbers.",
+        )
     rate = np.where((rate > 0) & ~too_many, rate, np.nan)  # catches that rise measure no loss
     decayed = -(released - early) * np.expm1(-rate * days)
-    unwatched = np.maximum(days - floats(table["ebbs"]) / _EBBS_PER_DAY, 0)
-    later = floats(table["latest"]) * _EBBS_PER_DAY * unwatched * exprel(-rate * unwatched)
+    unwatched = np.maximum(days - floats(table["ebbs"]) / ebbs_a_day, 0)
+    later = floats(table["latest"]) * ebbs_a_day * unwatched * exprel(-rate * unwatched)
     table = table[["cohort", "released", "counted"]].assign(lost=early + decayed)
-    projected = ratio(counted + later, table["lost"])
-    for cohort in table["cohort"][projected > 1]:
-        warn(
-            f"For cohort {cohort}, the emigrants counted or projected outnumber the fitted loss, "
-            "so a share is held at 100%."
+    shares = table.assign(
+        share_counted=ratio(counted, table["lost"]),
+        share_projected=ratio(counted + later, table["lost"]),
+        share_of_decay=ratio(counted - early + later, decayed),
+    ).filter(like="share_")
+    for cohort in table["cohort"][(shares > 1).any(axis=1)]:
+        leave_out(
+            f"Each share above 100% for emigration from cohort {cohort}",
+            "The emigrants counted or projected outnumber the fitted loss. More ebbs or more tows "
+            "would show which is mistaken.",
         )
-    return table.assign(
-        share_counted=np.minimum(ratio(counted, table["lost"]), 1),
-        share_projected=np.minimum(projected, 1),
-        share_of_decay=np.minimum(ratio(counted - early + later, decayed), 1),
-        left_early=early.astype(int),
-    )
+    return table.join(shares.mask(shares > 1)).assign(left_early=early.astype(int))

@@ -10,7 +10,7 @@ from scipy import stats
 from bluecrab._estimators.frames import stacked
 from bluecrab._estimators.numeric import Z95, Floats, binomial_limits, floats, positive, ratio
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError
 
 
 def _groups(trials: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
@@ -131,9 +131,9 @@ def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
         reads "more than N days".
 
         The limits are the days on which the curve's own limits fall to one half, and are blank if
-        they never do. ``lower`` and ``upper`` are R's default, from the scale of ln S. They run
-        short when few deaths share a day, and a warning then points to ``log_log_lower`` and
-        ``log_log_upper``. Where R has one day for both limits, they are moved apart by the
+        they never do. ``lower`` and ``upper`` are R's default, from the scale of ln S. Those from
+        the band of :func:`kaplan_meier` are ``log_log_lower`` and ``log_log_upper``.
+        Where R has one day for both limits, they are moved apart by the
         shortest gap in the record.
 
     References
@@ -147,11 +147,7 @@ def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
     [[5.5, 4.0, 8.0]]
     """
     groups = curves.groupby("group", sort=False)
-    table = pd.DataFrame({"group": group, **_median(curve)} for group, curve in groups)
-    alone = curves["deaths"].eq(1).groupby(curves["group"], sort=False).sum().to_numpy()
-    for group in table.loc[(alone > table["deaths"] / 2) & table["upper"].notna(), "group"]:
-        warn(f"Few deaths in group {group} share a day, so use its median's log-log limits.")
-    return table
+    return pd.DataFrame({"group": group, **_median(curve)} for group, curve in groups)
 
 
 @sourced

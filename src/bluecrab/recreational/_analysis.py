@@ -32,6 +32,7 @@ class Analysis:
     fits: dict[str, Fit]
     season: pd.DataFrame
     cautions: dict[str, list[str]]  # by method
+    left_out: dict[str, str]  # each result that is blank, and why
 
 
 def _percentiles(tally: Tally, ratios: Floats, harvests: Floats) -> Fit:
@@ -86,6 +87,14 @@ def _gap(fit: Fit, factor: Floats) -> Floats:
         return ratio(np.abs(np.log(factor)), np.log(ratio(fit.upper, fit.lower)) / (2 * Z95))
 
 
+def _without(fit: Fit, what: slice) -> Fit:
+    """The ``fit`` with ``what`` of its harvests blank, which must include the total."""
+    blank = np.zeros_like(fit.harvest)
+    blank[what] = np.nan
+    ends = {name: getattr(fit, name) + blank for name in ("harvest", "lower", "upper")}
+    return replace(fit, **ends, ratios=fit.ratios + blank[:-1, None], draws=fit.draws * np.nan)
+
+
 def analyse(
     tally: Tally, counts: Floats, methods: Sequence[str], choices: Choices, rng: np.random.Generator
 ) -> Analysis:
@@ -115,7 +124,7 @@ def analyse(
         guess = choices.empty_months, factor[-1], _gap(best, factor)[-1]
         shared += _cautions.of_empty_months(tally, result.in_season, *guess)
         best = _either_choice(best, factor)
-    fits, cautions = {}, {}
+    fits, cautions, left_out = {}, {}, {}
     for name in methods:
         if name == MATCHED:
             fit = best
@@ -129,14 +138,27 @@ def analyse(
                 fit = replace(fit, lower=lower, upper=upper)
         # What is still a point has no commercial harvest in season, and so was never measured.
         blank = np.where(fit.lower < fit.upper, 0, np.nan)
-        fits[name] = replace(fit, lower=fit.lower + blank, upper=fit.upper + blank)
-        cautions[name] = [*shared, *_cautions.of_areas(tally, counts, name, fit.included)]
-        if name != MATCHED:
-            cautions[name] += _cautions.of_papers_methods(
-                tally, season, fit.gaps[-1], len(fit.draws)
+        fit = replace(fit, lower=fit.lower + blank, upper=fit.upper + blank)
+        noted = [*shared, *_cautions.of_method(tally, counts, season, name)]
+        parts = dict(_cautions.lacking(tally, counts, name, fit.included))
+        cautions[name] = [text for text, _ in noted]
+        as_printed = name != MATCHED and choices.lead in (None, name)  # the paper's, on request
+        if name != MATCHED and not as_printed and any(breaks for _, breaks in noted):
+            fit = _without(fit, slice(None))
+            left_out[f"The harvest by the {name} method"] = (
+                "It does not allow for what these tags show, as the matched method does. To have "
+                f"it as the paper would compute it, set harvest_method to {name}."
             )
+        elif not as_printed and sum(parts.values()) > _cautions.MISSING:
+            fit = _without(fit, slice(-1, None))
+            left_out[f"The total harvest by the {name} method"] = " ".join(
+                [*parts, "Join such an area with a neighbour to get a total."]
+            )
+        else:
+            cautions[name] += [f"{part} The total is of the other areas." for part in parts]
+        fits[name] = fit
     curves = {"month": np.arange(1, 13), "ratio": pooled.season[0], "sampled": pooled.sampled[0]}
     if MATCHED in methods:
         curves |= {"fitted": result.curve, "linked": season.linked}
     shown = tally.commercial.any(axis=0) | pooled.sampled[0]
-    return Analysis(fits, pd.DataFrame(curves)[shown].reset_index(drop=True), cautions)
+    return Analysis(fits, pd.DataFrame(curves)[shown].reset_index(drop=True), cautions, left_out)

@@ -79,11 +79,13 @@ def shares(
 def other_landings(result: Harvest, commercial: pd.DataFrame) -> pd.DataFrame:
     """The total in crabs, if the ratios of ``result`` held in each year of ``commercial``.
 
-    Areas with no ratio are left out of both the ``harvest`` and the ``commercial`` harvest.
+    Areas with no ratio are left out of both the ``harvest`` and the ``commercial`` harvest. A
+    method with no total has no rows.
     """
     cells = result.ratios.dropna(subset="ratio").merge(commercial, on=["area", "month"])
     cells = cells.assign(harvest=cells["ratio"] * cells["crabs"], commercial=cells["crabs"])
     table = cells.groupby(["method", "year"], as_index=False)[["harvest", "commercial"]].sum()
+    table = table[table["method"].isin(result.totals.dropna(subset="harvest")["method"])]
     return table.assign(percent_of_commercial=100 * ratio(table["harvest"], table["commercial"]))
 
 

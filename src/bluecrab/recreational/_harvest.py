@@ -9,7 +9,7 @@ import pandas as pd
 from bluecrab._estimators.numeric import Seed, positive, ratio
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import one_of, warn
+from bluecrab.errors import leave_out, one_of, warn
 from bluecrab.recreational._analysis import Fit, analyse
 from bluecrab.recreational._reporting import given_rates, rates_in_use
 from bluecrab.recreational._returns import WINDOW_DAYS, first_returns, study_year
@@ -64,6 +64,7 @@ def harvest(
     commercial: pd.DataFrame,
     *,
     methods: Sequence[str] = ("standard", "movement"),
+    lead: str | None = None,
     year: int | None = None,
     window_days: int = WINDOW_DAYS,
     commercial_reporting: float | None = None,
@@ -87,6 +88,9 @@ def harvest(
         by its area of recapture. ``"matched"``, which the book recommends, also files it by its
         month of recapture, measures the season within areas, and corrects only standard tags
         for non-reporting.
+    lead
+        The method whose result you want, if the others are only for comparison. Any other of the
+        paper's methods is then left out where the tags break its assumptions.
     year
         Defaults to the latest with both releases and harvest. Other years feed only the
         seasonal curve.
@@ -116,7 +120,8 @@ def harvest(
     Returns
     -------
     Harvest
-        The harvest in crabs, with 95% limits. Its ``totals`` has a row for each method.
+        The harvest in crabs, with 95% limits. Its ``totals`` has a row for each method. A total
+        that lacks over 5% of the fishery is blank, unless you asked for the paper's method.
 
     Warns
     -----
@@ -144,20 +149,17 @@ def harvest(
     year = study_year(releases, commercial, year)
     given = given_rates(commercial_reporting, recreational_reporting)
     rates_in_use(releases, recaptures, year, given)  # names a rate that cannot be estimated
-    if "sex" in releases and releases["sex"].str.lower().nunique() > 1:
-        warn(
-            "The releases are of more than one sex, and the ratios pool them. If only one is in "
-            "commercial_harvest, keep only its releases, and give the reporting rates of all."
-        )
     returns = first_returns(releases, recaptures)
     tally = Tally(releases, returns, areas, commercial, year=year, window_days=window_days)
 
     choices = Choices(
-        tuple(given), empty_months, anchor, replicates, empty_months_known, same_season
+        tuple(given), empty_months, anchor, replicates, empty_months_known, same_season, lead
     )
     found = analyse(tally, tally.counts, chosen(methods), choices, np.random.default_rng(rng))
     for caution in dict.fromkeys(text for texts in found.cautions.values() for text in texts):
         warn(caution)
+    for result, why in found.left_out.items():
+        leave_out(result, why)
 
     fits = found.fits
     index = pd.MultiIndex.from_product([list(fits), list(tally.areas), range(1, 13)])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from scipy import special
 
@@ -41,13 +42,13 @@ def molting(
     *,
     median: float | None = None,
     sd: float | None = None,
-    otherwise: float = MOLTS_PER_MONTH,
+    otherwise: float | None = MOLTS_PER_MONTH,
 ) -> pd.DataFrame:
     """The ``releases``, each with the share ``molted`` in 30 days and the ``basis`` of that share.
 
     A release's own ``molted`` comes first. Next come its ``degree_days``, if the degree-days to
     molting are given as a normal curve with a ``median`` and ``sd``. The rest take the share
-    ``otherwise``.
+    ``otherwise``, whose default is the Chesapeake's. With None, they are blank.
     """
     known = releases.reindex(columns=["molted", "degree_days"]).astype(float)
     offers = pd.DataFrame({"given": known["molted"]})
@@ -60,6 +61,6 @@ def molting(
         raise InputError("the molting curve needs both molt_median and molt_sd")
     elif (known["degree_days"].notna() & known["molted"].isna()).any():
         warn("The degree_days are not used. Give the curve, as molt_median and molt_sd.")
-    offers["constant"] = otherwise
-    basis = offers.notna().idxmax(axis=1)
+    offers["constant"] = np.nan if otherwise is None else otherwise
+    basis = offers.notna().idxmax(axis=1).where(offers.notna().any(axis=1))
     return releases.assign(molted=offers.bfill(axis=1).iloc[:, 0], basis=basis)

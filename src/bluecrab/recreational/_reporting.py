@@ -83,7 +83,7 @@ def reporting_by(releases: pd.DataFrame, recaptures: pd.DataFrame, column: str) 
     ``releases`` and ``recaptures`` are as for :func:`harvest`. The column may be ``area`` or
     ``sex``; without it there are no rows. Groups have few high-reward returns, so the rate is held
     to at most 1, and its limits are exact: given all of a group's returns, the standard ones are
-    about binomial.
+    about binomial. It is blank if the returns reject every rate up to 1.
     """
     out = dated(releases)
     out[column] = out.get(column, np.nan)
@@ -94,7 +94,7 @@ def reporting_by(releases: pd.DataFrame, recaptures: pd.DataFrame, column: str) 
     lower, upper = (reporting_rate(p, standard_tags, 1 - p, high_tags) for p in (least, most))
     limited = np.isfinite(rate) & (lower < 1)  # no rate up to 1 fits the others
     return table.assign(
-        rate=np.minimum(rate, 1),
+        rate=np.where(limited, np.minimum(rate, 1), np.nan),
         lower=np.where(limited, lower, np.nan),
         upper=np.where(limited, np.minimum(upper, 1), np.nan),
     )
@@ -134,7 +134,8 @@ def rates_in_use(
     )
     for row in table[np.isnan(given) & (rates > 1)].itertuples():
         warn(
-            f"The {row.sector} reporting rate of {year} is above 1, which no true rate can be. It "
-            f"rests on {row.high_returned} high-reward returns. Capping it would bias the ratio."
+            f"The {row.sector} reporting rate of {year} is estimated above 1, from "
+            f"{row.high_returned} high-reward returns. It is not capped, which keeps the harvest "
+            "unbiased, and the harvest's limits allow for its error."
         )
     return rates

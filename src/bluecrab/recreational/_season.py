@@ -18,11 +18,12 @@ class Season:
     """``log`` is ln g by month. The tags can compare two months only if they share a ``group``."""
 
     returns: Floats  # sectors × months: all those that it was fitted to
+    covariance: Floats
     log: Floats = field(default_factory=lambda: np.zeros(12))
-    covariance: Floats = field(default_factory=lambda: np.zeros((12, 12)))
     group: Ints = field(default_factory=lambda: np.arange(12))
     dispersion: float = 1.0
     misfit: tuple[float, ...] = (0, 0, 0, 0)  # -2 ln L, parameters, Pearson's χ², and its df
+    p_value: float = 1.0  # the lesser P: of one season for all years, and of no scatter about it
     own_year: bool = False  # whether other years were set aside, because their seasons differed
 
     @property
@@ -48,16 +49,17 @@ def fit_season(commercial: Floats, recreational: Floats) -> Season:
     returns = commercial + recreational
     by_month = floats([commercial.sum(axis=0), recreational.sum(axis=0)])
     telling = commercial.any(axis=1) & recreational.any(axis=1) & ((returns > 0).sum(axis=1) > 1)
+    steps = np.diff(np.eye(12), axis=0) / STEP
+    prior = steps.T @ steps + 1  # the 1 fixes the scale of g, which is arbitrary
     if not telling.any():
-        return Season(by_month)
+        return Season(by_month, floats(np.linalg.inv(prior)))
     seen = returns[telling] > 0
     _, group = connected_components(seen.T @ seen)
     row, month = np.nonzero(seen)
     n, r = returns[telling][seen], recreational[telling][seen]
     design = np.hstack([np.eye(12)[month], np.eye(len(seen))[row]])
-    steps = np.diff(np.eye(12), axis=0) / STEP
     penalty = np.zeros((design.shape[1],) * 2)
-    penalty[:12, :12] = steps.T @ steps + 1  # the 1 fixes the scale of g, which is arbitrary
+    penalty[:12, :12] = prior
 
     def loss(beta: Floats) -> tuple[float, Floats]:
         odds = design @ beta
@@ -73,10 +75,11 @@ def fit_season(commercial: Floats, recreational: Floats) -> Season:
     share, covariance = special.expit(design @ beta), np.linalg.inv(information(beta))
     leverage = n * share * (1 - share) * (design @ covariance * design).sum(axis=1)
     chi2, df = _pearson(r, n, share, leverage)
-    dispersion = chi2 / df if df >= _FEWEST_DF and special.chdtrc(df, chi2) < 0.05 else 1.0
+    p = special.chdtrc(df, chi2) if df >= _FEWEST_DF else 1.0
+    dispersion = chi2 / df if p < 0.05 else 1.0
     covariance = floats(np.linalg.inv(information(beta, dispersion))[:12, :12])
     misfit = 2 * loss(beta)[0] - float(beta @ penalty @ beta), leverage.sum(), chi2, df
-    return Season(by_month, beta[:12], covariance, group.astype(np.int64), dispersion, misfit)
+    return Season(by_month, covariance, beta[:12], group.astype(np.int64), dispersion, misfit, p)
 
 
 def season_of_year(returns: Floats, years: Ints, year: int) -> Season:
@@ -97,4 +100,5 @@ def season_of_year(returns: Floats, years: Ints, year: int) -> Season:
         p_value = special.fdtrc(extra, df, gain / extra / (chi2 / df))
     else:
         p_value = special.chdtrc(extra, gain)
-    return replace(apart[year], own_year=True) if p_value < _DIFFERS else pooled
+    own = replace(apart[year], own_year=True, p_value=min(p_value, apart[year].p_value))
+    return own if p_value < _DIFFERS else pooled

@@ -32,6 +32,7 @@ class Choices:
     replicates: int = 0
     empty_months_known: bool = False
     same_season: bool = False
+    lead: str | None = None
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import pandas as pd
 from bluecrab import juvenile, mortality
 from bluecrab._estimators.numeric import DAYS_PER_YEAR
 from bluecrab._estimators.source import published, source_of, with_source
+from bluecrab.errors import quietly
 from bluecrab.tables import Data, quoted
 
 _ADULT_WIDTH_MM = 143.9  # the mean of the tagged females (Lambert et al. 2006, Results)
@@ -38,7 +39,10 @@ def _is_the_example(scrapes: pd.DataFrame) -> bool:
 
 
 def loss_by_size(
-    scrapes: pd.DataFrame | None, joint: mortality.Joint | None = None, *, width_mm: float = 20.0
+    scrapes: pd.DataFrame | None,
+    joint: mortality.Joint | None = None,
+    *,
+    width_mm: float | None = 20.0,
 ) -> pd.DataFrame:
     """Yearly loss against width: the dissertation's, your own cohorts', and the adults' M.
 
@@ -49,14 +53,16 @@ def loss_by_size(
     joint
         The joint estimate of M for adults, if it is to be included.
     width_mm
-        The carapace width at which to place the cohorts of ``scrapes``, in millimetres.
+        The carapace width at which to place the cohorts of ``scrapes``, in millimetres. The
+        default is that of the dissertation's crabs. With None, the cohorts are left out.
     """
     parts = [with_source(juvenile_ranges())]
-    if scrapes is not None and not _is_the_example(scrapes):
-        rates = juvenile.decay(scrapes, methods=["daily_counts"]).query("rate_per_day > 0")
+    if scrapes is not None and width_mm is not None and not _is_the_example(scrapes):
+        with quietly():  # the juvenile chapter says which cohorts have no rate
+            rates = juvenile.decay(scrapes, methods=["daily_counts"]).query("rate_per_day > 0")
         rates = rates[["rate_per_year", "per_year_lower", "per_year_upper"]]
         apart = np.linspace(0.94, 1.06, len(rates))  # so that the cohorts do not hide each other
-        labels = {"what": "Your cohorts, at an assumed width", "source": source_of(scrapes)}
+        labels = {"what": "Your cohorts", "source": source_of(scrapes)}
         rates = rates.set_axis(["rate", "lower", "upper"], axis=1)
         parts.append(rates.assign(**labels, width_mm=width_mm * apart))
     if joint:

@@ -37,8 +37,13 @@ def _called_for(data: "Data") -> Iterator[str]:
         yield from ("fishing_starts", "fishing_ends")
     if own("scrapes"):
         yield from ("adult_mortality", "juvenile_width_mm")
+        if own("emigration") and "released" in data["scrapes"]:
+            yield "tide_hours"
     if own("releases"):
-        yield from ("deaths_per_month", "molts_per_month", "shed_per_day", "peak_month")
+        yield from ("deaths_per_month", "shed_per_day", "peak_month")
+        molts = ["molted", "degree_days"] if data.settings.molt_median else ["molted"]
+        if data["releases"].reindex(columns=molts).isna().all(axis=1).any():
+            yield "molts_per_month"
 
 
 def wanted(data: "Data") -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from bluecrab import dredge, recreational, stock
+from bluecrab import dredge, juvenile, recreational, stock
 from bluecrab.errors import InputError, nearest
 from bluecrab.tables._columns import Column
 from bluecrab.tables._table import Report
@@ -102,6 +102,7 @@ _fact("recoveries_", "fishing_ends", "When fishing ends, as a share of each peri
 
 _fact("scrapes", "adult_mortality", "Adult M per year, to compare with decay", stock.BAY_M, 20)
 _fact("scrapes", "juvenile_width_mm", "Width of the juveniles that were released", 20.0, 200)
+_fact("scrapes", "tide_hours", "Hours from one ebb to the next", juvenile.TIDE_HOURS, 48)
 
 _fact("releases", "deaths_per_month", "Share of tagged animals that die in a month", 0.075, 1, 0)
 _fact(

@@ -259,6 +259,15 @@ def _molts(table: Table, tables: dict[str, Table]) -> None:
     table.query(table.matters(odd, growth - 1), "width_after_mm", why)
 
 
+def _releases(table: Table, _: dict[str, Table]) -> None:
+    if "sex" in table.frame and table.frame["sex"].str.lower().nunique() > 1:
+        why = (
+            "the releases are of more than one sex, and the ratios pool them. If only one is in "
+            "commercial_harvest, keep only its releases, and give the reporting rates of all"
+        )
+        table.doubt("the sexes", why)
+
+
 def _commercial_harvest(table: Table, tables: dict[str, Table]) -> None:
     tags = (tables["recaptures"].frame["sector"] == "commercial").sum()
     if (landed := table.frame["crabs"].sum()) < 100 * tags:
@@ -276,6 +285,7 @@ _REVIEWS: dict[str, Callable[[Table, dict[str, Table]], None]] = {
     "catchability": lambda table, _: _standard_errors(table, "q"),
     "depletion": _depletion,
     "landings": _landings,
+    "releases": _releases,
     "survey_series": _series,
     "winter_mortality": _winter_mortality,
     "exploitation": lambda table, _: _standard_errors(table, "u"),
