@@ -24,18 +24,19 @@ def test_a_reference_point_itself_is_on_its_upper_side():
 
 def test_more_landed_than_counted_is_warned_of_at_the_callers_line():
     landings = pd.DataFrame({"year": [2031, 2032], "crabs": [5e6, 30e6]})
-    with pytest.warns(DataWarning, match="In 2032, more crabs were landed") as caught:
+    with pytest.warns(DataWarning, match="Left out: u and F .* 2032. More crabs") as caught:
         table = dredge.fishing(stock("total", [10, 10]), landings)
-    assert table["u"].tolist() == [0.5, 3]
+    assert table["u"].tolist() == pytest.approx([0.5, np.nan], nan_ok=True)
     assert caught[0].filename == __file__
 
 
-def test_the_forecast_leaves_out_its_own_year_and_warns_beyond_the_data():
-    crabs = stock("total", [10, 20, 30, 40])
-    landings = crabs[["year"]].assign(crabs=[5e6, 10e6, 15e6, 1e6])
-    with pytest.warns(DataWarning, match="beyond"):
-        ahead = dredge.landings_forecast(crabs, dredge.fishing(crabs, landings))
-    assert ahead[["year", "crabs"]].iloc[0].tolist() == pytest.approx([2034, 20e6])
+def test_the_forecast_leaves_out_its_own_year_and_is_not_made_beyond_the_data():
+    crabs = stock("total", [10, 20, 30, 24])
+    rates = dredge.fishing(crabs, crabs[["year"]].assign(crabs=[5e6, 10e6, 15e6, 1e6]))
+    ahead = dredge.landings_forecast(crabs, rates)
+    assert ahead[["year", "crabs"]].iloc[0].tolist() == pytest.approx([2034, 12e6])
+    with pytest.warns(DataWarning, match="Left out: The forecast .* beyond"):
+        assert dredge.landings_forecast(stock("total", [10, 20, 30, 40]), rates).empty
 
 
 def test_the_tows_replace_the_series_only_where_both_have_the_year():
@@ -49,9 +50,8 @@ def test_a_given_q_is_used_before_experiments_and_a_vessel_without_one_is_named(
     passes = tows.merge(pd.DataFrame({"experiment": "1", "pass": [1, 2, 3]}), how="cross")
     experiments = dredge.depletion(passes.assign(catch=0))
     given = pd.DataFrame({"vessel": ["A"], "first_year": 2031, "last_year": 2031, "q": 0.2})
-    with pytest.warns(DataWarning, match="use catchability.csv|taken as known") as caught:
+    with pytest.warns(DataWarning, match="use catchability.csv"):
         assert dredge.choose_catchability(tows, given, experiments)["q"].tolist() == [0.2]
-    assert len(caught) == 2
     with pytest.raises(InputError, match=r"vessel 'A' gives a q \(no crabs were caught"):
         dredge.choose_catchability(tows, None, experiments)
 

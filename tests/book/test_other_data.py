@@ -56,7 +56,7 @@ def test_quite_different_data_with_hostile_names(book, tmp_path):
 @pytest.mark.parametrize(
     ("make", "chapter", "sentence"),
     [
-        (datasets.least, "dredge", "Stratum a has one station in 2040"),
+        (datasets.least, "dredge", "Stratum a has over 10% of the area and one station"),
         (datasets.barren, "recreational", "The movement method has no ratio for x"),
         (datasets.seasonal, "mortality", "no direct estimate of natural mortality"),
     ],

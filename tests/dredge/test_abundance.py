@@ -58,15 +58,39 @@ def test_strata_may_change_by_year():
 
 def test_a_lone_station_is_centred_on_the_surveys_mean():
     with pytest.warns(DataWarning, match="Stratum a has one station in 2030") as caught:
-        row = estimate(TOWS.drop(2)).iloc[0]
-    assert (row["abundance"], len(caught)) == (pytest.approx(220_000), 1)
-    # Its density is 4 crabs per 100 m², and the survey's is 5.5.
-    assert row["se_sampling"] ** 2 == pytest.approx(1e8 * 1.5**2 + 9e8 * 16 / 3)
-    assert row["lower"] < 220_000 < row["upper"]
+        row = estimate(TOWS.drop(2), STRATA.assign(area_km2=[1, 19])).iloc[0]
+    assert (row["abundance"], len(caught)) == (pytest.approx(1_180_000), 1)
+    # Its density is 4 crabs per 100 m², and the survey's is 5.9.
+    assert row["se_sampling"] ** 2 == pytest.approx(1e8 * 1.9**2 + 361e8 * 16 / 3)
+    assert row["lower"] < 1_180_000 < row["upper"]
+
+
+def test_one_station_in_a_large_stratum_leaves_that_year_no_errors():
+    tows = pd.concat([TOWS.drop(2), TOWS.assign(year=2031)])
+    with pytest.warns(DataWarning, match="Left out: The standard errors and limits in 2030"):
+        table = estimate(tows)
+    assert table["abundance"].tolist() == pytest.approx([220_000, 200_000])
+    assert table[["se_sampling", "se", "lower", "upper"]].count(axis=1).tolist() == [0, 4]
+
+
+def test_a_q_with_no_error_leaves_only_the_error_of_sampling():
+    given = dredge.choose_catchability(TOWS, Q.drop(columns="se"), None)
+    with pytest.warns(DataWarning, match="Left out: The limits of abundance in 2030"):
+        row = estimate(q=given).iloc[0]
+    variance = 1e8 * 8 / 2 + 9e8 * 16 / 3
+    assert (row["abundance"], row["se_sampling"] ** 2) == pytest.approx((200_000, variance))
+    assert row[["se", "lower", "upper"]].isna().all()
+    assert estimate(q=given.assign(se=0))["se"].item() ** 2 == pytest.approx(variance)
+
+
+def test_a_year_whose_q_is_blank_has_no_abundance():
+    q = pd.concat([Q.assign(last_year=2030), Q.assign(first_year=2031, q=np.nan, se=np.nan)])
+    table = estimate(pd.concat([TOWS, TOWS.assign(year=2031)]), q=q)
+    assert table.set_index("year")["abundance"].to_dict() == pytest.approx({2030: 200_000})
 
 
 def test_a_survey_of_one_station_has_no_errors():
-    with pytest.warns(DataWarning, match="a single station has no limits"):
+    with pytest.warns(DataWarning, match="Left out: The standard errors and limits"):
         row = estimate(TOWS.head(2), STRATA.head(1)).iloc[0]
     assert row["abundance"] == pytest.approx(40_000)
     assert row[["se_sampling", "se", "lower", "upper"]].isna().all()
@@ -99,12 +123,12 @@ def test_swept_area_three_ways():
 
 def test_crabs_are_counted_by_age_and_sex_without_the_dead():
     crabs = pd.DataFrame(
-        {"width_mm": [60, 60.1, 130, 130, 20], "sex": list("MFMMU"), "dead": [0, 0, 0, 1, 0]}
+        {"width_mm": [60, 60.1, 130, 130, 20], "sex": list("MFMMF"), "dead": [0, 0, 0, 1, 0]}
     ).assign(year=2030, station="2", tow="1", count=[1, 2, 4, 8, 16])
     table = dredge.catches(TOWS.drop(columns="catch"), crabs)
     assert table["total"].tolist() == [0, 0, 23, 0, 0, 0]
     groups = ["age0", "age1plus", "male_age1plus", "female_age1plus", "male", "female"]
-    assert table.loc[2, groups].tolist() == [17, 6, 4, 2, 5, 2]
+    assert table.loc[2, groups].tolist() == [17, 6, 4, 2, 5, 18]
     dead = dredge.winter_kill(TOWS.assign(date="2030-03-01"), crabs).set_index(["month", "size"])
     assert dead["percent_dead"][3].tolist() == pytest.approx([0, 0, 100 * 8 / 12])
     with pytest.raises(InputError, match=r"'station': '9'.*no tow"):
@@ -157,8 +181,7 @@ def test_ignoring_the_error_of_q_loses_coverage():
 
 
 def test_limits_use_satterthwaites_t_when_q_has_degrees_of_freedom():
-    with pytest.warns(DataWarning, match="In 2030, crabs were caught at fewer than 30 stations"):
-        row = estimate(q=Q.assign(df=4)).iloc[0]
+    row = estimate(q=Q.assign(df=4)).iloc[0]
     parts, df = np.array([1e8 * 8 / 2, 9e8 * 16 / 3, 20_000**2]), np.array([1, 2, 4])
     t = stats.t.ppf(0.975, parts.sum() ** 2 / (parts**2 / df).sum())
     limits = 200_000 * np.exp(np.array([-t, t]) * np.sqrt(np.log1p(parts.sum() / 200_000**2)))
@@ -174,7 +197,6 @@ def test_no_interval_has_zero_width():
     assert alike["se"] ** 2 == pytest.approx(8 * 10_000**2 + 12 * 20_000**2)
 
 
-@pytest.mark.filterwarnings("ignore:.*fewer than 30 stations")
 def test_a_q_that_varies_by_year_leaves_a_steady_stock_steady():
     data = Data(ROOT / "tests/cases/q-varies-by-year")
     table = dredge.both_methods(dredge.catches(data["tows"]), data["strata"], data["depletion"])

@@ -176,6 +176,21 @@ def test_a_borrowed_q_carries_the_variance_between_years():
     assert row[["q", "se", "df"]].tolist() == pytest.approx([0.2, variance**0.5, 2])
 
 
+def test_one_experiment_or_one_other_year_gives_a_q_with_no_error():
+    for year, plots in ((2030, [0.2]), (2031, [0.1, 0.3])):
+        row = dredge.survey_catchability(measured(y2030=plots), towed(year)).iloc[0]
+        assert row["q"] == pytest.approx(0.2)
+        assert row[["se", "lower", "upper"]].isna().all()
+
+
+@pytest.mark.parametrize("year", [2030, 2032])
+def test_sparse_plots_give_no_q_for_their_own_year_or_to_lend(year):
+    plots = measured(y2030=[0.1, 0.3], y2031=[0.2, 0.3]).assign(catch=12)
+    with pytest.warns(DataWarning, match=f"Left out: The q of 'V', and abundance, in {year}"):
+        row = dredge.survey_catchability(plots, towed(year)).iloc[0]
+    assert row[["q", "se", "lower", "upper", "q_unshrunk"]].isna().all()
+
+
 def test_identical_experiments_do_not_make_q_certain():
     table = dredge.survey_catchability(measured(y2030=[0.2] * 4), towed(2030))
     assert table["se"].item() == pytest.approx(0.04 / 2)

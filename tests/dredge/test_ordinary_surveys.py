@@ -10,8 +10,6 @@ from support import QUICK, ROOT, bluecrab, outside, prose, result, write
 from bluecrab import DataWarning, InputError, dredge, figures, survey
 from bluecrab.tables import Data
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*fewer than 30 stations")
-
 CASES = ROOT / "tests" / "cases"
 GEORGES_BANK = """
 [tables.tows]
@@ -104,7 +102,7 @@ def test_one_tow_in_a_stratum_leaves_limits_and_one_warning():
 
 
 def test_a_year_that_missed_a_stratum_is_marked_and_is_not_judged():
-    with pytest.warns(DataWarning, match="Stratum N has no tows in 2031.*is 9.1% of the area"):
+    with pytest.warns(DataWarning, match="in 2031. Stratum N has no tows.*is 9.1% of the area"):
         table = case("unsampled-stratum").abundance
     assert table["abundance"].tolist() == pytest.approx([5.5e6, 0.5e6])
     assert table["area_share"].tolist() == pytest.approx([1, 1 / 11])
@@ -117,7 +115,8 @@ def test_a_year_that_missed_a_stratum_is_marked_and_is_not_judged():
 
 def test_a_subsample_is_raised_to_the_catch():
     with pytest.warns(DataWarning, match="raised to its catch"):
-        crabs = case("measured-subsample").abundance.set_index("group")["abundance"]
+        crabs = survey.from_tows(Data(CASES / "measured-subsample", {"adult_width_mm": 60}))
+    crabs = crabs.set_index("group")["abundance"]
     assert (crabs["total"], crabs["age0"] + crabs["age1plus"]) == pytest.approx((70e6, 70e6))
 
 
@@ -150,7 +149,8 @@ def run(name, out, *options):
 
 @pytest.mark.slow
 def test_the_chapter_saves_the_tows_own_status(tmp_path):
-    run("own-tows-only", tmp_path, "-p", "female_threshold_millions", 20)
+    bays = "-p", "dredge_width_m", 1.83, "-p", "adult_width_mm", 60
+    run("own-tows-only", tmp_path, *bays, "-p", "female_threshold_millions", 20)
     row = result(tmp_path, "stock_status_tows").iloc[0]
     assert row["lower"] < row["adult_females"] == pytest.approx(12.02e6, rel=1e-3)
     assert (row["status"], row["source"]) == ("below the threshold", "yours")

@@ -1,6 +1,7 @@
 """From a folder to a status: the years that tows add, and the tables that must not meet."""
 
 import shutil
+import warnings
 
 import numpy as np
 import pytest
@@ -18,7 +19,8 @@ def folder(path, years=(2026, 2027), km2=9812, **more):
     rows = [f"{year},a,{k},V,200,1,1,{k % 2},{k % 2}" for year in years for k in range(80)]
     q = "vessel,first_year,last_year,q,se / V,1990,2040,0.25,0.05"
     tables = {"tows": " / ".join([HEADER, *rows]), "strata": f"stratum,area_km2 / a,{km2}"}
-    return Data(write(path, **tables | more, catchability=q))
+    (write(path, **tables | more, catchability=q) / "chesapeake.txt").touch()
+    return Data(path)
 
 
 def test_a_new_year_reaches_the_status_and_a_published_year_is_kept(tmp_path):
@@ -56,7 +58,7 @@ def test_a_new_year_reaches_exploitation_and_the_figures_with_its_limits(tmp_pat
     ("design", "extend", "message"),
     [
         ({}, "no", "have 2027, which the series lacks.*-p extend_series yes"),
-        ({"km2": 100}, "yes", "cannot add them.*another stock"),
+        ({"km2": 100}, "yes", "adds nothing.*another stock"),
         ({"years": [2026]}, "yes", "has every year"),
     ],
 )
@@ -67,16 +69,16 @@ def test_a_year_that_is_not_added_is_explained(design, extend, message, tmp_path
 
 
 def test_simulated_tows_never_join_the_series():
-    with pytest.warns(DataWarning, match="you gave no tows"):
+    with pytest.warns(DataWarning, match="You gave no tows"):
         assert survey.series(Data(), extend=True)["year"].max() == 2026
     with pytest.raises(InputError, match="yes or no"):
         survey.series(Data(), extend="maybe")
 
 
 def test_tows_with_no_sexes_add_only_a_total(tmp_path):
-    rows = [f"2027,a,{k},V,200,{1 + k % 2}" for k in range(40)]
+    rows = [f"2027,a,{k},V,200,{3 * (k % 2)}" for k in range(40)]
     data = folder(tmp_path, tows=" / ".join(["year,stratum,station,vessel,area_m2,catch", *rows]))
-    with pytest.warns(DataWarning, match="a total but no status"):
+    with pytest.warns(DataWarning, match="Left out: The status in 2027"):
         stock = survey.series(data, extend=True)
     assert stock.query("year == 2027")["abundance"].tolist() == pytest.approx([3 * FEMALES])
 
@@ -84,7 +86,7 @@ def test_tows_with_no_sexes_add_only_a_total(tmp_path):
 def test_another_bays_series_meets_neither_our_landings_nor_our_points():
     data = Data(CASES / "own-series-bay-landings")
     stock = survey.series(data)
-    with pytest.warns(DataWarning, match="needs your own landings.csv"):
+    with warnings.catch_warnings(action="error"):  # it never had landings
         assert survey.fishing(data, stock).empty
     with pytest.warns(DataWarning, match="Left out: A verdict"):
         assert survey.status(data, stock)["status"].isna().all()
@@ -111,9 +113,11 @@ def test_another_bays_own_landings_need_its_own_weight_and_then_its_own_m(tmp_pa
     assert with_m["F"].iloc[0] == pytest.approx(-np.log(0.95))
 
 
-@pytest.mark.filterwarnings("ignore:.*(30 stations|taken as known)")
-def test_a_small_area_has_no_verdict_until_it_has_its_own_points():
-    data = Data(CASES / "small-area-bay-threshold")
+@pytest.mark.filterwarnings("ignore:.*no standard error")
+def test_a_small_area_has_no_verdict_until_it_has_its_own_points(tmp_path):
+    shutil.copytree(CASES / "small-area-bay-threshold", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "chesapeake.txt").touch()
+    data = Data(tmp_path)
     stock = survey.from_tows(data)
     with pytest.warns(DataWarning, match="Left out: A verdict .* tows.csv"):
         assert survey.status(data, stock, of="tows")["status"].isna().all()
@@ -142,5 +146,5 @@ def test_the_simulated_survey_needs_no_64_bit_index(monkeypatch):
 
 def test_a_last_year_with_no_females_is_named(tmp_path):
     text = "year,total_millions,juvenile_millions,adult_female_millions,adult_male_millions"
-    with pytest.warns(DataWarning, match="no adult females for 2031"):
+    with pytest.warns(DataWarning, match="Left out: The status in 2031"):
         survey.series(Data(write(tmp_path, survey_series=f"{text} / 2030,9,5,2,2 / 2031,8,,,")))

@@ -129,9 +129,9 @@ def test_a_user_may_say_that_their_tables_are_the_chesapeakes(tmp_path):
 @pytest.mark.parametrize(
     ("km2", "total", "place", "stock"),
     [
-        (9812, None, "", "chesapeake"),
+        (9812, None, "", "own"),
         (7940, None, ",38.2,-76.2", "chesapeake"),
-        (100, 9812, "", "chesapeake"),
+        (100, 9812, ",38.2,-76.2", "chesapeake"),
         (100, None, ",38.2,-76.2", "own"),
         (9812, 4906, "", "own"),
         (9812, None, ",29.3,-90.1", "own"),

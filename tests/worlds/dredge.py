@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import DataWarning, dredge
+from bluecrab.errors import LEFT_OUT, quietly
 from worlds import World
 
 KM2 = np.array([4300.0, 2200.0, 3312.0])  # a vessel works each stratum
@@ -54,7 +55,7 @@ def years_named(caught):
     """The years whose limits were warned of."""
     years = []
     for message in (str(warning.message) for warning in caught):
-        if "only because" not in message:  # that one is about a change, and not about the limits
+        if "only because" not in message and not message.startswith(LEFT_OUT):
             listed = re.search(r"[Ii]n (\d(?:[\d, ]|to )*)", message)[1]
             for first, last in re.findall(r"(\d+)(?: to (\d+))?", listed):
                 years += range(int(first), int(last or first) + 1)
@@ -106,7 +107,8 @@ def estimates(passes, tows):
     strata = pd.DataFrame({"stratum": range(3), "area_km2": KM2})
     span = tows["year"].min(), tows["year"].max()
     q = dredge.period_catchability(dredge.depletion(passes), years=span)
-    pooled = dredge.abundance(tows, strata, q).assign(warned=False)
+    with quietly():
+        pooled = dredge.abundance(tows, strata, q).assign(warned=False)
     reach = 1.96 * pooled["se_sampling"]
     papers = pooled.assign(lower=pooled["abundance"] - reach, upper=pooled["abundance"] + reach)
 
@@ -114,10 +116,11 @@ def estimates(passes, tows):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         ours = dredge.abundance(tows, strata, dredge.survey_catchability(experiments, tows))
-    ours["warned"] = ours["year"].isin(years_named(caught))
+    ours = pooled[["year", "group"]].merge(ours, how="left")  # a year that is left out is blank
+    ours["area_share"], ours["warned"] = 1, ours["year"].isin(years_named(caught))
     methods = {PAPERS: papers, WITH_Q: pooled, ADJUSTED: ours}
     if (passes["year"] % 100).max() >= 9:  # a long series, in which shrinking matters
-        with warnings.catch_warnings(action="ignore", category=DataWarning):
+        with quietly():
             own = dredge.survey_catchability(experiments, tows, shrink=False)
             methods[UNSHRUNK] = dredge.abundance(tows, strata, own).assign(warned=False)
     return methods
@@ -244,15 +247,16 @@ WORLDS = [
     survey("The paper's design"),
     survey("q varies by year", yearly_cv=0.35),
     borrowing("A year borrows q; q varies", yearly_cv=0.35),
-    borrowing("A year borrows q; vessels vary together", "warns", yearly_cv=0.35, together=True),
-    borrowing("A year borrows q from one other", "warns", yearly_cv=0.35, years=2),
+    borrowing("A year borrows q; vessels vary together", "near", yearly_cv=0.35, together=True),
+    borrowing("A year borrows q from one other", "withheld", yearly_cv=0.35, years=2),
     survey("Three experiments a year", plots=3),
     survey("Two experiments a year", plots=2),
-    survey("Few crabs in the plots", "warns", crabs=30),
+    survey("Few crabs in the plots", "near", crabs=30),
+    survey("Very few crabs in the plots", "withheld", crabs=15),
     survey("Some crabs are harder to catch", "assumption", shy=0.6),
     survey("150 stations", stations=150),
-    survey("30 stations", "warns", stations=30),
-    survey("A rare group of crabs", "warns", scarcity=500),
+    survey("30 stations", "near", stations=30),
+    survey("A rare group of crabs", "near", scarcity=500),
     long_series("the paper's design, and q varies", yearly_cv=0.35),
     long_series("vessels vary together", yearly_cv=0.15, together=True),
     long_series("few plots, and q is steady", "near", **NOISY),
@@ -275,7 +279,7 @@ WORLDS = [
     thin("Three or more stations in every stratum", [18, 15, 12, 6, 4, 3, 3, 3], "near"),
     thin("One station in a small stratum", [18, 15, 12, 6, 4, 3, 1, 3]),
     thin("One station in each of four small strata", [18, 15, 12, 6, 1, 1, 1, 1]),
-    thin("One station in the richest large stratum", [18, 1, 12, 6, 4, 3, 3, 3], "warns"),
+    thin("One station in the richest large stratum", [18, 1, 12, 6, 4, 3, 3, 3], "withheld"),
     gear("The paper's design"),
     gear("Two experiments a year", plots=2),
     gear("Four passes over each plot", efforts=(1,) * 4),
@@ -283,7 +287,7 @@ WORLDS = [
     gear("Efficiency varies by pass", pass_cv=0.35),
     gear("An efficient dredge", q=0.45),
     gear("A poor dredge", q=0.08),
-    gear("Few crabs in the plots", "warns", crabs=30),
+    gear("Few crabs in the plots", "near", crabs=30),
     gear("Some crabs are harder to catch", "assumption", shy=0.6),
     fishery("The paper's design"),
     fishery("q varies by year", yearly_cv=0.35),

@@ -6,9 +6,10 @@ import pandas as pd
 from bluecrab._estimators.frames import column_or
 from bluecrab._estimators.numeric import Ints, floats, positive
 from bluecrab._estimators.source import sourced
+from bluecrab._estimators.text import listing
 from bluecrab.dredge._stratified import estimate, lay_out, require, weighted
 from bluecrab.dredge._surveys import named, survey_key, year_to_year
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out, warn
 
 _ESTIMATES = ["abundance", "se_sampling", "se", "lower", "upper", "relative_density", "density"]
 
@@ -29,22 +30,22 @@ def _error_of_q(by_q: pd.DataFrame, catchability: pd.DataFrame) -> tuple[pd.Data
     """Independent parts of the variance that comes from q, and their degrees of freedom."""
     used = catchability.iloc[by_q.index.get_level_values("row")]
     # Tows that share a q share its error, so they are summed before they are squared.
-    errors = by_q.mul(column_or(used, "se", 0) / used["q"].to_numpy(), axis=0).droplevel("row")
+    errors = by_q.mul(floats(used.get("se", 0) / used["q"]), axis=0).droplevel("row")
     df = pd.Series(column_or(used, "df", np.inf), errors.index).replace(0, np.inf)
     # Borrowed q come from the same few years, and err together in part: they make one part.
     borrowed, shared = column_or(used, "borrowed", 0) > 0, column_or(used, "shared", 0)
-    apart = (errors**2).mul(1 - shared, axis=0)[borrowed].groupby("survey").sum()
+    apart = (errors**2).mul(1 - shared, axis=0)[borrowed].groupby("survey").sum(skipna=False)
     together = errors.mul(np.sqrt(shared), axis=0)[borrowed].groupby("survey").sum() ** 2
     parts = pd.concat([errors[~borrowed] ** 2, apart + together])
     return parts, pd.concat([df[~borrowed], df[borrowed].groupby("survey").min()])
 
 
 def _warn_of_changes_in_q(abundance: pd.DataFrame) -> None:
-    if len(doubtful := year_to_year(abundance).query("only_q")):
+    if len(only_q := year_to_year(abundance).query("only_q")):
         warn(
-            f"In {named(doubtful)}, abundance differs from the survey before only because the "
-            "estimate of q does: the catch per area shows no such change. Do not report a change "
-            "in the stock unless you have reason to think that the gear fished differently."
+            f"In {named(only_q)}, abundance differs from the survey before only because the "
+            "estimate of q does: the catch per area shows no such change. The evidence for it is "
+            "that of the gear's catchability alone."
         )
 
 
@@ -103,10 +104,11 @@ def abundance(
         From :func:`catches`. Replicate tows are averaged within their station. Each ``season``,
         if there is such a column, is estimated apart.
     strata, catchability
-        Laid out as ``strata.csv`` and ``catchability.csv``. A q with no ``se`` is taken as known.
-        If ``catchability`` has a column ``df``, as from :func:`choose_catchability`, the limits
-        use Student's t with Satterthwaite's degrees of freedom. A small sample is then warned
-        of, and so is a change in abundance that is only a change in q.
+        Laid out as ``strata.csv`` and ``catchability.csv``. A blank ``q`` leaves its survey out,
+        and a blank ``se`` leaves ``se`` and the limits blank. With no column ``se``, q is taken as
+        known. If ``catchability`` has a column ``df``, as from :func:`choose_catchability`, the
+        limits use Student's t with Satterthwaite's degrees of freedom, and a change in abundance
+        that is only a change in q is warned of.
     total_area_km2
         The area to which the mean density is raised. It defaults to the sum of the strata.
 
@@ -121,8 +123,9 @@ def abundance(
     -----
     If a stratum has no tows, the estimate is for the rest, which is the ``area_share`` of the
     whole. A stratum with one station takes as its variance that station's squared distance from
-    the survey's mean density. A group with no crabs has the upper limit of a Poisson count of
-    zero, and one whose stations are all alike has Poisson error in its ``se``.
+    the survey's mean density; if it is over a tenth of the area, the errors and limits are blank.
+    A group with no crabs has the upper limit of a Poisson count of zero, and one whose stations
+    are all alike has Poisson error in its ``se``.
 
     References
     ----------
@@ -142,9 +145,16 @@ def abundance(
     tows, row = design.tows, pd.Series(catchability_rows(design.tows, catchability), name="row")
     for vessel, year in tows.loc[row < 0, ["vessel", "year"]].head(1).to_numpy():
         raise InputError(f"tows has vessel {vessel!r} in {year}, which has no catchability")
-    q = positive("q", catchability["q"])
-    if q.max() > 1:
-        raise InputError(f"q must be at most 1, not {q.max():g}")
+    q = floats(catchability["q"])
+    if (most := positive("q", q[~np.isnan(q)]).max(initial=0)) > 1:
+        raise InputError(f"q must be at most 1, not {most:g}")
+    unsure = catchability.filter(["se"]).isna().any(axis=1).to_numpy() & ~np.isnan(q)
+    if len(vague := tows[unsure[row]]):
+        leave_out(
+            f"The limits of abundance in {named(vague)}",
+            f"The q of {listing(vague['vessel'].unique())} has no standard error. That needs two "
+            "experiments in the year, or an se in catchability.csv, which is 0 if q is exact.",
+        )
 
     per_swept = pd.Series(1 / positive("each tow's swept area", tows["area_m2"]))
     per_crab = per_swept / q[row]  # eq. 5

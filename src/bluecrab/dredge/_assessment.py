@@ -9,7 +9,7 @@ import pandas as pd
 
 from bluecrab._estimators.frames import optional
 from bluecrab._estimators.source import chief, sourced, with_source
-from bluecrab._estimators.text import ranges
+from bluecrab._estimators.text import listing, ranges
 from bluecrab.dredge._abundance import abundance
 from bluecrab.dredge._catchability import period_catchability
 from bluecrab.dredge._depletion import depletion
@@ -24,7 +24,7 @@ from bluecrab.dredge._status import (
 )
 from bluecrab.dredge._survey_q import require_q, survey_catchability
 from bluecrab.dredge._surveys import annual, survey_key
-from bluecrab.errors import InputError, one_of, quietly, warn
+from bluecrab.errors import InputError, leave_out, one_of, quietly, warn
 
 THRESHOLD_MILLIONS, TARGET_MILLIONS = 72.5, 196.0  # the Chesapeake's adult females
 _METHODS = {"The paper's q": ("regression", "liner"), "Adjusted, yearly q": ("adjusted", "yearly")}
@@ -105,7 +105,9 @@ def fishing(
     mean_weight_g: float | None = MEAN_WEIGHT_G,
     M: float | None = NATURAL_MORTALITY,
 ) -> pd.DataFrame:
-    """:func:`exploitation` from a table of landings, warning of what it cannot give.
+    """:func:`exploitation` from a table of landings, less what those cannot give.
+
+    Where more crabs were landed than counted, u is no share of them, and is blank.
 
     Parameters
     ----------
@@ -117,17 +119,20 @@ def fishing(
         As for :func:`crabs_landed` and :func:`exploitation`.
     """
     if landings is None:
-        warn("Exploitation from these tows needs a landings.csv in your folder.")
+        leave_out("Exploitation", "It needs a landings.csv in your folder.")
         return pd.DataFrame()
     table = exploitation(abundance, crabs_landed(landings, mean_weight_g=mean_weight_g), M=M)
     if not (table["group"] == "total").any():
-        warn("Exploitation needs total landings for a year with an abundance. There are none.")
+        leave_out("Exploitation", "It needs total landings for a year with an abundance.")
     # Landings can exceed age 1+, because age 0 grows into the fishery within the year.
-    if len(years := table.query("u >= 1 and group != 'age1plus'")["year"].unique()):
-        warn(
-            f"In {ranges(years)}, more crabs were landed than counted, so there is "
-            "no F. Check the landings' units, the mean weight and the catchability."
+    if (over := (table["u"] >= 1) & (table["group"] != "age1plus")).any():
+        groups = listing(table.loc[over, "group"].unique())
+        leave_out(
+            f"u and F ({groups}) in {ranges(table.loc[over, 'year'].unique())}",
+            "More crabs were landed than counted. Check the landings' units, the mean weight and "
+            "the catchability.",
         )
+        table.loc[over, "u":] = np.nan
     return table
 
 
@@ -146,16 +151,20 @@ def all_fishing(from_tows: pd.DataFrame, from_series: pd.DataFrame) -> pd.DataFr
 def landings_forecast(abundance: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
     """:func:`forecast` the landings for the latest year of ``abundance``.
 
-    It is fitted to the earlier years of ``rates``, which is from :func:`fishing`.
+    It is fitted to the earlier years of ``rates``, which is from :func:`fishing`. There are no
+    rows unless three of them differ in abundance, and the latest year's lies within their range.
     """
     totals = abundance[abundance["group"] == "total"]
     past = rates[(rates["group"] == "total") & (rates["year"] < totals["year"].max())]
     if past["abundance"].nunique() < 3:
-        warn("A forecast needs three earlier years with both abundance and landings.")
+        if len(rates):
+            leave_out("The forecast of landings", "It needs three earlier years with landings.")
         return pd.DataFrame()
     latest = totals.iloc[-1]
     if not past["abundance"].min() <= latest["abundance"] <= past["abundance"].max():
-        warn(f"The forecast for {latest['year']} is beyond the abundances that it was fitted to.")
+        why = "That year's abundance is beyond those of the years with landings."
+        leave_out(f"The forecast of landings for {latest['year']}", why)
+        return pd.DataFrame()
     ahead = forecast(past["abundance"], past["crabs"], latest["abundance"])
     return ahead.assign(year=latest["year"])
 
@@ -184,21 +193,20 @@ def choose_catchability(
     """
     one_of("method", method, ["yearly", "unshrunk", "liner"])
     if given is not None:
-        table = given if method == "liner" else given.assign(df=np.inf)
+        table = given.assign(se=optional(given, "se"))
+        table = table if method == "liner" else table.assign(df=np.inf)
         if experiments is not None:
             warn("The tows use catchability.csv, and not the depletion experiments.")
     elif experiments is None:
         raise InputError("the tows need either a catchability table or depletion experiments")
     else:
         if (experiments["flag"] == "catches do not fall").any():
-            warn("Experiments whose catches do not fall are left out, which tends to raise q.")
+            warn("This method of depletion has no q for experiments whose catches do not fall.")
         if method != "liner":
             table = survey_catchability(experiments, tows, shrink=method == "yearly")
         else:
             require_q(tows["vessel"], experiments.dropna(subset="q")["vessel"], experiments)
             table = period_catchability(experiments, years=(tows["year"].min(), tows["year"].max()))
-    if optional(table, "se").isna().any():
-        warn("A q with no SE is taken as known, so the intervals that use it are too narrow.")
     return table
 
 
@@ -213,8 +221,8 @@ def both_methods(
     """Total abundance by the paper's q and by the book's.
 
     ``catches``, ``strata`` and ``total_area_km2`` are as for :func:`abundance`, and ``passes`` is
-    laid out as ``depletion.csv``. A method that cannot give every vessel a q is left out, and
-    neither repeats its warnings.
+    laid out as ``depletion.csv``. A method that cannot give every vessel a q is left out, and so
+    is a survey of only part of the area. Neither method repeats its warnings.
     """
     columns = [*survey_key(catches), "method", "abundance", "lower", "upper"]
     if passes is None or catches.empty:
@@ -224,6 +232,6 @@ def both_methods(
         with suppress(InputError), quietly():
             q = choose_catchability(catches, None, depletion(passes, method=estimator), method=mean)
             table = abundance(catches, strata, q, total_area_km2=total_area_km2)
-            parts.append(table[table["group"] == "total"].assign(method=name))
+            parts.append(table.query("group == 'total' and area_share == 1").assign(method=name))
     table = pd.concat(parts) if parts else pd.DataFrame(columns=columns)
     return table[columns].sort_values("year", kind="stable", ignore_index=True)

@@ -12,10 +12,11 @@ import pandas as pd
 from bluecrab._estimators.numeric import Z95, Floats, poisson_limits, positive, t95
 from bluecrab.dredge._surveys import named, survey_key
 from bluecrab.dredge._tows import GROUPS
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out, warn
 
 _STRATUM = ["survey", "stratum"]
-_FEW_STATIONS = 30  # with crabs; a smaller sample of patchy catches often misses the dense patches
+_MERGE = "To avoid this, merge the stratum with a neighbour."
+_LARGE = 0.1  # of the area; with one station in a larger stratum, limits held under 90% by 0.15
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class Design:
     tows: pd.DataFrame  # with their survey, a number for each station, and the m² they stand for
     strata: pd.DataFrame  # the area in m² and the stations of each one sampled, by survey
     surveys: pd.DataFrame  # year, any season, the area sampled in m², and its share of the whole
+
+    @property
+    def unmeasured(self) -> pd.Series:
+        """Whether each stratum has one station, and is too large for a stand-in variance."""
+        share = self.strata["area"].div(self.surveys["area"], level="survey")
+        return (self.strata["stations"] == 1) & (share > _LARGE)
 
 
 def strata_by_year(strata: pd.DataFrame, years: pd.Series) -> pd.DataFrame:
@@ -61,20 +68,22 @@ def _warn_of_thin_strata(design: Design, listed: pd.Index) -> None:
     if len(empty := listed.difference(stations.index)):
         partial = surveys[surveys["area_share"] < 1]
         share = f"{'at least ' * (len(partial) > 1)}{partial['area_share'].min():.1%}"
-        warn(
-            f"{_which(empty)} no tows in {named(partial)}, so the estimate is for the rest, which "
-            f"is {share} of the area. Such a year gets no status or exploitation, and is not "
-            "compared with years that covered more. To keep it, merge the stratum with a neighbour."
+        leave_out(
+            f"The whole area's estimate, status and exploitation in {named(partial)}",
+            f"{_which(empty)} no tows, so the estimate that is given is for the rest, which is "
+            f"{share} of the area, and is not compared with years that covered more. {_MERGE}",
         )
-    if len(lone := stations.index[stations == 1]):
-        alone = (stations.groupby("survey").sum() == 1).any()
+    if len(large := stations.index[design.unmeasured]):
+        leave_out(
+            f"The standard errors and limits in {named(surveys.loc[large.unique('survey')])}",
+            f"{_which(large)} over {_LARGE:.0%} of the area and one station, which shows no "
+            f"spread. {_MERGE}",
+        )
+    if len(lone := stations.index[stations == 1].drop(large.unique("survey"), level="survey")):
         warn(
             f"{_which(lone)} one station in {named(surveys.loc[lone.unique('survey')])}. One "
             "station shows no spread, so its distance from the survey's mean stands in for the "
-            "spread. That works for a small stratum, but for a large one the limits can be too "
-            "narrow. To avoid it, merge the stratum with a neighbour."
-            + " A survey of a single station has no limits."
-            * int(alone)
+            "spread, which serves for so small a part of the area."
         )
 
 
@@ -116,26 +125,15 @@ def _sampling_terms(design: Design, stations: pd.DataFrame, total: pd.DataFrame)
     area, n = design.strata["area"], design.strata["stations"]
     stratum = stations.groupby(_STRATUM)
     # A lone station is centred on the survey's mean, as by survey.lonely.psu = "adjust" in R.
-    overall = total.div(design.surveys["area"], axis=0).loc[n.groupby("survey").sum() > 1]
+    overall = total.div(design.surveys["area"], axis=0)
     offset = stratum.mean() - overall.reindex(n.index.get_level_values("survey")).to_numpy()
-    return stratum.var().fillna(offset**2).mul(area**2 / n, axis=0)
+    return stratum.var().fillna(offset**2).mul((area**2 / n).mask(design.unmeasured), axis=0)
 
 
 def _satterthwaite(parts: pd.DataFrame, df: pd.Series) -> pd.DataFrame:
     """The degrees of freedom of each survey's sum of variances."""
     uncertainty = (parts**2).div(df.to_numpy(), axis=0).groupby("survey").sum()
     return (parts.groupby("survey").sum() ** 2 / uncertainty).fillna(np.inf)
-
-
-def _warn_of_few(surveys: pd.DataFrame, with_crabs: pd.DataFrame) -> None:
-    few = with_crabs < _FEW_STATIONS
-    if (some := few.any(axis=1)).any():
-        which = "crabs" if few["total"].equals(some) else "some groups of crabs"
-        warn(
-            f"In {named(surveys[some])}, {which} were caught at fewer than {_FEW_STATIONS} "
-            "stations. So small a sample often misses the dense patches, and its upper limit may "
-            "then be too low."
-        )
 
 
 def estimate(
@@ -149,7 +147,8 @@ def estimate(
 
     ``design`` is from :func:`lay_out`. ``per_crab`` is the density that one crab in each tow
     implies. ``other_errors`` are further parts of each survey's variance, and their degrees of
-    freedom. With ``student`` the limits use Student's t, and a small sample is warned of.
+    freedom. With ``student`` the limits use Student's t. An error that is unknown leaves
+    them blank.
     """
     tows, survey = design.tows, design.tows["survey"]
     counts = tows.filter(GROUPS)
@@ -165,16 +164,15 @@ def estimate(
     one_crab = per_crab * tows["weight"]
     counting = counts.mul(one_crab**2, axis=0).groupby(survey).sum()
     alike = sampling <= (1e-9 * total) ** 2
-    variance = sampling.mask(alike, counting) + others.groupby("survey").sum()
+    variance = sampling.mask(alike, counting) + others.groupby("survey").sum(skipna=False)
 
     quantile: float | Floats = Z95
     if student:
         both = _satterthwaite(pd.concat([terms, others]), pd.concat([df, other_df]))
         quantile = t95(both.mask(alike, np.inf))
-        _warn_of_few(design.surveys, (stations > 0).groupby("survey").sum().where(total.notna()))
     log_se = (variance / total.where(total > 0) ** 2).apply(np.log1p) ** 0.5
     factor = (log_se * quantile).apply(np.exp)
-    none_caught = (total == 0) & sampling.notna()
+    none_caught = (total == 0) & variance.notna()
     heaviest = one_crab.groupby([survey, tows["stratum"]]).mean().groupby("survey").max()
     columns = {
         "total": total,

@@ -12,12 +12,12 @@ from bluecrab._estimators.source import sourced
 from bluecrab.dredge._abundance import catchability_rows
 from bluecrab.dredge._catchability import period_catchability, yearly_catchability
 from bluecrab.dredge._surveys import named
-from bluecrab.errors import refuse, warn
+from bluecrab.errors import leave_out, refuse, warn
 
 _KEY = ["vessel", "year"]
 _REMEDY = "Add experiments, or give its q in catchability.csv"
 _HALF_WEIGHT = 50  # the catch at which counting error is about as large as the spread of plots
-_SPARSE_PLOT = 40  # below this mean catch, stopping at empty passes makes q too high
+_SPARSE_PLOT = 20  # below this mean catch, q is about a tenth too high, or more
 _LEAST_YEARS, _LEAST_DF = 4, 3  # to shrink with; the factor (m - 3) / (m - 1) needs four years
 _ODD_YEARS, _ODD_CV = 0.05, 0.5  # the share of years in which q jumps, and the size of a jump
 
@@ -33,36 +33,17 @@ def _for_another_year(yearly: pd.DataFrame) -> pd.DataFrame:
     period = yearly.assign(noise=yearly["se"] ** 2).groupby("period")
     years, scatter, noise = period.size(), period["q"].var(), period["noise"].mean()
     between_years = (scatter - noise.fillna(0)).clip(lower=0)
-    experiments = period["experiments"].sum()
-    variance = (scatter / years + between_years).fillna(noise)
+    variance = scatter / years + between_years  # one year cannot show it
     # Measurement noise is not shared, so all of the covariance belongs to the years themselves.
     common = _correlation(yearly) * scatter * (1 + 1 / years)
-    columns = {"experiments": experiments, "q": period["q"].mean(), "se": variance**0.5}
-    return pd.DataFrame(columns).assign(
-        df=years.where(years > 1, experiments) - 1,
-        shared=(common / variance).clip(upper=1).fillna(1),
-        borrowed=True,
-        years=years,
-    )
+    means = period.agg({"experiments": "sum", "q": "mean", "catch": "mean"})
+    shared = (common / variance).clip(upper=1).fillna(1)
+    return means.assign(se=variance**0.5, df=years - 1, shared=shared, borrowed=True)
 
 
 def _warn(rows: pd.DataFrame, message: str) -> None:
     for vessel, years in rows.groupby("vessel"):
         warn(f"The q of {vessel!r} in {named(years[['year']])} {message}")
-
-
-def _warn_of_experiments(experiments: pd.DataFrame) -> None:
-    mean_catch = experiments.groupby(_KEY, as_index=False)["catch"].mean()
-    _warn(
-        mean_catch[mean_catch["catch"] < _SPARSE_PLOT],
-        f"rests on plots that averaged under {_SPARSE_PLOT} crabs. Such experiments tend to "
-        "make q too high, and abundance too low.",
-    )
-    _warn(
-        experiments[experiments["q"] < -3 * column_or(experiments, "se_counting", np.inf)],
-        "includes an experiment whose catches rise by more than chance allows, which lowers it. "
-        "If the dredge left that plot, delete the experiment.",
-    )
 
 
 def require_q(vessels: Iterable[str], measured: Iterable[str], experiments: pd.DataFrame) -> None:
@@ -89,6 +70,7 @@ def _yearly(experiments: pd.DataFrame) -> pd.DataFrame:
         se=yearly["se"].where(yearly["se"] > 1e-9, floats(least)),
         df=yearly["experiments"] - 1,
         weight=floats(weight.groupby(groups).sum()),
+        catch=floats(experiments["catch"].groupby(groups).mean()),
     )
 
 
@@ -145,6 +127,8 @@ def survey_catchability(
         ``q_unshrunk``, the mean of the year's own experiments. A year that has no positive q with
         an error has ``borrowed`` the mean of its liner's years. Its ``se`` then includes the
         variance between years, and ``shared`` is the part common to the vessels that borrow.
+        It is blank if there is only one such year. A q from plots that averaged under 20 crabs is
+        blank.
 
     References
     ----------
@@ -177,24 +161,31 @@ def survey_catchability(
         f"q for {year}. {_REMEDY}"
         for vessel, year in table.loc[table["q"] <= 0, _KEY].to_numpy()
     )
+    sparse = table["catch"] < _SPARSE_PLOT
+    for vessel, years in table[sparse].groupby("vessel"):
+        leave_out(
+            f"The q of {vessel!r}, and abundance, in {named(years[['year']])}",
+            f"Its plots averaged under {_SPARSE_PLOT} crabs, too few to measure q. {_REMEDY}.",
+        )
+    table["q_unshrunk"] = table[_KEY].merge(yearly, how="left")["q"]
+    table.loc[sparse, ["q", "se", "q_unshrunk"]] = np.nan
     _warn(
-        table[table["years"] > 1],
+        table[table["borrowed"] & table["se"].notna()],
         "is the mean of the liner's years, for want of two experiments of its own that show a "
-        "fall. The interval allows for a change of q between years, but only roughly.",
+        "fall. Its standard error allows for a change of q between years.",
     )
+    used = experiments.merge(table.loc[~sparse, _KEY])
     _warn(
-        table[table["years"] == 1],
-        "rests on one experiment, or on another year alone, which cannot show how much q changes "
-        "between plots or years. The interval may be too narrow.",
+        used[used["q"] < -3 * column_or(used, "se_counting", np.inf)],
+        "includes an experiment whose catches rise by more than chance allows. It is averaged "
+        "with the rest, and widens the limits. If the dredge left that plot, delete it.",
     )
-    _warn_of_experiments(experiments.merge(needed[_KEY]))
 
-    reach = t95(table["df"].replace(0, np.inf)) * table["se"]
+    reach = t95(table["df"].clip(lower=1)) * table["se"]
     table = table.join(periods["liner"], on="period").assign(
         first_year=table["year"],
         last_year=table["year"],
         lower=(table["q"] - reach).clip(lower=0),
         upper=(table["q"] + reach).clip(upper=1),
-        q_unshrunk=table[_KEY].merge(yearly, how="left")["q"],
     )
     return table[[*periods.columns, "df", "lower", "upper", "borrowed", "shared", "q_unshrunk"]]

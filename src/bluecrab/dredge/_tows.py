@@ -3,17 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.frames import column_or
+from bluecrab._estimators.frames import column_or, optional
 from bluecrab._estimators.numeric import Floats, Ints, fit_line, floats, positive, ratio
 from bluecrab._estimators.source import sourced
 from bluecrab.dredge._surveys import named, survey_key
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out, warn
 
 DREDGE_WIDTH_M = 1.83
 AGE0_MAX_MM = 60.0
 COORDINATES = ["start_lat", "start_lon", "end_lat", "end_lon"]
 CLASSES = ["male_age0", "female_age0", "male_age1plus", "female_age1plus"]
 GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus", "male", "female"]
+_UNSEXED = 0.05  # the share of a group that may be unsexed, and so missing from both of its sexes
 _EARTH_RADIUS_M = 6_371_008.8
 
 
@@ -101,12 +102,29 @@ def _listed(tows: pd.DataFrame, crabs: pd.DataFrame, age0_max_mm: float) -> tupl
     # The dead count as listed, so that a catch which includes them does not revive them.
     catch = column_or(tows, "catch", 0)
     short = catch > np.bincount(tow, count, len(tows))
-    for year in np.setdiff1d(tows["year"], [*crabs["year"].unique(), *tows["year"][short]]):
-        warn(f"No crabs are listed for {year}, so its abundance is zero. Are they missing?")
-    total = np.where(short, catch, live.sum(axis=1))
+    # A year with no list and no catch may not have been entered yet.
+    counted = tows["year"].isin([*crabs["year"], *tows["year"][optional(tows, "catch").notna()]])
+    if not counted.all():
+        why = "No crabs are listed. If none were caught, give those tows a catch of 0."
+        leave_out(f"The estimates for {named(tows.loc[~counted, ['year']])}", why)
+        live.loc[~counted.to_numpy()] = np.nan
+    total = np.where(short, catch, live.sum(axis=1, skipna=False))
     if short.any():
         live = _raised(tows.reset_index(drop=True), live, pd.Series(short))
     return floats(live).T, total
+
+
+def _without_unsexed(table: pd.DataFrame) -> pd.DataFrame:
+    """Blank a group's sexes in each survey that sexed too few of it for them to be counts."""
+    sums = table.groupby(survey_key(table))[GROUPS].transform("sum")
+    for whole, suffix, which in (("age1plus", "_age1plus", "adults"), ("total", "", "all ages")):
+        sexes = [f"male{suffix}", f"female{suffix}"]
+        few = sums[sexes].sum(axis=1) < (1 - _UNSEXED) * sums[whole]
+        if (few := few & table[sexes[0]].notna()).any():
+            why = f"Over {_UNSEXED:.0%} of them have no sex in crabs.csv."
+            leave_out(f"The counts by sex of {which} in {named(table[few])}", why)
+            table.loc[few, sexes] = np.nan
+    return table
 
 
 @sourced
@@ -125,8 +143,9 @@ def catches(
         Laid out as ``tows.csv``. Without ``crabs`` it needs the four counts by sex and age, or a
         ``catch``, which gives the total alone.
     crabs
-        Laid out as ``crabs.csv``. A tow with none is a zero. Where a tow's ``catch`` is more than
-        its crabs here, they are taken as a subsample and raised to the catch, with a warning.
+        Laid out as ``crabs.csv``. A tow with none is a zero, but a whole year with none, and no
+        ``catch``, is blank. Where a tow's ``catch`` is more than its crabs here, they are taken as
+        a subsample and raised to the catch, with a warning.
     dredge_width_m
         The width of the gear, in metres. With None, only the tows that give an area have one.
     age0_max_mm
@@ -137,7 +156,8 @@ def catches(
     -------
     DataFrame
         A row for every tow: its labels, ``area_m2`` (blank if unknown), and a column of crabs for
-        each group. Crabs of unknown sex count in the total and by age.
+        each group. Crabs of unknown sex count in the total and by age. Where they are over 5% of
+        a survey's adults, or of all its crabs, that group's males and females are blank.
 
     Examples
     --------
@@ -160,7 +180,8 @@ def catches(
     else:
         raise InputError(f"without crabs, tows needs catch, or all of {', '.join(CLASSES)}")
     groups = [total, m0 + f0 + u0, m1 + f1 + u1, m1, f1, m0 + m1, f0 + f1]
-    return table.assign(**dict(zip(GROUPS, groups, strict=True)))
+    table = table.assign(**dict(zip(GROUPS, groups, strict=True)))
+    return table if crabs is None else _without_unsexed(table)
 
 
 @sourced

@@ -1,5 +1,7 @@
 """Crabs found dead in the dredge."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -8,22 +10,24 @@ from bluecrab._estimators.numeric import fit_line, floats
 from bluecrab._estimators.source import sourced
 from bluecrab.dredge._tows import AGE0_MAX_MM, find_tows
 
-_LARGE_MM = 120.0
+_PAPERS_SIZES = {"small": AGE0_MAX_MM, "medium": 120.0, "large": np.inf}
 
 
 @sourced
-def winter_kill(tows: pd.DataFrame, crabs: pd.DataFrame) -> pd.DataFrame:
+def winter_kill(
+    tows: pd.DataFrame, crabs: pd.DataFrame, sizes: Mapping[str, float] = _PAPERS_SIZES
+) -> pd.DataFrame:
     """The percent dead by year, size class and, where tows have a ``date``, month.
 
-    ``tows`` and ``crabs`` are laid out as the files of those names. The classes are the paper's:
-    ``small`` to 60 mm, ``medium`` to 120 mm, and ``large``. A tow with no date is in month 0.
+    ``tows`` and ``crabs`` are laid out as the files of those names. ``sizes`` has each class's name
+    and greatest width in millimetres. The default is the paper's: ``small`` to 60 mm, ``medium`` to
+    120 mm, and ``large``. A tow with no date is in month 0.
     """
     count = column_or(crabs, "count", 1)
     dates = pd.to_datetime(optional(tows, "date"))
-    edges = [0, AGE0_MAX_MM, _LARGE_MM, np.inf]
     table = crabs[["year"]].assign(
         month=dates.dt.month.fillna(0).to_numpy(int)[find_tows(tows, crabs)],
-        size=pd.cut(crabs["width_mm"].to_numpy(), edges, labels=["small", "medium", "large"]),
+        size=pd.cut(crabs["width_mm"].to_numpy(), [0, *sizes.values()], labels=list(sizes)),
         crabs=count,
         dead=count * column_or(crabs, "dead", 0),
     )

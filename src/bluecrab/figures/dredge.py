@@ -169,20 +169,23 @@ def fishing(
 ) -> Figure:
     """u and F by year, from the ``rates`` of :func:`~bluecrab.dredge.fishing`.
 
-    ``lines`` are reference points for F, per year.
+    ``lines`` are reference points for F, per year. With no F there is no panel for it.
     """
-    alt = "Two panels by year: the exploitation rate, and fishing mortality with reference points."
-    (top, bottom) = canvas(alt, ax, 4.4, 2, sharex=True)
+    alt = "By year: the exploitation rate, and below it any fishing mortality and reference points."
+    total = rates[(rates["group"] == "total") & rates["F"].notna()]
+    rows = 1 if total.empty else 2
+    top, *below = axes = canvas(alt, ax, 1 + 1.7 * rows, rows, sharex=True)
     for k, (group, part) in enumerate(rates.groupby("group", sort=False)):
         _yearly(top, part, "u", k, f"Landings ÷ {short(group).lower()}")
     if rates["u"].max() >= 1:
         top.axhspan(1, top.get_ylim()[1], color=PALE, label="More landed than counted")
-    if len(total := rates[rates["group"] == "total"]):
+    for bottom in below:
         _yearly(bottom, total, "F")
-    marks(bottom, lines or {})
+        marks(bottom, lines or {})
+        bottom.set(ylabel="F (per year)", ylim=(0, None))
     top.set(ylabel="Exploitation rate, u", ylim=(0, None))
-    bottom.set(xlabel="Year", ylabel="F (per year)", ylim=(0, None))
-    return finish(top, bottom)
+    axes[-1].set(xlabel="Year")
+    return finish(*axes)
 
 
 @drawing
@@ -207,13 +210,16 @@ def forecast(history: pd.DataFrame, latest: float, ax: Axes | None = None) -> Fi
 
 
 @drawing
-def widths(crabs: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The widths of ``crabs``, a table like ``crabs.csv``."""
-    (ax,) = canvas("A histogram of carapace width, with the limit of age 0 marked.", ax, 2.7)
-    edges = np.arange(0.5, min(crabs["width_mm"].max(), 400) + 5, 5)
+def widths(
+    crabs: pd.DataFrame, ax: Axes | None = None, *, adult_width_mm: float | None = AGE0_MAX_MM
+) -> Figure:
+    """The widths of ``crabs``, a table like ``crabs.csv``, marking any ``adult_width_mm``."""
+    (ax,) = canvas("A histogram of carapace width, with any limit of age 0 marked.", ax, 2.7)
+    edges = np.arange(0.5, crabs["width_mm"].max() + 5, 5)
     counts = np.histogram(crabs["width_mm"], edges, weights=column_or(crabs, "count", 1))[0]
     ax.stairs(counts, edges, fill=True, color=COLOURS[0])
-    marks(ax, {f"Age 0 is {AGE0_MAX_MM:.0f} mm and under": AGE0_MAX_MM}, vertical=True)
+    if adult_width_mm:
+        marks(ax, {f"Age 0 is {adult_width_mm:g} mm and under": adult_width_mm}, vertical=True)
     ax.set(xlabel="Carapace width (mm)", ylabel="Crabs per 5 mm")
     return finish(ax)
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import dredge
+from bluecrab._estimators.frames import column_or, optional
 from bluecrab._estimators.source import mark, source_of
 from bluecrab._estimators.text import ranges
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out, warn
 from bluecrab.tables import Data
 
 _SERIES_GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus"]
@@ -89,8 +90,10 @@ class Estimates:
             return _no_rows("year stratum station area_m2 total")
         if (crabs := self.data.get("crabs")) is not None:
             self.data.lacks("Results by age and sex", "adult_width_mm")
-        gear = self.dredge_width_m
-        gear = self.data.constant("dredge_width_m") if gear is None else gear
+            # A year with no crabs has been confirmed, or the folder would not have been read.
+            tows = tows.assign(catch=column_or(tows, "catch", 0))
+        if (gear := self.dredge_width_m) is None:
+            gear = self.data.constant("dredge_width_m", total_area_km2=self.total_area_km2)
         adult = self.data.constant("adult_width_mm")
         return dredge.catches(tows, crabs, dredge_width_m=gear, age0_max_mm=adult)
 
@@ -118,6 +121,20 @@ class Estimates:
         """The abundance for status and exploitation, by :func:`~bluecrab.dredge.annual`."""
         return dredge.annual(self.abundance, season=self._setting("season"))
 
+    @cached_property
+    def winter_kill(self) -> pd.DataFrame:
+        """The crabs found dead, by :func:`~bluecrab.dredge.winter_kill`.
+
+        The paper's three sizes are for the bay. Another stock has two ages, or else one total.
+        """
+        crabs, adult = self.data.get("crabs"), self.data.constant("adult_width_mm")
+        if crabs is None or optional(crabs, "dead").isna().all():
+            return _no_rows("year month size crabs dead percent_dead")
+        if adult == dredge.AGE0_MAX_MM and self.data.stock_of("tows") != "own":
+            return dredge.winter_kill(self.data["tows"], crabs)
+        sizes = {"age0": adult, "age1plus": np.inf} if adult else {"total": np.inf}
+        return dredge.winter_kill(self.data["tows"], crabs, sizes)
+
 
 def from_tows(data: Data, **settings: Any) -> pd.DataFrame:
     """The abundance from a folder's tows, or an error if they cannot give one.
@@ -141,19 +158,19 @@ def _rows_to_add(estimates: Estimates, extend: bool) -> pd.DataFrame | None:
     tows = data.get("tows")
     real = tows is not None and data.stock_of("tows", total_area_km2=area) != "simulated"
     years = sorted(set(data["tows"]["year"]) - set(data["survey_series"]["year"])) if real else []
-    lacks = f"Your tows have {ranges(years)}, which the series lacks"
+    why = ""
     if not years:
-        if extend:
-            why = "the series has every year of your tows" if real else "you gave no tows"
-            warn(f"extend_series adds nothing, because {why}.")
+        why = "The series has every year of your tows." if real else "You gave no tows."
     elif data.get("catchability") is None and data.get("depletion") is None:
+        why = "Tows with no catchability give only an index."
+    if why := why or data.why_not_extend(total_area_km2=area):
         if extend:
-            warn("extend_series adds nothing: tows with no catchability give only an index.")
-    elif why := data.why_not_extend(total_area_km2=area):
-        if extend:
-            warn(f"{lacks}, but extend_series cannot add them. {why}")
+            warn(f"extend_series adds nothing. {why}")
     elif not extend:
-        warn(f"{lacks}. The status leaves them out unless you set -p extend_series yes.")
+        warn(
+            f"Your tows have {ranges(years)}, which the series lacks. The status leaves them out "
+            "unless you set -p extend_series yes."
+        )
     else:
         new = estimates.annual
         return new[new["year"].isin(years) & new["group"].isin(_SERIES_GROUPS)]
@@ -200,14 +217,16 @@ def series(
     stock = stock.assign(lower=np.nan, upper=np.nan, basis="series", source=source_of(stock))
     with_females = set(stock.loc[stock["group"] == "female_age1plus", "year"])
     if with_females and (last := stock["year"].max()) not in with_females:
-        warn(
-            f"The series has no adult females for {last}, so that year has no status. Tows add "
-            "only whole years: give the females, or delete the row and set extend_series."
+        leave_out(
+            f"The status in {last}",
+            "The series has no adult females for that year. Tows add only whole years: give the "
+            "females, or delete the row and set extend_series.",
         )
     new = _rows_to_add(estimates or Estimates(data, **settings), extend in (True, "yes"))
     if new is not None and len(new):
-        if with_females and "female_age1plus" not in set(new["group"]):
-            warn("Your tows do not count adult females, so they add a total but no status.")
+        unsexed = set(new["year"]) - set(new.loc[new["group"] == "female_age1plus", "year"])
+        if with_females and unsexed:
+            leave_out(f"The status in {ranges(unsexed)}", "Your tows do not count adult females.")
         new = new.assign(basis="tows", source=source_of(new))[stock.columns]
         stock = pd.concat([stock, new]).sort_values("year", kind="stable", ignore_index=True)
     return mark(stock, source_of(stock))
@@ -220,8 +239,9 @@ def counts(series: pd.DataFrame, catchability_ratio: float | None) -> pd.DataFra
     """
     if catchability_ratio is None:
         return series
-    warn(
-        "catchability_ratio is set, so the series is taken as an index. It has a trend, but is "
-        "not set against reference points or landings here. The stock model can still use it."
+    leave_out(
+        "The series' status, and its landings over the count",
+        "catchability_ratio is set, so the series is taken as an index. It has a trend, and the "
+        "stock model can still use it.",
     )
     return series.head(0)

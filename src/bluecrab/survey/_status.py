@@ -7,7 +7,7 @@ import pandas as pd
 from bluecrab import dredge
 from bluecrab._estimators.frames import optional
 from bluecrab._estimators.source import mark, source_of
-from bluecrab.errors import leave_out, warn
+from bluecrab.errors import leave_out
 from bluecrab.tables import Data, printed
 
 Of = Literal["survey_series", "tows"]
@@ -119,13 +119,16 @@ def status(
 def landings(
     data: Data, *, of: Of = "survey_series", total_area_km2: float | None = None
 ) -> pd.DataFrame:
-    """The landings in ``data`` that may be set against the table ``of``, warning of any others.
+    """The landings in ``data`` that may be set against the table ``of``.
 
-    ``total_area_km2`` is as for :func:`status`.
+    If some of your own may not, it says why. ``total_area_km2`` is as for :func:`status`.
     """
     pairing = data.pair(of, "landings", total_area_km2=total_area_km2)
-    if pairing.note:
-        warn(f"For exploitation, {pairing.note}")
+    yours = data.own_tables
+    if pairing.note and "landings" in yours and (of in yours or yours[0] == "landings"):
+        leave_out(
+            "Exploitation in some years" if len(pairing.table) else "Exploitation", pairing.note
+        )
     return pairing.table
 
 
@@ -154,7 +157,7 @@ def fishing(
     Returns
     -------
     DataFrame
-        That of :func:`~bluecrab.dredge.exploitation`, with each year's ``basis`` and ``source``.
+        That of :func:`~bluecrab.dredge.fishing`, with each year's ``basis`` and ``source``.
 
     Examples
     --------
@@ -172,9 +175,11 @@ def fishing(
     if weight is None and weighed.isin(stock["year"]).any():
         data.lacks("Exploitation from landings by weight", "mean_weight_g", of=of)
         landed = landed[~landed["year"].isin(weighed) & landed["year"].isin(stock["year"])]
+    if data.source("landings") != "yours":
+        landed = landed[landed["year"].isin(stock["year"])]
     if landed.empty:  # and any reason has been given
         return _by_year(dredge.exploitation(stock, dredge.crabs_landed(landed), M=M), stock, of)
     rates = dredge.fishing(stock, landed, mean_weight_g=weight, M=M)
-    if len(rates) and M is None:
+    if M is None and rates["u"].notna().any():
         data.lacks("Fishing mortality, F", "natural_mortality", of=of)
     return _by_year(rates, stock, of, source_of(landed))

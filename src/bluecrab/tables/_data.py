@@ -201,8 +201,8 @@ class Data:
         ``chesapeake = true`` or ``false`` in ``bluecrab.toml`` settles the matter. Otherwise a
         table of yours is the Chesapeake's if it repeats most of a published table's figures in the
         years that both have, or if your folder holds a file named ``chesapeake.txt``. Tows are the
-        Chesapeake's if they stand for about its area, by their strata or by ``total_area_km2``
-        (in km²), unless their coordinates or your series are of another place.
+        Chesapeake's if their coordinates or that file say so, and they stand for about its area,
+        by their strata or by ``total_area_km2`` (in km²). The area alone is never enough.
         """
         if (source := self.source(name)) != "yours":
             return "simulated" if source == "simulated" else "chesapeake"
@@ -262,10 +262,13 @@ class Data:
         of = of or parameter.about
         if of == _STUDY:
             of += self.annual_study(self.settings.study) or next(iter(self.studies))
+        said = self._layout.chesapeake
+        # An index of the bay, or a part of it, is a stock of its own, but has the bay's crab.
+        same_crab = name == "adult_width_mm" and (self._layout.marked if said is None else said)
         if self.stock_of(of, total_area_km2=total_area_km2) == "own":
-            return given
-        rivals = {"tows", "survey_series"} & set(self.own_tables) if of in _SURVEYS else ()
-        for_another = any(self.stock_of(rival) == "own" for rival in rivals)
+            return parameter.bay if given is None and same_crab else given
+        rivals = (self.stock_of(rival) == "own" for rival in _SURVEYS if rival in self.own_tables)
+        for_another = of in _SURVEYS and (any(rivals) if said is None else not said)
         return parameter.bay if given is None or for_another else given
 
     def lacks(self, result: str, *names: str, of: str | None = None) -> bool:
@@ -294,7 +297,7 @@ class Data:
         ours = whole and inside is not False and self.stock_of("survey_series") != "own"
         if ours and inside is None:
             self._listing.notes.append(stocks.BY_AREA_ALONE)
-        return ours
+        return ours and bool(inside)
 
     def _landings(self, simulated: bool) -> Group:
         """Simulated records take the simulated landings, and real ones never do."""

@@ -19,9 +19,9 @@ _LATITUDES, _DEGREES_WEST = (36.7, 39.7), (75.5, 77.5)
 _REVISION = 0.02  # a figure that was rounded or revised by this much is still the same figure
 
 BY_AREA_ALONE = (
-    f"the tows are taken to be the Chesapeake's only because they stand for about its {BAY_KM2:,} "
-    "km², so they are set against its landings and reference points. Check the unit of the "
-    f"strata's areas, and write chesapeake = true or chesapeake = false in {LAYOUT}"
+    f"the tows stand for about the Chesapeake's {BAY_KM2:,} km², but nothing says where they are, "
+    "so they are taken for another stock's. If they are the Chesapeake's, add the line "
+    f"chesapeake = true at the top of {LAYOUT}"
 )
 NOT_THE_BAY = (
     f"{LAYOUT} has chesapeake = true, so the tows are set against the whole bay's landings and "
@@ -83,10 +83,7 @@ def why_apart(stocks: dict[str, Stock], *, wholly: bool = True) -> str:
     own, ours = owner["own"], owner["chesapeake"]
     remedy = f"If both are the Chesapeake's, write chesapeake = true in {LAYOUT}."
     if own == "tows":
-        remedy = (
-            f"The Chesapeake's tows lie in the bay, and their strata, or total_area_km2, come to "
-            f"about {BAY_KM2:,} km²."
-        )
+        remedy += f" Its tows lie in the bay, and stand for about {BAY_KM2:,} km²."
     meeting = "are not combined" if wholly else "are combined only in the years that you added"
     return (
         f"{ours}.csv is taken to describe the Chesapeake and {own}.csv another stock, so they "
