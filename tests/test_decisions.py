@@ -63,15 +63,15 @@ def test_lambert_2006_survival_with_and_without_the_late_recaptures():
     assert survival.late_effect(full, early)["recovered"].tolist() == [605, 603]
 
 
-def test_missing_or_contradictory_m_is_warned_of():
+def test_missing_or_contradictory_m_is_left_out():
     study = survival.Study([1000, 1000], [[200, 100], [0, 200]], periods=[2030, 2031])
     u = pd.DataFrame({"year": [2030], "u": 0.7})  # more than the half that die
-    with pytest.warns(DataWarning, match="In 2030, the catch is more than the deaths"):
-        assert mortality.yearly(study, u)["M"].item() == pytest.approx(np.log(2) * (1 - 0.7 / 0.5))
-    with pytest.warns(DataWarning, match="no such year"):
-        assert mortality.yearly(None, u).empty
-    with pytest.warns(DataWarning, match="joint estimate needs"):
-        assert synthesis.joint_fits(study, u.assign(year=1999)) == {}
+    with pytest.warns(DataWarning, match="Left out: Direct M in 2030.*conflict"):
+        assert mortality.yearly(study, u).empty
+    with pytest.warns(DataWarning, match="No year has both"):
+        assert mortality.yearly(study, u.assign(year=1999)).empty
+    assert mortality.yearly(None, u).empty
+    assert synthesis.joint_fits(study, u.assign(year=1999)) == {}
 
 
 def test_juvenile_loss_as_a_multiple_of_the_adults():

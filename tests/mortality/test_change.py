@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 from support import ROOT
 
-from bluecrab import DataWarning, mortality, survival, synthesis
+from bluecrab import mortality, survival, synthesis
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
@@ -19,19 +19,33 @@ def bass():
     return data.studies["bass"], data["exploitation"]
 
 
-def test_direct_m_warns_with_the_estimate_that_holds_if_tags_do_not_mix(bass):
-    with pytest.warns(DataWarning, match=r"do not mix.*average 0\.20"):
-        table = mortality.yearly(*bass)
+def test_direct_m_is_the_estimate_that_holds_if_tags_do_not_mix(bass):
+    table = mortality.yearly(*bass)
     # From its second year on, a cohort's returns go 59, 38, 24, 15, 10.
     S = (38 + 24 + 15 + 10) / (59 + 38 + 24 + 15)
     M = -np.log(S) * (1 - 0.2 / (1 - S))
-    assert table["M_non_mixing"].tolist() == pytest.approx([M] * 5, abs=0.005)
+    assert table["M"].tolist() == pytest.approx([M] * 5, abs=0.005)
 
 
-def test_joint_m_warns_with_the_estimate_that_holds_if_tags_do_not_mix(bass):
-    with pytest.warns(DataWarning, match=r"do not mix.*joint estimate of M is 0\.20 "):
-        table = synthesis.joint_table(synthesis.joint_fits(*bass, [0]), "bass")
-    assert table["M_non_mixing"].item() == pytest.approx(0.2, abs=0.005)
+def test_joint_m_is_the_estimate_that_holds_if_tags_do_not_mix(bass):
+    fits = synthesis.joint_fits(*bass)
+    assert (fits[0].M, fits[0].M_non_mixing) == pytest.approx((0.2, 0.2), abs=0.005)
+    assert not any(fit.mixing for fit in fits.values())
+    assert not mortality.joint(*bass, mixing=True)
+
+
+def test_the_papers_method_takes_tags_to_mix(bass):
+    assert mortality.yearly(*bass, method="paper")["M"].mean() == pytest.approx(0.09, abs=0.005)
+
+
+def test_limits_hold_either_way_where_mixing_is_in_doubt():
+    models = survival.assess(Data().studies["winter"], method="pooled")
+    u = Data()["exploitation"].assign(u=0.35)
+    assert models.in_doubt
+    default, mixed, unmixed = (mortality.joint(models, u, mixing=m) for m in (None, True, False))
+    assert default.M == mixed.M
+    assert default.lower == unmixed.lower < mixed.lower
+    assert default.upper == max(mixed.upper, unmixed.upper)
 
 
 def test_tags_that_mix_get_no_second_estimate():

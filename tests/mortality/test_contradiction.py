@@ -14,16 +14,16 @@ pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
 YEARS = np.arange(2031, 2046)
 
 
-def compare(data, name, **settings):
+def compare(data, name, u_from="model", **settings):
     fishery = synthesis.Fishery(survey.Estimates(data), **settings)
-    rates = synthesis.exploitation_for(data, name, fishery=fishery)
+    rates = synthesis.exploitation_for(data, name, fishery=fishery, u_from=u_from)
     return synthesis.against_stock(survival.assess(data.studies[name]), name, rates, fishery)
 
 
 @pytest.fixture(scope="module")
 def bay():
     with pytest.warns(DataWarning, match="The tags and the stock model disagree"):
-        return compare(Data(), "winter")
+        return compare(Data(), "winter", "file")
 
 
 def stock_by_hand(M):
@@ -73,11 +73,13 @@ def test_the_bays_gap_is_that_of_an_independent_calculation(bay):
 
 
 def test_the_two_meet_only_if_every_tag_is_reported(bay):
-    met = bay.by_mortality.query("fixed_point").iloc[0]
-    M, reporting = joint_by_hand(stock_by_hand(met["assumed_M"])[0].to_numpy())
-    assert (M, reporting) == pytest.approx((met["assumed_M"], 1), abs=0.02)
-    assert met["p_value"] < 0.05 < met["p_value_uncertain_u"]
-    assert set(bay.by_mortality.query("agree")["reporting_rate"].round(3)) == {1}
+    rows = bay.by_mortality.set_index("assumed_M")
+    found = rows.loc[1.5, ["M", "reporting_rate"]].tolist()
+    assert found == pytest.approx(joint_by_hand(stock_by_hand(1.5)[0].to_numpy()), abs=0.02)
+    assert rows.query("agree").index.min() == 1.5
+    assert (rows.query("agree")["u"] < bay.tags["returned"].item()).all()
+    assert rows["M"].isna().equals(rows["p_value"] < 0.01)
+    assert set(bay.by_mortality.query("agree")["reporting_rate"].dropna().round(3)) == {1}
 
 
 def test_the_figures_that_the_lesson_quotes(bay):
@@ -139,30 +141,31 @@ def test_another_stocks_tags_never_meet_the_bays_model_or_its_rates(tmp_path):
     lagoon(tmp_path)
     for name in ("survey_series", "landings"):
         (tmp_path / f"{name}.csv").unlink()
-    with pytest.warns(DataWarning, match="cannot be set against the stock model"):
-        assert compare(Data(tmp_path), "lagoon").table.empty
+    assert compare(Data(tmp_path), "lagoon").table.empty
     assert synthesis.exploitation_for(Data(tmp_path), "lagoon", u_from="series").empty
 
 
-def test_with_no_file_of_rates_direct_m_takes_the_surveys_and_says_so(tmp_path):
+def test_with_no_file_of_rates_direct_m_takes_the_surveys_only_on_request(tmp_path):
     data = lagoon(tmp_path, q=1)
     fishery = synthesis.Fishery(survey.Estimates(data), **SETTINGS)
+    with pytest.warns(DataWarning, match='Left out: .*set u_from = "series"'):
+        assert synthesis.exploitation_for(data, "lagoon", fishery=fishery).empty
+    assert compare(data, "lagoon", None, **SETTINGS).table.empty
     with pytest.warns(DataWarning, match="landings over the crabs in the survey series"):
-        rates = synthesis.exploitation_for(data, "lagoon", fishery=fishery)
+        rates = synthesis.exploitation_for(data, "lagoon", fishery=fishery, u_from="series")
     assert rates["u"].tolist() == pytest.approx([0.3] * 5, rel=0.05)
     direct = mortality.yearly(data.studies["lagoon"], rates)
     assert direct["M"].tolist() == pytest.approx([0.6] * 4, abs=0.05)
     assert set(direct["u_from"]) == {"series"}
 
 
-@pytest.mark.parametrize(
-    ("scale", "ratio", "u_from"), [(1, None, "model"), (0.01, 0.5, None), (100, 0.5, None)]
-)
-def test_the_models_rates_serve_on_request_and_for_an_index(tmp_path, scale, ratio, u_from):
-    data = lagoon(tmp_path, scale=scale)
-    fishery = synthesis.Fishery(survey.Estimates(data), catchability_ratio=ratio, **SETTINGS)
-    with pytest.warns(DataWarning, match="assumes a natural mortality of 0.6"):
-        rates = synthesis.exploitation_for(data, "lagoon", fishery=fishery, u_from=u_from)
+@pytest.mark.parametrize(("scale", "ratio"), [(1, None), (0.01, 0.5), (100, 0.5)])
+def test_the_models_rates_serve_on_request_and_for_an_index(tmp_path, scale, ratio):
+    lagoon(tmp_path, scale=scale)
+    data = Data(tmp_path, {"catchability_ratio": ratio})
+    fishery = synthesis.Fishery(survey.Estimates(data), **SETTINGS)
+    with pytest.warns(DataWarning, match="checks the one that it assumes"):
+        rates = synthesis.exploitation_for(data, "lagoon", fishery=fishery, u_from="model")
     assert rates["u"].tolist() == pytest.approx([0.3] * 5, rel=0.1)
     assert set(rates["u_from"]) == {"model"}
 
@@ -178,10 +181,7 @@ def test_tows_supply_the_rate_with_its_error(tmp_path):
     }
     for name, text in files.items():
         (tmp_path / f"{name}.csv").write_text(text)
-    data = Data(tmp_path)
-    rates = synthesis.exploitation_for(
-        data, "lagoon", fishery=synthesis.Fishery(survey.Estimates(data))
-    )
+    rates = synthesis.exploitation_for(Data(tmp_path, {"u_from": "tows"}), "lagoon")
     # Five crabs in 100 m², at a catchability of a half, are 10 million in 100 km².
     assert rates[["year", "u", "u_from"]].iloc[0].tolist() == [2035, pytest.approx(0.3), "tows"]
     assert rates["se"].item() > 0
@@ -191,6 +191,8 @@ def test_a_file_of_rates_comes_first_and_an_unknown_source_is_refused():
     fishery = synthesis.Fishery(survey.Estimates(Data()))
     rates = synthesis.exploitation_for(Data(), "winter", fishery=fishery)
     assert (rates["u"].tolist(), set(rates["u_from"])) == ([0.748, 0.578, 0.628], {"file"})
+    with pytest.warns(DataWarning, match="tags were on adult females"):
+        assert synthesis.exploitation_for(Data(), "winter", u_from="series").empty
     with pytest.raises(InputError, match="u_from must be"):
         synthesis.exploitation_for(Data(), "winter", u_from="survey")
     with pytest.raises(InputError, match="u_from must be"):

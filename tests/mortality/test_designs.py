@@ -66,12 +66,12 @@ def test_the_joint_model_is_tested_against_the_general_one():
     assert (fit.df, fit.p_value) == pytest.approx((7 - 3, chi2.sf(rise / 2, 4)), rel=1e-4)
 
 
-def test_tags_that_contradict_u_are_warned_of():
+def test_tags_that_contradict_u_give_no_joint_m():
     data = Data(ROOT / "tests" / "cases" / "u-changes")
     study, u = data.studies["winter"], data["exploitation"]
     assert pytest.approx(0.8, abs=0.02) == synthesis.joint_fits(study, u, [0])[0].M
     with pytest.warns(DataWarning, match="reject one M"):
-        assert mortality.joint(study, u.assign(u=0.5)).rejected
+        assert not mortality.joint(study, u.assign(u=0.5))
 
 
 def test_an_error_that_pushes_u_to_one_still_gives_the_profile_limit():

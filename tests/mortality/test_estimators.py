@@ -4,7 +4,7 @@ import pytest
 from scipy.optimize import brentq, minimize
 from support import WINTER, outside
 
-from bluecrab import InputError, mortality, survival
+from bluecrab import DataWarning, InputError, mortality, survival
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not mix")
@@ -77,11 +77,10 @@ def test_limits_of_m_come_from_those_of_s_and_may_be_negative():
     )
 
 
-def test_no_survivors_give_an_infinite_m_with_a_finite_lower_limit():
+def test_no_survivors_give_no_m():
     study = survival.Study([400, 400], [[80, 0], [0, 90]], periods=[2002, 2003])
-    row = mortality.direct(study, U).iloc[0]
-    assert row["M"] == row["upper"] == np.inf
-    assert 0 < row["lower"] < np.inf
+    with pytest.warns(DataWarning, match="Left out: Direct M"):
+        assert mortality.yearly(study, U).empty
 
 
 def shares(M, reporting, u):

@@ -34,7 +34,7 @@ def test_each_relation_by_hand_at_two_centimetres():
 
 def test_without_growth_only_lorenzen_is_given():
     life = Data()["life_history"].query("parameter != 'k_per_year'")
-    with pytest.warns(DataWarning, match="need k_per_year"):
+    with pytest.warns(DataWarning, match="needs k_per_year"):
         assert set(mortality.by_size(life)["method"]) == {"lorenzen"}
 
 

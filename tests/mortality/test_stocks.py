@@ -20,11 +20,9 @@ def lake(tmp_path):
 
 def test_own_tags_get_no_direct_or_joint_m_from_the_bundled_u(lake):
     data = Data(lake)
-    with pytest.warns(DataWarning, match="needs your own exploitation.csv"):
-        u = synthesis.exploitation_for(data, "lake")
-    with pytest.warns(DataWarning, match="no such year|joint estimate needs"):
-        assert mortality.yearly(data.studies["lake"], u).empty
-        assert synthesis.joint_fits(data.studies["lake"], u) == {}
+    u = synthesis.exploitation_for(data, "lake")  # with no word of a file that they never had
+    assert mortality.yearly(data.studies["lake"], u).empty
+    assert synthesis.joint_fits(data.studies["lake"], u) == {}
     assert not synthesis.same_stock(data, "lake", "survey_series")
 
 

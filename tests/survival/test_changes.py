@@ -124,10 +124,7 @@ def test_instantaneous_rates_recover_the_truth_if_new_tags_are_fished_less():
     study = follow(np.random.default_rng(1), [10**8] * 5, S[1], f[1], first=(S[0], f[0]))
     with quietly():
         comparison = survival.assess(study)
-    with pytest.warns(DataWarning) as said:
-        survival.instantaneous(comparison, 0.5)
-    assert any("M is 0.20 and the median F is 0.30" in str(one.message) for one in said)
-    fit = survival.instantaneous(comparison, 0.5, mixing=False)
+    fit = survival.instantaneous(comparison, 0.5)
     assert fit.estimates["estimate"].tolist() == pytest.approx([0.2, *[0.3] * 5, 0.5], rel=0.005)
 
 

@@ -85,7 +85,7 @@ def test_limits_of_m_and_f_are_where_an_independent_profile_crosses(row):
 
 
 def test_the_bootstrap_of_f_and_m_has_their_standard_errors():
-    fit = survival.instantaneous(survival.Study(*WINTER), 0.5, c_hat=1)
+    fit = survival.instantaneous(survival.Study(*WINTER), 0.5, c_hat=1, method="paper")
     draws = fit.bootstrap(2000, rng=1).estimates
     assert list(draws)[:2] == ["M[all]", "F[1]"]
     assert draws.std().tolist() == pytest.approx(fit.estimates["se"].tolist(), rel=0.12)
@@ -102,17 +102,17 @@ def test_more_reporting_moves_deaths_from_f_to_m():
 @pytest.mark.parametrize(
     ("counts", "rate", "words"),
     [
-        ([[100, 60], [0, 100]], 0.2, "M is on its boundary"),
-        ([[100, 0], [0, 100]], 0.5, "infinite"),
-        ([[100, 20], [0, 400]], 0.3, "infinite"),
+        ([[100, 60], [0, 100]], 0.2, "no deaths for M"),
+        ([[100, 0], [0, 100]], 0.5, "no survivor"),
+        ([[100, 20], [0, 400]], 0.3, "reporting rate"),
     ],
 )
-def test_rates_on_a_boundary_are_warned_of_and_keep_an_interval(counts, rate, words):
+def test_rates_on_a_boundary_are_left_out(counts, rate, words):
     with pytest.warns(DataWarning) as said:
         table = survival.instantaneous(survival.Study([1000] * 2, counts), rate).estimates
     assert any(words in str(one.message) for one in said)
-    assert not table.isna().any(axis=None)
-    assert table["estimate"].between(table["lower"], table["upper"]).all()
+    assert table.iloc[-1][["estimate", "se", "lower", "upper"]].isna().all()
+    assert not np.isinf(table["estimate"]).any()
 
 
 def test_a_closed_season_has_an_f_of_zero_with_an_upper_limit():

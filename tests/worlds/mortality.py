@@ -34,7 +34,8 @@ def direct(name, excuse="", about="too narrow", studies=400, **design):
         place = rng.integers(len(u) - 1)
         truth = np.resize(design.get("M", M), len(u))[place]
         for label, method in ((CHOSEN, None), (PAPER, "paper")):
-            row = mortality.direct(comparison, u, method=method).iloc[place]
+            table = mortality.direct(comparison, u, method=method).set_index("year")
+            row = table.reindex(u["year"]).iloc[place]
             yield label, truth, row["M"], row["lower"], row["upper"]
 
     return World("Direct M", name, trial(one, about), CHOSEN, studies, excuse)
@@ -46,7 +47,7 @@ def joint(name, excuse="", about="too narrow", studies=400, **design):
     def one(rng):
         comparison, u = simulate(rng, **design)
         truth = np.resize(design.get("M", M), len(u))[:-1].mean()
-        fit = mortality.joint(comparison, u, u_cv=design.get("shared", 0), use_se=True, mixing=True)
+        fit = mortality.joint(comparison, u, u_cv=design.get("shared", 0), use_se=True)
         yield JOINT, truth, fit.M, fit.lower, fit.upper
 
     return World("Joint M", name, trial(one, about), JOINT, studies, excuse)
@@ -75,17 +76,20 @@ WORLDS = [
     direct("Natural mortality triples for one year", "near", **PULSE),
     direct("Twelve years, tags in threes", "near", **LONG),
     direct("Each u has an error of 10%", "near", own=0.1),
-    direct("New tags do not mix", "warns", "mix", studies=100, **UNMIXED),
+    direct("New tags do not mix", "near", "mix", **UNMIXED),
     direct("A third of the catch is unreported", **UNREPORTED),
     joint("The paper's design"),
     joint("Exploitation is cut by a third", "near", **CUT),
     joint("Twelve years, tags in threes", **LONG),
     joint("Each u has an error of 10%", own=0.1),
     joint("All u share an error of 10%", shared=0.1),
-    joint("Natural mortality steps up midway", "warns", "reject", 100, **STEP),
+    joint("Natural mortality steps up midway", "withheld", "reject", 100, **STEP),
     joint("Natural mortality drifts up", "near", "reject", 200, **RISE),
     joint("Natural mortality triples for one year", "assumption", "reject", 100, **PULSE),
-    joint("Reporting halves midway", "warns", "reject", 100, reporting=np.repeat([0.5, 0.25], 2)),
-    joint("New tags do not mix", "warns", "mix", 100, **UNMIXED),
+    joint(
+        "Reporting halves midway", "withheld", "reject", 100, reporting=np.repeat([0.5, 0.25], 2)
+    ),
+    joint("New tags do not mix", "near", "mix", **UNMIXED),
+    joint("A long-lived animal, whose tags mix", "near", **UNMIXED | {"new": 1}),
     joint("A third of the catch is unreported", **UNREPORTED),
 ]

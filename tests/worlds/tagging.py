@@ -40,6 +40,22 @@ def pulse(name, when):
     return World(what, name, trial(one, "reject"), PROFILE, 160, "assumption")
 
 
+def long_lived(name, new):
+    """Tags in their first year meet ``new`` times the F of the rest."""
+    F, M = np.array([new * 0.25, 0.25]), 0.2
+    S, f = np.exp(-F - M), 0.46 * F / (F + M) * (1 - np.exp(-F - M))
+
+    def one(rng):
+        study = follow(rng, [1000] * 6, S[1], f[1], first=(S[0], f[0]))
+        yield (
+            PROFILE,
+            M,
+            *survival.instantaneous(survival.assess(study), 0.46).estimates.loc[0, ENDS],
+        )
+
+    return World("M from tags and a reporting rate", name, trial(one, "mix"), PROFILE, 400, "near")
+
+
 def young(name, released, S=0.6, f=0.1, first=(0.35, 0.16), later=1, excuse="", **design):
     def one(rng):
         adults = follow(rng, released, S, f, **design)
@@ -71,6 +87,8 @@ WORLDS = [
     instantaneous("Reporting is a quarter lower than assumed", reporting=0.29, excuse="assumption"),
     pulse("All fishing is at the start of the year", 0),
     pulse("All fishing is at the end of the year", 1),
+    long_lived("A long-lived animal, whose tags mix", 1),
+    long_lived("New tags do not mix", 2 / 3),
     instantaneous(FIRST, row=2),
     young("Six years of a long-lived animal", [600] * 6),
     young("Tags in threes", [1800] * 6, together=3),

@@ -179,22 +179,38 @@ def priors(
 
 
 @drawing
-def estimates(table: pd.DataFrame, label: str = "year", ax: Axes | None = None) -> Figure:
-    """M and its limits for each value in the column ``label`` of ``table``, on ``ax``."""
-    return forest(table.dropna(subset="M"), label, "M", "M (per year)", lines=ASSUMED, ax=ax)
+def estimates(
+    table: pd.DataFrame,
+    label: str = "year",
+    ax: Axes | None = None,
+    lines: Mapping[str, float] = ASSUMED,
+) -> Figure:
+    """M and its limits for each value in the column ``label`` of ``table``, on ``ax``.
+
+    ``lines`` names values of M per year to mark.
+    """
+    return forest(table.dropna(subset="M"), label, "M", "M (per year)", lines=lines, ax=ax)
 
 
 @drawing
-def both_methods(direct: pd.DataFrame, paper: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """``direct`` M beside the ``paper``'s way, each with its model and ĉ, on ``ax``."""
-    parts = {"Paper's way": paper}
+def both_methods(
+    direct: pd.DataFrame,
+    paper: pd.DataFrame,
+    ax: Axes | None = None,
+    lines: Mapping[str, float] = ASSUMED,
+) -> Figure:
+    """``direct`` M beside the ``paper``'s way, each with its model and ĉ, on ``ax``.
+
+    ``lines`` names values of M per year to mark.
+    """
+    parts = {"Paper's way": paper} if len(paper) else {}
     if not direct.equals(paper):
         parts = {"In use": direct, **parts}
     table = pd.concat(
         part.assign(method=f"{name}: {part['model'].iloc[0]}, ĉ {part['c_hat'].iloc[0]:.1f}")
         for name, part in parts.items()
     )
-    return forest(table, "year", "M", "M (per year)", by="method", lines=ASSUMED, ax=ax)
+    return forest(table, "year", "M", "M (per year)", by="method", lines=lines, ax=ax)
 
 
 @drawing

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from bluecrab import baranov, survival
 from bluecrab._estimators.numeric import Z95, floats
 from bluecrab._estimators.source import sourced
-from bluecrab._estimators.text import number, ranges
-from bluecrab.errors import InputError, warn
+from bluecrab._estimators.text import ranges
+from bluecrab.errors import InputError, leave_out
 
 _YEARLY = ("S(t)f(t)", "S(t)f(.)")  # the models in which each year has its own survival
 
@@ -45,15 +46,25 @@ def _survival(comparison: survival.Comparison, method: str | None) -> pd.DataFra
     limits = {"S_lower": rates["lower"].clip(upper=S), "S_upper": rates["upper"].clip(lower=S)}
     return pd.DataFrame(
         {"S": S, **limits, "model": reported.selected.model, "c_hat": reported.c_hat}
-    )
+    ).dropna()
 
 
 def _unmixed_survival(comparison: survival.Comparison) -> pd.Series | float:
-    """S by period if new tags do not mix, or NaN unless the tags reject mixing."""
+    """S by period if new tags do not mix, or NaN unless the tags put mixing in doubt."""
     if not (comparison.mixing and comparison.mixing.rejected):
         return np.nan
     S = comparison.mixing.fit.annual_survival().set_index("period")["estimate"]
     return float(S["all"]) if "all" in S else S
+
+
+def _too_many_returns(comparison: survival.Comparison, table: pd.DataFrame) -> pd.Series:
+    """The years whose new tags came back, beyond chance, at a higher rate than ``u``."""
+    study, u = comparison.study, table["u"]
+    new = pd.DataFrame([study.released, np.diag(study.recoveries)], index=["tags", "back"]).T
+    new = new.set_axis(study.years[: len(new)]).reindex(table["year"]).set_axis(table.index)
+    variance = table["c_hat"] * u * (1 - u) / new["tags"] + table["se"].fillna(0) ** 2
+    chance = ndtr((u - new["back"] / new["tags"]) / variance**0.5)
+    return pd.Series(chance < survival.REJECTED) & comparison.mixed
 
 
 @sourced
@@ -71,7 +82,8 @@ def direct(
     study
         Annual tag returns, or a comparison of their models. S is fitted with S(t)f(.), as in
         the paper, unless the tags reject a constant f. It then comes from S(t)f(t). By the
-        pooled method, the limits are averaged over those two models, to allow for the choice.
+        pooled method, the limits are averaged over those two models, to allow for the choice,
+        and survival allows for new tags that do not mix.
     exploitation
         Columns ``year``, ``u`` and, if known, ``se``.
     c_hat, method
@@ -83,8 +95,9 @@ def direct(
     DataFrame
         ``year, S, S_lower, S_upper, u, F, M, lower, upper, model, c_hat``. Each limit of M joins,
         in quadrature, the shifts in M at the limits of S and of u. A negative limit is kept.
-        If S is 0, M and its upper limit are infinite. ``M_non_mixing`` is M if new tags do not mix
-        with older ones, and is NaN unless the tags reject mixing. A column ``u_from`` is kept.
+        F, M and its limits are left out, as NaN, for a year whose tags conflict with its u or show
+        no survivor. ``M_non_mixing`` is M if new tags do not mix with older ones. It is NaN unless
+        the tags put mixing in doubt and it is above 0. A column ``u_from`` is kept.
 
     References
     ----------
@@ -98,30 +111,39 @@ def direct(
     """
     comparison = annual_models(study, c_hat, method)
     years = dict(zip(comparison.study.periods, comparison.study.years, strict=True))
-    given = exploitation.reindex(columns=["year", "u", "se"])
+    given = exploitation.reindex(columns=["year", "u", "se"]).astype({"u": float, "se": float})
     by_year = given.drop_duplicates("year").set_index("year")["u"]
     by_period = floats(by_year.where(by_year.between(0, 1, "left")).reindex(list(years.values())))
     rates = _survival(survival.knowing_exploitation(comparison, by_period), method)
-    rates["unmixed"] = _unmixed_survival(comparison)
+    rates["unmixed"] = _unmixed_survival(comparison) if comparison.mixed else rates["S"]
     rates.insert(0, "year", rates.index.map(years).astype("Int64"))
     table = rates.merge(given, validate="m:1")
     S, u = table["S"].to_numpy(float), table["u"].to_numpy(float)
     F, M = baranov.partition(S, u)
     highest, lowest = (baranov.partition(table[end], u)[1] for end in ("S_lower", "S_upper"))
-    # M is linear in u, with slope -F/u. With S of 0 there is no centre, so its limit serves.
-    centre = np.where(S > 0, M, lowest)
-    slope = baranov.partition(np.where(S > 0, S, table["S_upper"]), 0.5)[0] / 0.5
-    from_u = Z95 * table.pop("se").astype(float).fillna(0).to_numpy() * slope
-    unmixed = table.pop("unmixed").astype(float)
+    faults = {
+        "The tags show no survivor. Later returns would give an estimate.": S == 0,
+        "The tags and the exploitation rates conflict: the catch leaves no deaths for M.": M <= 0,
+        "The tags and the exploitation rates conflict: a larger share of the new tags came back "
+        "than was caught.": _too_many_returns(comparison, table).to_numpy() & (M > 0),
+    }
+    for why, where in faults.items():
+        if where.any():
+            leave_out(f"Direct M in {ranges(table['year'][where])}", why)
+    F, M = np.where(np.any(list(faults.values()), axis=0), np.nan, [F, M])
+    # M is linear in u, with slope -F/u.
+    slope = baranov.partition(np.where(S > 0, S, 1), 0.5)[0] / 0.5
+    from_u = Z95 * table.pop("se").fillna(0).to_numpy() * slope
+    unmixed = baranov.partition(table.pop("unmixed").astype(float).fillna(1), u)[1]
     model, inflation = table.pop("model"), table.pop("c_hat")
     table = table.astype({"year": int}).assign(
         F=F,
         M=M,
-        lower=centre - np.hypot(centre - lowest, from_u),
-        upper=centre + np.hypot(highest - centre, from_u),
+        lower=M - np.hypot(M - lowest, from_u),
+        upper=M + np.hypot(highest - M, from_u),
         model=model,
         c_hat=inflation,
-        M_non_mixing=np.where(unmixed.isna(), np.nan, baranov.partition(unmixed.fillna(1), u)[1]),
+        M_non_mixing=np.where((unmixed > 0) & np.isfinite(unmixed), unmixed, np.nan),
     )
     if "u_from" in exploitation:
         table["u_from"] = table["year"].map(exploitation.set_index("year")["u_from"])
@@ -136,40 +158,16 @@ def yearly(
     c_hat: float | None = None,
     method: str | None = None,
 ) -> pd.DataFrame:
-    """:func:`direct` as the chapter runs it, with a warning where M is missing or doubtful.
+    """:func:`direct` as the chapter runs it, with only the years that have an M.
 
     ``exploitation`` and ``c_hat`` are as there. The table is empty if ``study`` is None or lacks
     yearly periods. The default ``method`` is that of :func:`bluecrab.survival.assess`.
     """
-    table = pd.DataFrame()
-    if study is not None and has_yearly_periods(study):
-        if isinstance(study, survival.Study):
-            method = method or survival.method_for(study)
-        table = direct(study, exploitation, c_hat=c_hat, method=method)
+    if study is None or not has_yearly_periods(study) or exploitation.empty:
+        return pd.DataFrame(columns=["year", "M", "model"])
+    if isinstance(study, survival.Study):
+        method = method or survival.method_for(study)
+    table = direct(study, exploitation, c_hat=c_hat, method=method)
     if table.empty:
-        warn(
-            "Direct M needs a tagging study with no seasons, whose periods are 11 to 13 months "
-            "long and are labelled with years. It also needs an exploitation rate for a year "
-            "whose survival that study estimates. These data have no such year."
-        )
-        return table
-    doubts = {
-        "the catch is more than the deaths that the tags show, so M is negative. Survival or the "
-        "exploitation rate must be too high": table["M"] < 0,
-        "survival may be zero, so M has no upper limit": np.isinf(table["upper"]),
-    }
-    for doubt, where in doubts.items():
-        if where.any():
-            warn(f"In {ranges(table['year'][where])}, {doubt}.")
-    if len(other := table.dropna(subset="M_non_mixing")):
-        mixed, unmixed = other[["M", "M_non_mixing"]].mean()
-        impossible = (
-            "That is impossible: survivors and catch would add up to more than the whole stock. "
-            "So either the tags did mix, or these exploitation rates are too high."
-        )
-        warn(
-            f"If new tags do not mix with older ones, the direct estimates of M average "
-            f"{number(unmixed, 2)} instead of {number(mixed, 2)}. "
-            + (impossible if unmixed < 0 else "Report both.")
-        )
-    return table
+        leave_out("Direct M", "No year has both an exploitation rate and a survival from the tags.")
+    return table.dropna(subset="M").reset_index(drop=True)

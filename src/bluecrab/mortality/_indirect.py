@@ -141,15 +141,17 @@ _CONSTANTS = {"charnov_maturity": (1.65, 2.20), "charnov_growth": (1.50, 1.65)}
 
 
 @sourced
-def indirect(life_history: pd.DataFrame) -> pd.DataFrame:
+def indirect(life_history: pd.DataFrame, *, blue_crab: bool = True) -> pd.DataFrame:
     """Each life-history method's lowest and highest M, over the ranges of its inputs.
 
     Parameters
     ----------
     life_history
         Columns ``parameter``, ``low`` and ``high``. The parameters are the methods' argument
-        names, which end in their units. The asymptotic weight follows from the width unless it
-        is given.
+        names, which end in their units.
+    blue_crab
+        Whether an asymptotic weight that is not given follows from the width, by
+        :func:`weight_at_width`. For any other animal, set it to false.
 
     Returns
     -------
@@ -172,7 +174,7 @@ def indirect(life_history: pd.DataFrame) -> pd.DataFrame:
         name: floats([low, high])
         for name, low, high in life_history[["parameter", "low", "high"]].to_numpy()
     }
-    if "asymptotic_width_mm" in ranges:
+    if blue_crab and "asymptotic_width_mm" in ranges:
         ranges.setdefault("asymptotic_weight_g", weight_at_width(ranges["asymptotic_width_mm"]))
     rows = []
     for method in _PAPER + _LATER:

@@ -1,6 +1,7 @@
 """One M for all years, from tag returns and exploitation rates together."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from bluecrab import baranov, survival
 from bluecrab._estimators.numeric import Floats, floats, positive
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out
 from bluecrab.mortality._direct import annual_models
 
 
@@ -19,8 +20,11 @@ class Joint(Result):
 
     ``years`` are those with a u. ``profile`` has, for a range of ``M``, the ``rise`` in
     -2 ln L over ĉ, scaled for t where that is used; the limits are where it reaches 3.84.
-    ``p_value`` tests the model against S(t)f(t), on ``df`` degrees of freedom. If the tags reject
-    mixing, ``M_non_mixing`` is the estimate without it. ``u_from`` repeats that column of u.
+    ``p_value`` tests the model against S(t)f(t), on ``df`` degrees of freedom. ``mixing`` says
+    whether the model takes new tags to mix. If the tags put that in doubt, ``M_non_mixing`` is
+    the estimate without it, if there is one. ``u_from`` repeats that column of u.
+
+    If the estimate is left out, it and its limits are NaN, and the result is false in an ``if``.
     """
 
     M: float
@@ -35,6 +39,10 @@ class Joint(Result):
     source: str = "yours"
     M_non_mixing: float = np.nan
     u_from: str = ""
+    mixing: bool = True
+
+    def __bool__(self) -> bool:
+        return not np.isnan(self.M)
 
     @property
     def rejected(self) -> bool:
@@ -63,6 +71,22 @@ def overlaps(study: survival.Study, exploitation: pd.DataFrame) -> bool:
     return bool(set(study.years[:-1]) & set(exploitation["year"]))
 
 
+def _fault(fit: survival.Exploited) -> str:
+    """Why a ``fit`` gives no M; empty if it gives one."""
+    if np.isnan(fit.M):
+        return "The fit did not converge."
+    if fit.M == 0:
+        return "The tags and the exploitation rates conflict: the catch leaves no deaths for M."
+    if fit.reporting_rate == 1 and not fit.p_value >= survival.REJECTED:
+        return "The tags and the exploitation rates conflict: more tags came back than were caught."
+    if fit.p_value < survival.REJECTED:
+        return (
+            f"The tags reject one M and one reporting rate for all years (P = {fit.p_value:.1g}). "
+            "The direct estimates, for each year, assume neither."
+        )
+    return "The tags show no survivor." if np.isinf(fit.M) else ""
+
+
 @sourced
 def joint(
     study: survival.Study | survival.Comparison,
@@ -73,11 +97,13 @@ def joint(
     use_se: bool = False,
     method: str | None = None,
     mixing: bool | None = None,
+    check: bool = True,
 ) -> Joint:
     """A constant M and reporting rate λ, with S = exp(-M - F) and f = λu in each year.
 
     F follows from the year's u and M by Baranov's equation. A year with no u has a free S and
-    f. An M or a limit beyond 20 is infinite. It warns if the tags reject the model.
+    f. A limit beyond 20 is infinite. M is left out, with the reason, if the tags reject the model
+    at 1%, or put M at 0 or beyond 20.
 
     Parameters
     ----------
@@ -93,8 +119,10 @@ def joint(
     use_se
         If true, each u with an ``se`` also has a lognormal error of its own.
     mixing
-        Whether new tags are recovered at the same rate as older ones. The default takes it that
-        they are, and if the tags reject that, warns with the estimate that holds if they are not.
+        Whether new tags are recovered at the same rate as older ones. The default follows the
+        comparison's test of that. Where mixing is only in doubt, the limits hold either way.
+    check
+        If false, no M is left out. Use it to study a misfit, and not to report an estimate.
 
     Returns
     -------
@@ -123,28 +151,21 @@ def joint(
     baranov.checked_rate(u[np.isfinite(u)])  # names a u outside [0, 1)
     errors = _errors(rates, float(positive("u_cv", u_cv, or_zero=True)))
 
-    fit = survival.given_exploitation(comparison, u, errors, mixing=mixing is not False)
-    if fit.p_value < survival.LEVEL:
-        warn(
-            "The tags reject one M and one reporting rate for all years, with these exploitation "
-            "rates. Do not rely on the joint estimate. The direct estimates assume neither."
-        )
-    unmixed = np.nan
-    if mixing is None and comparison.mixing and comparison.mixing.rejected:
+    mixed = comparison.mixed if mixing is None else mixing
+    fit, unmixed = survival.given_exploitation(comparison, u, errors, mixing=mixed), np.nan
+    if mixed and mixing is None and comparison.mixing and comparison.mixing.rejected:
         other = survival.given_exploitation(comparison, u, errors, mixing=False)
-        unmixed = other.M
-        too_low = (
-            "Some crabs must die naturally, so either the tags did mix, or these exploitation "
-            "rates are too high."
-        )
-        warn(
-            f"If new tags do not mix with older ones, the joint estimate of M is {other.M:.2f} "
-            f"(95% limits {other.lower:.2f} to {other.upper:.2f}) instead of {fit.M:.2f}. "
-            + ("Report both." if other.M > 0 else too_low)
-        )
+        unmixed = np.nan if _fault(other) else other.M
+        fit = fit.widened(other) if comparison.in_doubt else fit
+    why = "New tags do not mix with older ones." if mixed > comparison.mixed else _fault(fit)
+    if why and check:
+        leave_out("One M for all years", why)
+        blanks: dict[str, Any] = dict.fromkeys(["M", "lower", "upper", "reporting_rate"], np.nan)
+        fit, unmixed = fit._replace(**blanks, profile=fit.profile.head(0)), np.nan
     return Joint(
         **fit._asdict(),
         years=tuple(map(int, rates.dropna(subset="u").index)),
-        M_non_mixing=unmixed,
+        M_non_mixing=unmixed if mixed else fit.M,
+        mixing=mixed,
         u_from=str(given["u_from"].iloc[0]) if "u_from" in given else "",
     )

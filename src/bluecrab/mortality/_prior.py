@@ -7,7 +7,7 @@ import pandas as pd
 
 from bluecrab._estimators.numeric import Z95, positive
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import warn
+from bluecrab.errors import leave_out
 from bluecrab.mortality import _indirect
 
 LONGEVITY_SD = 0.31  # of ln M about 5.40 over the greatest age (Hamel and Cope 2022)
@@ -74,7 +74,7 @@ def priors(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> pd.DataF
     longevity = parts.loc[parts["method"] == "hamel_cope", "median"]
     rows = [("hamel_cope", median, LONGEVITY_SD) for median in longevity]
     if not rows:
-        warn("Hamel and Cope's prior needs max_age_years in the life history.")
+        leave_out("Hamel and Cope's prior", "It needs max_age_years in the life history.")
     if len(parts):
         centres = np.log(parts["median"])
         mean = parts["weight"] @ centres

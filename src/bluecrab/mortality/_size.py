@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from bluecrab._estimators.numeric import Floats, floats, positive
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import warn
+from bluecrab.errors import leave_out
 from bluecrab.mortality._indirect import lorenzen, weight_at_width
 
 
@@ -51,22 +51,25 @@ def charnov_length(
 
 @sourced
 def by_size(
-    life_history: pd.DataFrame, *, widths_mm: ArrayLike = (10, 20, 40, 60, 100, 140, 180)
+    life_history: pd.DataFrame,
+    *,
+    widths_mm: ArrayLike = (10, 20, 40, 60, 100, 140, 180),
+    blue_crab: bool = True,
 ) -> pd.DataFrame:
     """Each relation's M per year at each of the carapace ``widths_mm``.
 
     ``life_history`` is as for :func:`indirect`. The result has ``method, width_mm, M, low, high``.
     ``low`` and ``high`` span the ranges of the inputs, and ``M`` is at their geometric middles.
-    Lorenzen's needs only the blue crab's weight at each width. The other two are left out, with a
-    warning, if growth is not given.
+    Lorenzen's rests on the weight of a ``blue_crab`` at each width, and is not given for any other
+    animal. The other two are left out, with a warning, if growth is not given.
     """
     width = np.atleast_1d(positive("widths_mm", widths_mm))
-    found = {"lorenzen": lorenzen(weight_g=weight_at_width(width))[None]}
+    found = {"lorenzen": lorenzen(weight_g=weight_at_width(width))[None]} if blue_crab else {}
     ranges = life_history.set_index("parameter")[["low", "high"]]
     if missing := [
         name for name in ("asymptotic_width_mm", "k_per_year") if name not in ranges.index
     ]:
-        warn(f"Gislason's and Charnov's M need {' and '.join(missing)} in the life history.")
+        leave_out("M by size, from growth", f"The life history needs {' and '.join(missing)}.")
     else:
         corners = product(ranges.T["asymptotic_width_mm"], ranges.T["k_per_year"])
         limit, K = floats(list(corners)).T[..., None]
@@ -78,4 +81,4 @@ def by_size(
         middle = np.sqrt(low * high)  # a product of powers is a plane on the log scale
         columns = {"method": name, "width_mm": width, "M": middle, "low": low, "high": high}
         parts.append(pd.DataFrame(columns))
-    return pd.concat(parts, ignore_index=True)
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()

@@ -5,6 +5,7 @@ from bluecrab.survival._covariates import compare_covariates, effects
 from bluecrab.survival._coverage import coverage
 from bluecrab.survival._dispersion import LEVEL as LEVEL, REJECTED as REJECTED
 from bluecrab.survival._exploited import (
+    Exploited as Exploited,
     given_exploitation as given_exploitation,
     knowing_exploitation as knowing_exploitation,
 )

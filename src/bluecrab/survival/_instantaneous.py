@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from bluecrab._estimators.numeric import Floats, Seed, floats
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, warn
+from bluecrab.errors import InputError, leave_out, quietly
 from bluecrab.survival._design import Design, Term, chain_of
-from bluecrab.survival._dispersion import LEVEL
+from bluecrab.survival._dispersion import REJECTED
 from bluecrab.survival._fit import Bootstrap, Fit, reach
 from bluecrab.survival._fitting import fit_design
 from bluecrab.survival._likelihood import Likelihood
@@ -30,6 +30,7 @@ class Instantaneous(Result):
 
     ``estimates`` has ``parameter, period, estimate, se, lower, upper``. ``p_value`` tests the
     model against S(t)f(t), on ``df`` degrees of freedom. ``neg2loglik`` omits the constant.
+    A rate that is left out is NaN.
     """
 
     estimates: pd.DataFrame
@@ -48,6 +49,8 @@ class Instantaneous(Result):
     @sourced
     def bootstrap(self, replicates: int, *, rng: Seed = None) -> Bootstrap:
         """:meth:`Fit.bootstrap`, with its ``replicates`` and ``rng``: a column for M and each F."""
+        if self.estimates["estimate"].isna().all():
+            raise InputError("F and M were left out, so there is nothing to bootstrap")
         draws = self._fit.bootstrap(replicates, rng=rng)
         values = _mortalities(floats(draws.estimates).T).T
         return Bootstrap(pd.DataFrame(values, columns=draws.estimates.columns), draws.converged)
@@ -98,6 +101,37 @@ def _fit(
     return fit_design("F(t)M(.)", layout, np.full(len(terms), -0.7))
 
 
+def _rates(
+    comparison: Comparison, reporting_rate: float, season: tuple[float, float]
+) -> Instantaneous:
+    """The fit that treats mixing as the ``comparison`` does, with nothing left out."""
+    fit = _fit(comparison.study, reporting_rate, season, comparison.mixed)
+    own = comparison.report(fit)
+    limits = fit._limits(own.c_hat, own.df, "profile")
+    estimate, ends = _estimates(fit), [_mortalities(limits[end]) for end in ("lower", "upper")]
+    lower, upper = np.sort(ends, axis=0)  # the lower limit of e^-M is the upper one of M
+    covariance, boundary = fit._covariance
+    se = np.sqrt(np.diag(covariance)) * np.append(1, fit._rates[1:])
+    edge = boundary & np.isfinite(estimate)
+    se[edge] = (upper[edge] - estimate[edge]) / reach(own.c_hat, own.df)
+    table = pd.DataFrame(fit._design.terms).drop(columns="group")
+    table = table.assign(estimate=estimate, se=np.sqrt(own.c_hat) * se, lower=lower, upper=upper)
+    test = comparison.test(fit)
+    return Instantaneous(table, reporting_rate, own.c_hat, fit.neg2loglik, *test, fit)
+
+
+def _fault(rates: Instantaneous) -> str:
+    """Why a fit gives no F or M; empty if it gives them."""
+    M = rates.estimates["estimate"][0]
+    if not rates._fit.converged:
+        return "The fit did not converge."
+    if M == 0:
+        return "The tags and the reporting rate conflict: the catch leaves no deaths for M."
+    if rates.p_value < REJECTED:
+        return f"The tags reject one M with this reporting rate (P = {rates.p_value:.1g})."
+    return "The tags show no survivor." if np.isinf(M) else ""
+
+
 @sourced
 def instantaneous(
     study: Study | Comparison,
@@ -106,12 +140,13 @@ def instantaneous(
     c_hat: float | None = None,
     method: str | None = None,
     season: tuple[float, float] = (0.0, 1.0),
-    mixing: bool = True,
+    mixing: bool | None = None,
 ) -> Instantaneous:
     """A fishing mortality F for each period, and a constant natural mortality M.
 
     Both are per year, whatever the periods' lengths. The limits are profiles that allow for ĉ,
-    and a rate beyond 20 is infinite. It warns if the tags reject the model.
+    and one beyond 20 is infinite. The rates are left out, with the reason, if the tags reject the
+    model at 1%, or put M at 0 or beyond 20.
 
     Parameters
     ----------
@@ -127,7 +162,9 @@ def instantaneous(
         ``(0, 0)`` is a pulse just after the tags are released, and ``(1, 1)`` one at the end.
         The tags cannot show the season, and a wrong one moves deaths between F and M.
     mixing
-        If false, tags in their first period meet a multiple of F, named ``F_new_over_F``.
+        If false, tags in their first period meet a multiple of F, named ``F_new_over_F``. The
+        default follows the comparison's test of mixing. Where mixing is only in doubt, the limits
+        hold either way.
 
     Returns
     -------
@@ -145,38 +182,22 @@ def instantaneous(
     [0.5, 0.5, 0.5]
     """
     comparison = compared(study, c_hat, method)
-    fit = _fit(comparison.study, reporting_rate, season, mixing)
-    if not mixing:
-        comparison = comparison.assuming(mixing=False)
-    elif comparison.mixing and comparison.mixing.rejected:
-        M, *F, _ = _estimates(_fit(comparison.study, reporting_rate, season, mixing=False))
-        warn(
-            f"F and M assume that new tags mix at once, which these tags put in doubt. If they do "
-            f"not mix, M is {M:.2f} and the median F is {np.median(F):.2f} a year."
-        )
-    df, p_value = comparison.test(fit)
-    own = comparison.report(fit)
-    limits = fit._limits(own.c_hat, own.df, "profile")
-    estimate, ends = _estimates(fit), [_mortalities(limits[end]) for end in ("lower", "upper")]
-    lower, upper = np.sort(ends, axis=0)  # the lower limit of e^-M is the upper one of M
-    covariance, boundary = fit._covariance
-    se = np.sqrt(np.diag(covariance)) * np.append(1, fit._rates[1:])
-    finite = np.isfinite(estimate)
-    se[~finite], edge = np.inf, boundary & finite
-    se[edge] = (upper[edge] - estimate[edge]) / reach(own.c_hat, own.df)
-    table = pd.DataFrame(fit._design.terms).drop(columns="group")
-    table = table.assign(estimate=estimate, se=np.sqrt(own.c_hat) * se, lower=lower, upper=upper)
-
-    if p_value < LEVEL:
-        warn("The tags reject one M with this reporting rate, so do not rely on F and M.")
-    if estimate[0] == 0:
-        warn("M is on its boundary of 0. The reporting rate may be too low for these tags.")
-    if not finite.all():
-        warn(
-            "Some rates are infinite: no tag outlived its period, or as many came back as the "
-            "reporting rate allows."
-        )
-    return Instantaneous(table, reporting_rate, own.c_hat, fit.neg2loglik, df, p_value, fit)
+    mixed = comparison.mixed if mixing is None else mixing
+    rates = _rates(comparison.assuming(mixing=mixed), reporting_rate, season)
+    table = rates.estimates
+    if mixing is None and comparison.in_doubt:
+        other = _rates(comparison.assuming(mixing=False), reporting_rate, season).estimates[:-1]
+        for name, wider in (("se", np.fmax), ("lower", np.fmin), ("upper", np.fmax)):
+            table[name] = wider(table[name], other[name])
+    absent = np.isinf(table["estimate"])
+    if why := "New tags do not mix with older ones." if mixed > comparison.mixed else _fault(rates):
+        leave_out("F and M from the reporting rate", why)
+        absent[:] = True
+    elif absent.any():
+        periods = ", ".join(table["period"][absent])
+        leave_out(f"F in {periods}", "As many tags came back as the reporting rate allows.")
+    table.loc[absent, ["estimate", "se", "lower", "upper"]] = np.nan
+    return rates
 
 
 @sourced
@@ -190,19 +211,19 @@ def by_reporting_rate(
 
     ``study`` and ``season`` are as in :func:`instantaneous`. By default the ``reporting_rates``, λ,
     run to 1 from the share of tags that came back, which λ cannot be much below.
-    The table is empty, with a warning, if the study cannot tell F from M.
+    A λ for which that function gives no M has no row.
     """
     comparison = compared(study, None, None)
     tags, rows = comparison.study, []
     if not separable(tags):
-        warn("Telling F from M needs a study with two cohorts and a recovery.")
         return pd.DataFrame()
     if reporting_rates is None:
         reporting_rates = np.geomspace(tags.recoveries.sum() / tags.released.sum(), 1, 13)[1:]
     for rate in np.unique(floats(reporting_rates)):
-        fit = _fit(tags, rate, season)
-        ends = fit._profile(np.array([0]), reach(comparison.c_hat, comparison.df))
-        (upper,), (lower,) = map(_mortalities, ends)
-        M, *F = _estimates(fit)
-        rows.append((rate, M, lower, upper, np.median(F), comparison.test(fit)[1]))
+        with quietly():
+            fit = instantaneous(comparison, rate, season=season)
+        M, F = fit.estimates.iloc[0], fit.estimates.query("parameter == 'F'")["estimate"]
+        if not np.isnan(M["estimate"]):
+            median = F.fillna(np.inf).median()  # an F that is left out is larger than the rest
+            rows.append((rate, *M[["estimate", "lower", "upper"]], median, fit.p_value))
     return pd.DataFrame(rows, columns=["reporting_rate", "M", "lower", "upper", "F", "p_value"])

@@ -11,7 +11,7 @@ from bluecrab.synthesis._joint import (
     quoted_u as quoted_u,
     sensitivity,
 )
-from bluecrab.synthesis._pairing import exploitation_for, reporting_rate_for, same_stock
+from bluecrab.synthesis._pairing import exploitation_for, reporting_rate_for, same_stock, season_for
 from bluecrab.synthesis._precision import published_precision as published_precision, what_is_known
 from bluecrab.synthesis._size import juvenile_ranges as juvenile_ranges, loss_by_size
 from bluecrab.synthesis._survival import intervals, mixing
@@ -29,6 +29,7 @@ __all__ = [
     "mixing",
     "reporting_rate_for",
     "same_stock",
+    "season_for",
     "sensitivity",
     "what_is_known",
 ]

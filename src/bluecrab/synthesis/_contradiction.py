@@ -20,7 +20,8 @@ class Gap:
     """The tags beside the stock model, as :func:`against_stock` returns them.
 
     u and S are means over the years that the two share, except that the tags' S is their mean
-    over the whole study. Every table is empty if the two cannot be compared.
+    over the whole study. Every table is empty if the two cannot be compared. An M that
+    :func:`~bluecrab.mortality.joint` leaves out is blank.
 
     Attributes
     ----------
@@ -72,9 +73,9 @@ def _with_model_u(models: survival.Comparison, fit: stock.Fit) -> dict[str, Any]
     u = model_u(fit)
     shared = _shared(models.study, u)
     u_cv = float(np.nan_to_num((shared["se"] / shared["u"]).mean()))
-    known = mortality.joint(models, u, mixing=True)
+    known = mortality.joint(models, u)
     # The model's errors are partly shared between years. Counting them both ways errs to caution.
-    uncertain = mortality.joint(models, u, u_cv=u_cv, use_se=True, mixing=True)
+    uncertain = mortality.joint(models, u, u_cv=u_cv, use_se=True)
     return {
         **_years(shared),
         **main_figures(known),
@@ -106,7 +107,8 @@ def _by_mortality(models: survival.Comparison, fit: stock.Fit, tags_S: float) ->
     assumed = np.array([each["assumed_M"] for each in rows])
     excess = np.array([each["M"] for each in rows]) - assumed
     for k in np.flatnonzero(np.isfinite(excess[:-1]) & (excess[:-1] > 0) & (excess[1:] < 0))[:1]:
-        rows += row(float(np.interp(0, -excess[k : k + 2], assumed[k : k + 2])), fixed_point=True)
+        met = row(float(np.interp(0, -excess[k : k + 2], assumed[k : k + 2])), fixed_point=True)
+        rows += [each for each in met if np.isfinite(each["M"])]
     return pd.DataFrame(rows).sort_values("assumed_M", ignore_index=True)
 
 
@@ -140,7 +142,7 @@ def _gap(models: survival.Comparison, study: str, u: pd.DataFrame, fit: stock.Fi
     found = _with_model_u(models, fit)
     rows = {}
     if mortality.overlaps(tags, u) and "model" not in set(u.get("u_from", [])):
-        given = mortality.joint(models, u, use_se=True, mixing=True)
+        given = mortality.joint(models, u, use_se=True)
         rows["tags_with_given_u"] = _years(_shared(tags, u)) | {"S": S} | main_figures(given)
         source = source_of(models, fit, u)
     model = _years(_shared(tags, model_u(fit))) | {"S": _model_survival(fit, years), "M": fit.M}
@@ -166,21 +168,22 @@ def _warn_if_apart(table: pd.DataFrame) -> None:
     if tags["agree"]:
         return
     how = "The tags that came back each year do not follow the model's exploitation rates."
-    if not tags["lower_uncertain_u"] <= assumed <= tags["upper_uncertain_u"]:
+    if assumed < tags["lower_uncertain_u"] or assumed > tags["upper_uncertain_u"]:
         how = (
             f"The model assumes a natural mortality of {assumed:g} a year, but with its "
-            f"exploitation rates the tags give {tags['M']:.2f}."
+            f"exploitation rates the tags allow {tags['lower_uncertain_u']:.2f} to "
+            f"{tags['upper_uncertain_u']:.2f}."
         )
     warn(
-        f"The tags and the stock model disagree. {how} Report neither natural mortality nor "
-        "exploitation as settled."
+        f"The tags and the stock model disagree. {how} The model is of all animals, and the "
+        "tagged ones may be fished differently."
     )
 
 
 def against_stock(
     models: survival.Comparison, study: str, u: pd.DataFrame, fishery: Fishery
 ) -> Gap:
-    """Set a tagging study against the stock model. It warns if they disagree, or cannot meet.
+    """Set a tagging study against the stock model. It warns if they disagree.
 
     Parameters
     ----------
@@ -189,7 +192,8 @@ def against_stock(
     study
         Its name in the data folder.
     u
-        The exploitation rates in use, as :func:`exploitation_for` gives them.
+        The exploitation rates in use, as :func:`exploitation_for` gives them. Without any, there
+        is no comparison.
     fishery
         The survey and landings to which the stock model is fitted.
 
@@ -216,13 +220,9 @@ def against_stock(
     [0.77, 0.9, 1.71]
     """
     tags = models.study
-    usable = mortality.has_yearly_periods(tags) and fishery.shares_stock(study, "model")
-    fit = fishery.model if usable else None
+    usable = mortality.has_yearly_periods(tags) and mortality.overlaps(tags, u)
+    fit = fishery.model if usable and fishery.shares_stock(study, "model") else None
     if fit is None or not mortality.overlaps(tags, model_u(fit)):
-        warn(
-            "The tags cannot be set against the stock model. That needs yearly tag returns, and a "
-            "survey series and landings of the same stock that the model can fit in those years."
-        )
         return Gap()
     with quietly():  # each fit's test is in its row
         gap = _gap(models, study, u, fit)

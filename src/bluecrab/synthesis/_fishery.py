@@ -1,12 +1,14 @@
 """The exploitation rates that the dredge and stock chapters compute from a data folder."""
 
+from copy import copy
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
-from bluecrab import dredge, stock, survey
+from bluecrab import stock, survey
 from bluecrab._estimators.numeric import Z95
 from bluecrab._estimators.source import mark, source_of
 from bluecrab.errors import quietly
@@ -29,9 +31,10 @@ def model_u(fit: stock.Fit) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Fishery:
-    """A folder's survey and landings, with the settings of the dredge and stock chapters.
+    """A folder's survey and landings, as the dredge and stock chapters use them.
 
-    Nothing is computed until it is asked for. Warnings are left to those chapters.
+    Nothing is computed until it is asked for, and warnings are left to those chapters. A setting
+    that is None is the folder's.
 
     Parameters
     ----------
@@ -51,29 +54,28 @@ class Fishery:
 
     estimates: survey.Estimates
     _: KW_ONLY
-    extend: bool | str = False
-    mean_weight_g: float = dredge.MEAN_WEIGHT_G
-    recreational_share: float = stock.RECREATIONAL_SHARE
-    M: float = stock.BAY_M
+    extend: bool | str | None = None
+    mean_weight_g: float | None = None
+    recreational_share: float | None = None
+    M: float | None = None
     catchability_ratio: float | None = None
 
-    @property
-    def data(self) -> Data:
-        """The data folder."""
-        return self.estimates.data
-
     @cached_property
-    def _series(self) -> pd.DataFrame:
-        return survey.series(self.data, extend=self.extend, estimates=self.estimates)
+    def data(self) -> Data:
+        """The data folder, with these settings in place of its own."""
+        names = {"extend": "extend_series", "M": "stock_mortality"}
+        given = {names.get(k, k): v for k, v in vars(self).items() if v is not None}
+        data = copy(self.estimates.data)
+        data.settings = SimpleNamespace(
+            **{k: given.get(k, v) for k, v in vars(data.settings).items()}
+        )
+        return data
 
     @cached_property
     def model(self) -> stock.Fit | None:
-        """The stock chapter's fit, or None if these data cannot be fitted."""
+        """The stock chapter's fit, or None if it has none."""
         with quietly():
-            landings = survey.landings(self.data)
-            landed = dredge.crabs_landed(landings, mean_weight_g=self.mean_weight_g)
-            series = stock.series(self._series, landed, recreational_share=self.recreational_share)
-            return stock.assess(series, M=self.M, catchability_ratio=self.catchability_ratio)
+            return survey.stock_model(self.data, self.estimates).fit
 
     def shares_stock(self, study: str, basis: str) -> bool:
         """Whether the tags of ``study`` are of the stock that a ``basis`` of :meth:`u` rests on."""
@@ -83,22 +85,24 @@ class Fishery:
         counted = self.data.stock_of(table, total_area_km2=self.estimates.total_area_km2)
         return counted == self.data.stock_of(f"recoveries_{study}")
 
+    def fishing(self, basis: str = "series") -> pd.DataFrame:
+        """:func:`bluecrab.survey.fishing` on the ``basis`` of the ``series`` or the ``tows``.
+
+        A series that is an index is no count of crabs, and gives no rows.
+        """
+        data, area = self.data, self.estimates.total_area_km2
+        with quietly():
+            if basis == "tows":
+                return survey.fishing(data, self.estimates.annual, of="tows", total_area_km2=area)
+            rates = survey.fishing(data, survey.series(data, estimates=self.estimates))
+        return rates if data.settings.catchability_ratio is None else rates.head(0)
+
     def u(self, basis: str) -> pd.DataFrame:
         """``year, u, se`` of all crabs, on the ``basis`` of the ``series``, ``tows`` or ``model``.
 
         It is empty if the folder does not give them. An index gives only the model's.
         """
-        if basis == "model" and self.model:
-            return model_u(self.model)
-        if basis == "model" or (basis == "series" and self.catchability_ratio is not None):
-            return pd.DataFrame(columns=["year", "u", "se"])
-        with quietly():
-            rates = survey.fishing(
-                self.data,
-                self.estimates.annual if basis == "tows" else self._series,
-                mean_weight_g=self.mean_weight_g,
-                of="tows" if basis == "tows" else "survey_series",
-                total_area_km2=self.estimates.total_area_km2,
-            )
-        total = rates[rates["group"] == "total"]
+        if basis == "model":
+            return model_u(self.model) if self.model else pd.DataFrame(columns=["year", "u", "se"])
+        total = self.fishing(basis).query("group == 'total'")
         return _with_se(total, total["u_lower"], total["u_upper"])

@@ -1,13 +1,14 @@
 """The joint estimate of M under other exploitation rates, and what it means for F."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
 
-import numpy as np
 import pandas as pd
 
 from bluecrab import dredge, mortality, survival
 from bluecrab._estimators.source import mark, published, source_of, sourced
-from bluecrab.errors import quietly, warn
+from bluecrab.errors import quietly
+from bluecrab.stock import BAY_M
 from bluecrab.tables import printed, quoted
 
 
@@ -17,7 +18,10 @@ def joint_fits(
     u: pd.DataFrame,
     u_cvs: Iterable[float] = (0.0, 0.1, 0.2),
 ) -> dict[float, mortality.Joint]:
-    """:func:`~bluecrab.mortality.joint` for each CV of u; none, with a warning, if it cannot be.
+    """:func:`~bluecrab.mortality.joint` for each CV of u.
+
+    There are none if tags and rates share no year, or if the first is left out: an error that is
+    only supposed cannot rescue it.
 
     Parameters
     ----------
@@ -31,26 +35,15 @@ def joint_fits(
     comparison = survival.assess(tags) if isinstance(tags, survival.Study) else tags
     study = comparison.study
     if not (mortality.has_yearly_periods(study) and mortality.overlaps(study, u)):
-        warn(
-            "The joint estimate needs a study with yearly periods, and an exploitation rate for "
-            "one of its years before the last."
-        )
         return {}
     fits: dict[float, mortality.Joint] = {}
-    for cv in u_cvs:  # only the first fit is repeated without mixing
-        mixing = True if fits else None
-        fits[cv] = mortality.joint(comparison, u, u_cv=cv, use_se=True, mixing=mixing)
-    first = next(iter(fits.values()))
-    if first.reporting_rate == 1:
-        warn(
-            "More tags came back than these exploitation rates allow, even if every one was "
-            "reported. The rates are probably too low for the tagged crabs."
-        )
-    if first.M == 0:
-        warn(
-            "M is on its boundary of 0: more crabs survive than these exploitation rates allow. "
-            "The tags and the rates contradict each other, so do not rely on the interval."
-        )
+    for cv in u_cvs:
+        with quietly() if fits else nullcontext():
+            fit = mortality.joint(comparison, u, u_cv=cv, use_se=True)
+        if fit:
+            fits[cv] = fit
+        elif not fits:
+            break
     return fits
 
 
@@ -101,7 +94,9 @@ def sensitivity(
     *,
     chesapeake: bool = True,
 ) -> pd.DataFrame:
-    """The joint M with other exploitation rates. It is NaN if they reach 1, or miss the years.
+    """The joint M with other exploitation rates.
+
+    It is NaN if they reach 1, miss the years, or conflict with the tags.
 
     Parameters
     ----------
@@ -120,20 +115,28 @@ def sensitivity(
         row: dict[str, object] = {"scenario": scenario}
         if mortality.overlaps(comparison.study, mine) and mine["u"].max() < 1:
             with quietly():  # each scenario's test of fit is in its row
-                fit = mortality.joint(comparison, mine, use_se=True, mixing=True)
+                fit = mortality.joint(comparison, mine, use_se=True)
             row |= main_figures(fit)
         rows.append(row | {"source": source_of(comparison, rates)})
     return pd.DataFrame(rows)
 
 
-def fishing_by_mortality(rates: pd.DataFrame, joint: mortality.Joint | None = None) -> pd.DataFrame:
-    """The yearly F behind each total u, if M is 0.375, 0.9, or the ``joint`` estimate.
+def fishing_by_mortality(
+    rates: pd.DataFrame,
+    joint: mortality.Joint | None = None,
+    *,
+    assumed: Iterable[float | None] = (dredge.NATURAL_MORTALITY, BAY_M),
+) -> pd.DataFrame:
+    """The yearly F behind each total u, at each ``assumed`` M and at the ``joint`` estimate.
 
-    ``rates`` is the result of :func:`bluecrab.survey.fishing`.
+    ``rates`` is the result of :func:`bluecrab.survey.fishing`. The default values of M are the
+    bay's, 0.375 and 0.9. One that is None is passed over.
     """
-    sources = dict.fromkeys([0.375, 0.9], source_of(rates))
-    if joint and np.isfinite(joint.M):
+    sources = {M: source_of(rates) for M in assumed if M is not None}
+    if joint:
         sources.setdefault(joint.M, source_of(rates, joint))
+    if rates.empty or not sources:
+        return pd.DataFrame()
     total = rates[rates["group"] == "total"]
     stock, landed = total.drop(columns="crabs"), total[["year", "group", "crabs"]]
     table = pd.concat(

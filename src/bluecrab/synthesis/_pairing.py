@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import mortality, survey, survival
-from bluecrab.errors import one_of, warn
+from bluecrab.errors import leave_out, one_of, quietly, warn
 from bluecrab.synthesis._fishery import Fishery
 from bluecrab.tables import Data
 
-# The model is last, because its rates rest on an assumed M.
+_RESULT = "Natural mortality from tags and exploitation rates"
 _BASES = {
     "series": "the landings over the crabs in the survey series, as in the dredge chapter",
     "tows": "the landings over the crabs estimated from your tows, as in the dredge chapter",
-    "model": "those of the stock model",
+    "model": "those of the stock model, so M checks the one that it assumes, and is no rival to it",
 }
 
 
@@ -26,24 +26,11 @@ def same_stock(data: Data, study: str | None, table: str | None = None) -> bool:
 
 
 def _computed(fishery: Fishery, study: str, basis: str) -> pd.DataFrame | None:
-    """The rates on one basis, with a warning that says what they are. None if they cannot serve."""
-    if not fishery.shares_stock(study, basis):
-        return None
+    """The rates of all crabs on one basis, in the years of the tags. None if they cannot serve."""
     tags = fishery.data.studies[study]
-    if not mortality.overlaps(tags, rates := fishery.u(basis)):
+    if not (fishery.shares_stock(study, basis) and mortality.overlaps(tags, u := fishery.u(basis))):
         return None
-    settings = f"A landed crab is taken to weigh {fishery.mean_weight_g:g} g (mean_weight_g)."
-    if basis == "model":
-        settings += (
-            f" The model assumes a natural mortality of {fishery.M:g} (stock_mortality), so the "
-            "result checks that assumption and is not independent of it."
-        )
-    warn(
-        f"The exploitation rates set against the {study} tags are {_BASES[basis]}. {settings} "
-        "These rates are of all crabs, so if the tagged ones are fished harder, M is too high. "
-        "To use other rates, give an exploitation.csv for this stock."
-    )
-    return rates[rates["year"].isin(tags.years)].dropna(axis=1, how="all").assign(u_from=basis)
+    return u[u["year"].isin(tags.years)].dropna(axis=1, how="all").assign(u_from=basis)
 
 
 def exploitation_for(
@@ -51,8 +38,9 @@ def exploitation_for(
 ) -> pd.DataFrame:
     """The exploitation rates that may be set against a study's tags.
 
-    Survival and exploitation must come from the same population. It warns if rates are held back
-    for that reason, and if those that it gives were computed and not read from a file.
+    Survival and exploitation must be those of the same animals, so rates of the whole stock serve
+    only on request. There are none if the folder states a fishing season shorter than the year,
+    since the direct and joint estimates take fishing to last all year.
 
     Parameters
     ----------
@@ -65,8 +53,9 @@ def exploitation_for(
         The folder's survey and landings, if rates may be computed from them.
     u_from
         ``"file"`` is ``exploitation.csv``. ``"series"`` and ``"tows"`` are the landings over the
-        crabs that each counts, and ``"model"`` is the stock model's rate. The default is the first
-        of these that has a year whose survival the tags measure.
+        crabs that each counts, and ``"model"`` is the stock model's rate. To choose one of those
+        three is to say that the tagged animals are fished as hard as the whole stock. The default
+        is the folder's setting, or else the file.
 
     Returns
     -------
@@ -80,25 +69,47 @@ def exploitation_for(
     """
     if study is not None:
         one_of("study", study, data.studies)
+    u_from = data.settings.u_from if u_from is None else u_from
     if u_from is not None:
         one_of("u_from", u_from, ["file", *_BASES])
     if study is None or not mortality.has_yearly_periods(data.studies[study]):
         return data["exploitation"].head(0)
-    pairing = data.pair(f"recoveries_{study}", "exploitation")
-    serves = mortality.overlaps(data.studies[study], pairing.table)
-    if u_from in _BASES or (fishery and u_from is None and not serves):
-        fishery = fishery or Fishery(survey.Estimates(data))
-        for basis in [u_from] if u_from else _BASES:
-            if (rates := _computed(fishery, study, basis)) is not None:
-                return rates
-        if u_from:
-            warn(
-                f"u_from is {u_from}, but that gives no rate for the {study} tags' stock and years."
+    pairing, why = data.pair(f"recoveries_{study}", "exploitation"), ""
+    rates = pairing.table.assign(u_from="file") if fishery else pairing.table
+    if u_from in _BASES:
+        computed = _computed(fishery or Fishery(survey.Estimates(data)), study, u_from)
+        if computed is None:
+            why = f"u_from is {u_from}, which gives no rate for the {study} tags' stock and years."
+        elif data.source(f"recoveries_{study}") == "published":
+            why = "The papers' tags were on adult females, and u_from asks for rates of all crabs."
+        else:
+            rates = computed
+    elif not mortality.overlaps(data.studies[study], rates):
+        bases = (b for b in _BASES if fishery and _computed(fishery, study, b) is not None)
+        if u_from is None and (basis := next(bases, None)):
+            why = (
+                f"Your landings give rates for the whole stock, which may not be those of the "
+                f"{study} tags. Give the tagged animals' rates in exploitation.csv or, if they are "
+                f'fished as hard as the rest, set u_from = "{basis}" under [parameters].'
             )
-            return pairing.table.head(0)
-    if pairing.note:
+        elif data.source("exploitation") == "yours":
+            why = (
+                pairing.note
+                or f"exploitation.csv has no year whose survival the {study} tags give."
+            )
+        rates = rates.head(0)
+    elif pairing.note:
         warn(pairing.note)
-    return pairing.table.assign(u_from="file") if fishery else pairing.table
+    if len(rates) and (data.settings.fishing_starts or data.settings.fishing_ends not in (None, 1)):
+        why = why or (
+            "It takes fishing to last all year, and your fishing season is shorter. The estimate "
+            "from a reporting_rate allows for the season."
+        )
+    if why:
+        leave_out(_RESULT, why)
+    elif u_from in _BASES:
+        warn(f"As u_from asks, the rates set against the {study} tags are {_BASES[u_from]}.")
+    return rates.head(0) if why else rates
 
 
 def _are_the_papers(study: survival.Study, u: pd.DataFrame) -> bool:
@@ -129,11 +140,29 @@ def reporting_rate_for(
     """
     study = comparison.study
     if given is not None:
-        return given if survival.separable(study) else None
+        if survival.separable(study):
+            return given
+        leave_out("F and M from the reporting rate", "They need two cohorts and a recovery.")
+        return None
     if (
         mortality.has_yearly_periods(study)
         and mortality.overlaps(study, u)
         and _are_the_papers(study, u)
     ):
-        return mortality.joint(comparison, u, mixing=True).reporting_rate
+        with quietly():  # the synthesis gives the joint estimate
+            joint = mortality.joint(comparison, u)
+        return joint.reporting_rate if joint else None
     return None
+
+
+def season_for(data: Data, study: str) -> tuple[float, float] | None:
+    """When fishing starts and ends, as shares of each period of a ``study``; None if not stated.
+
+    Only the bundled tags in ``data`` have a default. The shares depend on when a study's periods
+    begin, so tags of your own need them stated even if they are from the bay.
+    """
+    names, tags = ("fishing_starts", "fishing_ends"), f"recoveries_{study}"
+    if data.settings.reporting_rate is not None:
+        data.lacks("F and M from the reporting rate", *names, of=tags)
+    starts, ends = (data.constant(name, tags) for name in names)
+    return None if starts is None or ends is None else (starts, ends)

@@ -25,30 +25,35 @@ def published_precision() -> Iterable[tuple[str, float, float, float, str]]:
 
 
 def what_is_known(
-    comparison: survival.Comparison, fits: Mapping[float, mortality.Joint]
+    comparison: survival.Comparison,
+    fits: Mapping[float, mortality.Joint],
+    *,
+    chesapeake: bool = True,
 ) -> pd.DataFrame:
     """The main estimates of one study, with limits, and the data that we judge would help most.
 
     Survival is from the selected model of ``comparison``, averaged over the years if it varies.
-    ``fits`` are the joint estimates, as :func:`joint_fits` gives them.
+    ``fits`` are the joint estimates, as :func:`joint_fits` gives them. Only the ``chesapeake`` has
+    the rows that come from print.
     """
     study, rows = comparison.study, []
     varies = len(comparison.annual_survival()) > 1
     what = "Mean annual survival" if varies else "Annual survival"
     if (mean := comparison.mean_survival()[RANGE]).notna().all():
-        rows.append((f"{what}, if tags mix", *mean, "More years of tagging", study.source))
-    if can_test_mixing(study):
+        case = "if tags mix" if comparison.mixed else "with new tags that do not mix"
+        rows.append((f"{what}, {case}", *mean, "More years of tagging", study.source))
+    if comparison.mixed and can_test_mixing(study):
         given = comparison.c_hat if comparison.basis == "given" else 1.0
         unmixed = refitted(comparison.selected.model, study, False, given)
         ends = [unmixed[name] for name in ("S", "lower", "upper")]
         remedy = "Releases away from the fishery, to test mixing"
         rows.append((f"{what}, if they do not", *ends, remedy, study.source))
+    tagged = "adult females" if chesapeake else "the tagged animals"
     for cv, quantity, remedy in (
         (0.0, "M, with u known", "More years with both tags and u"),
-        (0.2, "M, with a CV of 20% in u", "A u for adult females, with its SE"),
+        (0.2, "M, with a CV of 20% in u", f"A u for {tagged}, with its SE"),
     ):
         if fit := fits.get(cv):
-            remedy = "None, until the model fits: the tags reject it" if fit.rejected else remedy
             rows.append((quantity, fit.M, fit.lower, fit.upper, remedy, fit.source))
-    rows += [(*row, "published") for row in published_precision()]
+    rows += [(*row, "published") for row in published_precision() if chesapeake]
     return pd.DataFrame(rows, columns=["quantity", *RANGE, "would_help_most", "source"])

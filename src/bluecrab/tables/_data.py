@@ -265,7 +265,9 @@ class Data:
         said = self._layout.chesapeake
         # An index of the bay, or a part of it, is a stock of its own, but has the bay's crab.
         same_crab = name == "adult_width_mm" and (self._layout.marked if said is None else said)
-        if self.stock_of(of, total_area_km2=total_area_km2) == "own":
+        # A season is in shares of a study's periods, so the bay's suits only the bundled tags.
+        own_periods = parameter.about == _STUDY and self.source(of) == "yours"
+        if own_periods or self.stock_of(of, total_area_km2=total_area_km2) == "own":
             return parameter.bay if given is None and same_crab else given
         rivals = (self.stock_of(rival) == "own" for rival in _SURVEYS if rival in self.own_tables)
         for_another = of in _SURVEYS and (any(rivals) if said is None else not said)

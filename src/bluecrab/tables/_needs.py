@@ -32,8 +32,8 @@ def _called_for(data: "Data") -> Iterator[str]:
             yield "natural_mortality"
         if series:
             yield from ("stock_mortality", "recreational_share")
-    studies = [name for name in data.own_tables if name.startswith("recoveries_")]
-    if "own" in map(data.stock_of, studies) and data.settings.reporting_rate is not None:
+    tags = any(name.startswith("recoveries_") for name in data.own_tables)
+    if tags and data.settings.reporting_rate is not None:
         yield from ("fishing_starts", "fishing_ends")
     if own("scrapes"):
         yield from ("adult_mortality", "juvenile_width_mm")

@@ -95,7 +95,11 @@ _text("tag_groups", "Studies to fit together, as a,b, if not those with the same
 _text("young_group", "The group tagged as young; among three or more, as young>adults")
 _number("c_hat", "Overdispersion of the tag returns, if it is not to be estimated", 1000, 1)
 _choice("tag_method", "How to estimate overdispersion; pooled for your own tags", "paper pooled")
-_choice("u_from", "Source of u, if not the first that serves", "file series tows model")
+_choice(
+    "u_from",
+    "Source of u; any but file takes tagged animals to be fished like the rest",
+    "file series tows model",
+)
 _number("reporting_rate", "Share of caught tags that are reported, λ", 1)
 _fact("recoveries_", "fishing_starts", "When fishing starts, as a share of each period", 0.0, 1, 0)
 _fact("recoveries_", "fishing_ends", "When fishing ends, as a share of each period", 1.0, 1, 0)
