@@ -4,10 +4,12 @@ import io
 import re
 import shutil
 import zipfile
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 from openpyxl import Workbook
-from support import ROOT
+from support import ROOT, confirm
 
 from bluecrab import InputError
 from bluecrab.tables import Data
@@ -18,6 +20,14 @@ CASES = ROOT / "tests" / "cases"
 def checked(folder):
     (data := Data(folder)).check()
     return data
+
+
+def doubts(folder):
+    """The doubts of a folder that has no other fault, each of which a pasted line confirms."""
+    found = Data(folder).doubts()
+    with TemporaryDirectory() as copy:
+        checked(confirm(Path(shutil.copytree(folder, copy, dirs_exist_ok=True))))
+    return found
 
 
 def notes(folder):

@@ -191,8 +191,7 @@ def test_a_workbook_that_cannot_be_opened_is_named_as_that(tmp_path):
     start_folder(tmp_path)  # these copies are not the user's own records
     assert "spring.xlsx is damaged" in problems(tmp_path)[0]
     write(tmp_path, lab_survival="group,days,died / a,1,1")
-    (doubt,) = checked(tmp_path).doubts()
-    assert "spring.xlsx is damaged" in doubt
+    assert "spring.xlsx is damaged" in notes(tmp_path)
 
 
 def test_one_workbook():

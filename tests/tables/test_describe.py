@@ -4,7 +4,7 @@ import re
 import tomllib
 
 import pytest
-from reading import checked, copied, laid_out, problems, workbook
+from reading import copied, doubts, laid_out, problems, workbook
 from support import ROOT, snapshot, write
 
 from bluecrab import survey, survival
@@ -14,6 +14,10 @@ from bluecrab.tables import Data
 
 GUIDE = (ROOT / "book/guide/your-files.md").read_text(encoding="utf-8")
 SHOWN, CODES, YEAR, NAME, *EXAMPLES = re.findall("```toml\n(.*?)```", GUIDE, re.S)
+
+
+def settled(folder, draft):
+    return laid_out(folder, re.sub("draft = true.*", "", draft))
 
 
 def drafted(folder):
@@ -30,7 +34,7 @@ def test_the_guides_walk_through_the_workbook(tmp_path):
     for line in (CODES + YEAR + NAME).splitlines():
         draft, found = re.subn(rf"^# {line.split(' = ')[0]} = .*", line, draft, flags=re.M)
         assert found == 1
-    found, lines = review_folder(laid_out(ours, re.sub("draft = true.*", "", draft)), {})
+    found, lines = review_folder(settled(ours, draft), {})
     assert found == []
     assert "\n".join(lines).endswith(re.findall("```text\n(.*?)\n```", GUIDE, re.S)[0])
 
@@ -77,7 +81,7 @@ def test_the_guides_other_layouts(example, files, table, column, right, tmp_path
 
 def test_a_guess_is_never_applied_in_silence_and_a_layout_is_never_overwritten(tmp_path):
     assert 'columns.died = "Status"  # guess' in drafted(copied("own-headers", tmp_path))
-    (doubt,) = checked(tmp_path).doubts()
+    (doubt,) = doubts(tmp_path)
     assert "still a draft" in doubt
     before = snapshot(laid_out(tmp_path, 'name = "Mine"'))
     assert "is not saved" in describe_folder(tmp_path)[-1]
@@ -87,7 +91,7 @@ def test_a_guess_is_never_applied_in_silence_and_a_layout_is_never_overwritten(t
 def test_a_file_of_many_species_is_not_read_until_one_is_chosen(tmp_path):
     draft = drafted(copied("row-per-species", tmp_path))
     assert "repeats" in problems(tmp_path)[0]
-    laid_out(tmp_path, draft.replace("# counted", "counted"))
+    settled(tmp_path, draft.replace("# counted", "counted"))
     assert Data(tmp_path)["tows"]["catch"].tolist() == [6, 0, 3, 0, 2]
 
 
@@ -99,11 +103,19 @@ def test_units_needs_and_what_cannot_be_placed(tmp_path):
         staff="Who,Desk / x,1",
     )
     draft = drafted(tmp_path)
-    tables = tomllib.loads(draft)["tables"]
-    assert tables["strata"]["multiply"] == {"area_km2": pytest.approx(1.852**2)}
-    assert tables["landings"]["multiply"] == {"pounds": 1000}
+    assert list(tomllib.loads(draft)["tables"]) == ["strata", "landings"]
     assert "TO DO: the survey tables need tows" in draft
     assert "Not placed: staff.csv, which has the columns Who and Desk" in draft
+    data = Data(settled(write(tmp_path, tows="year,stratum,catch / 2030,a,1"), draft))
+    assert data["strata"]["area_km2"].item() == pytest.approx(100 * 1.852**2)
+    assert data["landings"]["pounds"].item() == 5000
+
+
+def test_the_facts_that_a_folder_needs_are_drafted_without_values(tmp_path):
+    (copied("year-without-crabs", tmp_path) / "bluecrab.toml").unlink()
+    draft = drafted(tmp_path)
+    assert re.findall(r"^# (\w+) = \.\.\.", draft, re.M) == ["dredge_width_m", "adult_width_mm"]
+    assert tomllib.loads(draft)["parameters"] == {}
 
 
 def test_odd_names_and_yearly_sheets_make_a_valid_draft(tmp_path):
@@ -114,4 +126,4 @@ def test_odd_names_and_yearly_sheets_make_a_valid_draft(tmp_path):
     draft = drafted(write(tmp_path, strata="stratum,area_km2 / a,9", empty=""))
     assert list(tomllib.loads(draft)["tables"]) == ["tows"]
     assert "TO DO: broken.xlsx is damaged" in draft
-    assert Data(tmp_path)["tows"]["year"].tolist() == [2030, 2031]
+    assert Data(settled(tmp_path, draft))["tows"]["year"].tolist() == [2030, 2031]

@@ -1,12 +1,12 @@
-"""Mistakes that would change an answer are read rightly or warned of. Clean data are not."""
+"""Mistakes that would change an answer are read rightly or stop the run. Clean data do not."""
 
 import re
 import shutil
 
 import pandas as pd
 import pytest
-from reading import CASES, checked, copied, laid_out, problems, workbook
-from support import PUBLISHED, SIMULATED, write
+from reading import CASES, checked, copied, doubts, laid_out, problems, workbook
+from support import PUBLISHED, SIMULATED, confirm, write
 
 from bluecrab import juvenile, survey
 from bluecrab.runner.preflight import review_folder
@@ -19,22 +19,28 @@ pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
 @pytest.mark.parametrize(
     ("case", "warning"),
     [
-        ("filtered-rows", "rows 14 to 17 are hidden, but are read"),
-        ("hidden-sheet", "sheet exploitation is hidden, and is not used"),
+        ("filtered-rows", "hidden rows are read like the rest .14 to 17"),
         ("one-tow-in-hectares", "row 3, column area_m2: '0.02' .* unit"),
-        ("widths-in-cm", "widest crab of 2026 is 17 mm.* centimetres"),
+        ("widths-in-cm", "2026: the widest crab is 17 mm.* centimetres"),
         ("crabs-joined-twice", "every row appears twice"),
         ("two-seasons-pooled", "10 June 2030 and 15 September 2030 .* season"),
-        ("area-shrinks-silently", "from 110 to 10 km² in 2031"),
+        ("area-shrinks-silently", "2031: .* from 110 to 10 km²"),
+        ("mixed-simulated", "copy of the simulated example"),
+        ("code-999", "row 13, column catch: '999' .* code for a missing value"),
+        ("landings-in-thousands", "2010 to 2026: .* wrong unit"),
+        ("running-totals", "running totals"),
+        ("year-without-crabs", "2027: a survey has no rows in crabs.csv"),
+        ("mark-covariate-as-group", "groups=1"),
         ("known-fate", "look like known fates"),
         ("agency-workbook-edited", "COND .* may mark dead crabs"),
         ("sas-day-numbers", "SAS and Stata count from 1960, which gives 2024-06-0"),
     ],
 )
-def test_cases_that_are_warned_of(case, warning):
-    doubts = checked(CASES / case).doubts()
-    assert doubts
-    assert all(re.search(warning, doubt) for doubt in doubts)
+def test_cases_that_stop_until_they_are_confirmed(case, warning):
+    found = doubts(CASES / case)
+    assert found
+    assert all(re.search(warning, doubt) for doubt in found)
+    assert problems(CASES / case)[:-2] == found
 
 
 def millions(folder, group="total"):
@@ -67,7 +73,7 @@ def test_a_visible_sheet_beats_a_hidden_one_and_a_hidden_one_alone_is_named(tmp_
     sheets = {"Notes": [["text"]], "exploitation": [["year", "u"], [2030, 0.9]]}
     hide = ('(name="exploitation"[^>]*)state="visible"', r'\1state="veryHidden"')
     column = ("<sheetData>", '<cols><col min="2" max="2" hidden="1"/></cols><sheetData>')
-    sheet, columns = checked(workbook(tmp_path / "all.xlsx", sheets, hide, column)).doubts()
+    sheet, columns = checked(workbook(tmp_path / "all.xlsx", sheets, hide, column)).notes()
     assert "'exploitation' is hidden, but is read" in sheet
     assert columns.endswith("these columns are hidden, but are read: u")
 
@@ -83,9 +89,8 @@ def test_merged_cells_are_filled():
 def test_a_merged_amount_may_be_a_total(tmp_path):
     rows = [["year", "sex", "kg"], [2030, "M", 900_000], [None, "F", None]]
     merge = '</sheetData><mergeCells><mergeCell ref="A2:A3"/><mergeCell ref="C2:C3"/></mergeCells>'
-    data = checked(workbook(tmp_path / "landings.xlsx", {"a": rows}, ("</sheetData>", merge)))
-    (doubt,) = data.doubts()
-    assert "column kg: a merged cell gives its number to each" in doubt
+    (doubt,) = doubts(workbook(tmp_path / "landings.xlsx", {"a": rows}, ("</sheetData>", merge)))
+    assert "column kg, a merged cell gives its number to each" in doubt
 
 
 def scaled(column, factor, rows=slice(None)):
@@ -125,23 +130,22 @@ def swapped(a, b):
 
 SLIPS = [
     ("tows", scaled("distance_m", 0.001), "row 2, column distance_m.* unit"),
-    ("tows", scaled("distance_m", 20, [5]), "row 7, column distance_m.* usual size"),
-    ("tows", in_feet, "the tows of 2103 are 3.. times"),
+    ("tows", scaled("distance_m", 0.1, slice(40)), "column distance_m.* usual size"),
+    ("tows", in_feet, "2103: the tows are 3.. times"),
     ("tows", with_column("Valid", "Y", "N"), "Valid .* may mark rows to leave out"),
     ("tows", with_column("Species", "crab", "spot"), "several species"),
     ("tows", with_column("catch", 0), "fewer than this tow's live crabs"),
     ("crabs", scaled("width_mm", 10), "column width_mm.* usually below 300"),
     ("crabs", first_is("width_mm", 999), "row 2, column width_mm"),
-    ("crabs", lambda t: pd.concat([t, t[t["year"] == 2102]]), "every row of year '2102'"),
-    ("crabs", lambda t: pd.concat([t, t[100:160]]), "repeat those from row 1\\d\\d on"),
+    ("crabs", lambda t: pd.concat([t, t[t["year"] == 2102]]), "2102: every row"),
+    ("crabs", lambda t: pd.concat([t, t[100:500]]), "repeat those from row \\d+ on"),
     ("crabs", lambda t: t.assign(dead=1 - t["dead"]), "most crabs are read as dead"),
     ("crabs", with_column("dead", 1, None, 0, 0), "row 3, column dead: the blank is read as 0"),
     ("crabs", with_column("Frequency", 1, 4), "Frequency .* each row now counts as one"),
     ("strata", scaled("area_km2", 1e6), "column area_km2.* unit"),
-    ("strata", lambda t: pd.concat([t, t[:1].assign(stratum="Far")]), "'Far' has no tows"),
     ("depletion", running, "running totals"),
-    ("landings", scaled("pounds", 0, [3]), "row 5, column year.* landings of 0"),
-    ("landings", scaled("pounds", 0.001, [3]), "row 5 has .* wrong unit"),
+    ("landings", scaled("pounds", 0, [3]), "1993: landings of 0"),
+    ("landings", scaled("pounds", 0.001, [3]), "1993: .* wrong unit"),
     ("survey_series", scaled("adult_female_millions", 0.001, [3]), "row 5, column adult_female"),
     ("survey_series", scaled("adult_male_millions", 0, [2]), "no crabs at all"),
     ("survey_series", lambda t: pd.concat([t, t[-1:].assign(year=2027)]), "same figures"),
@@ -175,14 +179,13 @@ COMPANIONS = [
 
 
 @pytest.mark.parametrize(("name", "slip", "warning"), SLIPS, ids=[f"{x[0]}: {x[2]}" for x in SLIPS])
-def test_a_slip_in_a_bundled_table_is_warned_of(name, slip, warning, tmp_path):
+def test_a_slip_in_a_bundled_table_is_doubted(name, slip, warning, tmp_path):
     group = next((names for names in COMPANIONS if name in names), [])
     for other in group:
         shutil.copy(SIMULATED / f"{other}.csv", tmp_path)
     table = pd.read_csv((SIMULATED if group else PUBLISHED) / f"{name}.csv", dtype={"area": str})
     slip(table).to_csv(tmp_path / f"{name}.csv", index=False)
-    (data := Data(tmp_path)).get(name)
-    assert [doubt for doubt in data.doubts() if re.search(warning, doubt)], data.notes()
+    assert [doubt for doubt in doubts(tmp_path) if re.search(warning, doubt)]
 
 
 @pytest.mark.parametrize("source", [PUBLISHED, SIMULATED], ids=lambda path: path.name)
@@ -218,39 +221,57 @@ def test_the_bundled_tables_themselves_are_not(source, tmp_path):
                 "tows": "year,stratum,distance_m,catch / 2030,a,100,2 / 2031,a,200,4",
                 "strata": "stratum,area_km2 / a,9",
             },
-            "100 in 2030 and 200 in 2031",
+            "2030: the tows are 0.5 times",
         ),
-        ({"recoveries_x": "cohort,released,1,2 / a,400,90,0 / b,400,,0"}, "not in yet"),
         ({"landings": "year,sex,kg / 2030,F,9e5 / 2031,,8e5"}, "row 3, column sex.* same as above"),
-        (
-            {"lab_survival": "group,days,died / ,hours, / a,30,1"},
-            "multiply.days = 0.04166667",
-        ),
-        (
-            {"landings": "year,State,kg / 1990,A,9e5 / 1990,B,8e5 / 1991,A,7e5"},
-            "1991 has no row for B",
-        ),
         (
             {"landings": "year,State,kg / 1990,A,1e5 / 1990,B,2e5 / 1990,Bay,3e5"},
             "row 4 .* the sum",
+        ),
+    ],
+)
+def test_slips_in_small_tables(files, warning, tmp_path):
+    (doubt,) = doubts(write(tmp_path, **files))
+    assert re.search(warning, doubt)
+
+
+@pytest.mark.parametrize(
+    ("files", "note"),
+    [
+        ({"recoveries_x": "cohort,released,1,2 / a,400,90,0 / b,400,,0"}, "not in yet"),
+        (
+            {"landings": "year,State,kg / 1990,A,9e5 / 1990,B,8e5 / 1991,A,7e5"},
+            "no row for State B",
         ),
         (
             {"recoveries_x": "cohort,released,2030 / a,9,1", "covariates": "period,x / first,1"},
             "match none of the studies'",
         ),
+        (
+            {"tows": "year,stratum,catch / 2030,a,1", "strata": "stratum,area_km2 / a,9 / b,9"},
+            "a stratum has no tows in 2030",
+        ),
     ],
 )
-def test_slips_in_small_tables(files, warning, tmp_path):
-    (doubt,) = checked(write(tmp_path, **files)).doubts()
-    assert re.search(warning, doubt)
+def test_what_only_leaves_a_result_out_is_a_note(files, note, tmp_path):
+    assert note in " ".join(checked(write(tmp_path, **files)).notes())
 
 
 def test_a_header_that_names_another_unit(tmp_path):
     write(tmp_path, landings="year,Harvest (1000 lbs) / 2030,20000")
     layout = '[tables.landings] / columns.kg = "Harvest (1000 lbs)" / '
-    (doubt,) = checked(laid_out(tmp_path, layout)).doubts()
+    assert checked(laid_out(tmp_path, layout))["landings"]["kg"].item() == pytest.approx(9_071_847)
+    (doubt,) = doubts(laid_out(tmp_path, layout + "multiply.kg = 1000"))
     assert "multiply.kg = 453.5924 under [tables.landings]" in doubt
-    assert checked(laid_out(tmp_path, layout + "multiply.kg = 453.6")).doubts() == []
+    assert doubts(laid_out(tmp_path, layout + "multiply.kg = 453.6")) == []
+
+
+def test_a_row_of_units_is_obeyed_and_an_unclear_header_is_not(tmp_path):
+    write(tmp_path, lab_survival="group,days,died / ,hours, / a,30,1")
+    assert Data(tmp_path)["lab_survival"]["days"].item() == pytest.approx(1.25)
+    write(tmp_path, lab_survival="group,Day(s),died / a,30,1")
+    data = Data(confirm(laid_out(tmp_path, 'tables.lab_survival.columns.days = "Day(s)"')))
+    assert data["lab_survival"]["days"].item() == 30
 
 
 @pytest.mark.parametrize(
@@ -280,14 +301,6 @@ def test_a_workbook_that_is_cut_short_is_refused(tmp_path):
     (path,) = copied("agency-workbook-edited", tmp_path).iterdir()
     path.write_bytes(path.read_bytes()[:90_000])
     assert "is damaged" in problems(tmp_path)[0]
-
-
-def test_the_review_leads_with_its_doubts_and_does_not_end_by_denying_them():
-    found, lines = review_folder(CASES / "one-tow-in-hectares", {})
-    assert (found, lines[0][:25]) == ([], "warning: tows.csv, row 3,")
-    assert "look into the warning above" in lines[-1]
-    assert len(lines) < 12
-    assert "No problems" not in "".join(lines)
 
 
 def test_the_review_fails_if_no_file_would_be_used(tmp_path):

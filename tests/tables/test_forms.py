@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings, strategies as st
 from openpyxl import Workbook
-from support import PUBLISHED, SIMULATED, WINTER, write
+from support import PUBLISHED, SIMULATED, WINTER, confirm, write
 
 from bluecrab import InputError, dredge, survival
 from bluecrab.tables import Data
@@ -237,13 +237,12 @@ def test_what_is_usable_but_doubtful_is_noted(tmp_path):
         strata="stratum,area_km2 / a,100",
         catchability="vessel,first_year,last_year,q / V,2030,2031,0.2",
     )
-    (data := Data(tmp_path)).check()
+    assert ["2031: a survey has no rows" in x for x in Data(tmp_path).doubts()] == [True]
+    (data := Data(confirm(tmp_path))).check()
     assert data.notes() == [
         "tows.csv: station has both '027' and '27', which count as two",
-        "crabs.csv: there are no rows for 2031, so its tows all count as empty",
         "tows.csv: date '25-01-30' is read as 2030-01-25, and others likewise",
     ]
-    assert data.doubts() == data.notes()[:2]
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import shutil
 
 import pandas as pd
 import pytest
-from reading import checked, copied, laid_out, problems, workbook
-from support import PUBLISHED, outside, snapshot, write
+from reading import checked, copied, doubts, laid_out, problems, workbook
+from support import PUBLISHED, confirm, outside, snapshot, write
 
 from bluecrab.runner.starter import start_folder
 from bluecrab.tables import Data
@@ -121,10 +121,10 @@ def test_one_file_holds_two_studies_with_their_own_year(tmp_path):
     write(tmp_path, marks="tag,Sex,Out,Back / 1,F,2030-11-05,2031-02-01 / 2,M,2030-11-06,")
     table = 'file = "marks.csv" / columns = { release_date = "Out", recapture_date = "Back" }'
     layout = f'[tables.tags_f] / {table} / keep.Sex = "F" / year_starts = 11 / '
-    data = checked(laid_out(tmp_path, layout + f'[tables.tags_m] / {table} / keep.Sex = "M"'))
+    (doubt,) = doubts(laid_out(tmp_path, layout + f'[tables.tags_m] / {table} / keep.Sex = "M"'))
+    data = checked(confirm(tmp_path))
     assert (data.studies["f"].years, data.studies["f"].recoveries.tolist()) == ((2031,), [[1]])
     assert data.studies["m"].years == (2030,)
-    (doubt,) = data.doubts()
     assert "released in the second half of their period (calendar years)" in doubt
 
 
@@ -163,7 +163,7 @@ def test_a_fault_in_the_layout_is_named(layout, message, tmp_path):
 
 def test_a_value_that_no_row_has_and_a_blank_that_is_not_kept_are_doubted(tmp_path):
     write(tmp_path, rates="year,u,Fleet / 2030,0.3,a / 2031,0.4, / 2032,0.5,b")
-    first, second = checked(laid_out(tmp_path, RATES + 'keep.Fleet = ["a", "bb"]')).doubts()
+    first, second = doubts(laid_out(tmp_path, RATES + 'keep.Fleet = ["a", "bb"]'))
     assert "no row has 'bb'" in first
     assert "a blank Fleet, such as row 3" in second
 

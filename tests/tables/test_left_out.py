@@ -1,7 +1,7 @@
 """Records that are left out by mistake, or not yet entered, are not taken for zeros in silence."""
 
 import pytest
-from support import write
+from support import confirm, write
 
 from bluecrab import InputError
 from bluecrab.tables import Data
@@ -15,9 +15,9 @@ SURVEY = {
 def read(folder, layout="", **files):
     write(folder, **files)
     (folder / "bluecrab.toml").write_text(layout, encoding="utf-8")
-    data = Data(folder)
-    data.check()
-    return data, " ".join(data.doubts())
+    doubts = " ".join(Data(folder).doubts())
+    (data := Data(confirm(folder))).check()
+    return data, doubts
 
 
 @pytest.mark.parametrize("both", [False, True])
@@ -43,7 +43,8 @@ def test_the_crabs_of_a_tow_that_is_not_kept_go_with_it(tmp_path):
         **SURVEY,
     )
     assert list(data["crabs"]["station"]) == ["6"]
-    assert "from row 3, are left out" in doubts
+    assert "from row 3, are left out" in " ".join(data.notes())
+    assert not doubts
 
 
 @pytest.mark.parametrize(
@@ -77,14 +78,15 @@ def test_a_row_for_each_length_is_summed(tmp_path):
     assert list(data["tows"]["catch"]) == [5, 0]
 
 
-@pytest.mark.parametrize(("last", "short"), [(12, False), (11, False), (7, True)])
+@pytest.mark.parametrize(("last", "short"), [(12, False), (11, True), (7, True)])
 def test_landings_for_part_of_a_year(tmp_path, last, short):
     years = {2030: 12, 2031: 12, 2032: last}
     rows = [
         f"{y},{m},{900_000 + y + m}" for y, months in years.items() for m in range(1, months + 1)
     ]
-    _, doubts = read(tmp_path, landings="year,month,pounds / " + " / ".join(rows))
-    assert ("2032 has no row for" in doubts) == short
+    data, _ = read(tmp_path, landings="year,month,pounds / " + " / ".join(rows))
+    assert ("2032 has no row for" in " ".join(data.notes())) == short
+    assert list(data["landings"]["year"]) == [2030, 2031, 2032][: 3 - short]
 
 
 def test_parts_in_different_units_are_refused_for_that_reason(tmp_path):
@@ -102,5 +104,5 @@ def test_a_year_without_the_older_cohorts_returns(tmp_path, older):
 def test_tags_released_this_year_and_not_yet_back(tmp_path):
     rows = [f"{n},2030-02-01,{'2030-07-01' * (n < 40)}" for n in range(100)]
     rows += [f"{n},2031-02-01," for n in range(100, 200)]
-    _, doubts = read(tmp_path, tags_x="tag,release_date,recapture_date / " + " / ".join(rows))
-    assert "a release and no recoveries at all" in doubts
+    data, _ = read(tmp_path, tags_x="tag,release_date,recapture_date / " + " / ".join(rows))
+    assert "a release and no recoveries at all" in " ".join(data.notes())

@@ -51,7 +51,7 @@ def test_december_belongs_to_the_next_year_in_a_winter_survey_only(tows, outcome
         data.check()
         said = data.doubts()
     except ValueError as error:
-        said = error.problems
+        said = data.doubts() or error.problems
     assert [outcome in one for one in said] == [True] * bool(outcome)
 
 
@@ -80,7 +80,6 @@ def test_a_series_needs_its_sexes_or_its_adults(tmp_path):
 def test_an_index_is_not_doubted_for_its_size_once_it_is_declared(tmp_path):
     series = "year,juvenile_millions,adult_millions / 2030,2,1"
     data = Data(write(tmp_path, survey_series=series, landings="year,crabs / 2030,2e8"))
-    data.pair("survey_series", "landings")
     assert "catchability_ratio" in data.doubts()[0]
     data = Data(tmp_path, {"catchability_ratio": 1})
     data.pair("survey_series", "landings")

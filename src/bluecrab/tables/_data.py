@@ -90,6 +90,14 @@ class Data:
         defaults = {name: parameter.default for name, parameter in PARAMETERS.items()}
         self.settings = SimpleNamespace(**defaults | self.chosen)
 
+    @classmethod
+    def _drafted(cls, folder: Path, draft: str) -> "Data":
+        """The tables as a ``draft`` of bluecrab.toml would read them, whatever is in doubt."""
+        data = cls()
+        data._files, data._layout = survey_folder(folder, Report(), draft)
+        data._reviewed().clear()
+        return data
+
     def _reviewed(self) -> dict[str, list[str]]:
         """The doubts that are not confirmed. The first call reads all of the user's groups."""
         if self._doubts is not None:

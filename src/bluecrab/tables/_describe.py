@@ -13,6 +13,7 @@ from bluecrab.tables._aliases import species_headers, usual_headers, usual_title
 from bluecrab.tables._cells import File, RawColumn, Rules, legible, squash
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._confirmed import toml_text
+from bluecrab.tables._data import Data
 from bluecrab.tables._folder import (
     OTHER_WORKBOOKS,
     TEXT,
@@ -25,6 +26,7 @@ from bluecrab.tables._grid import Grid, any_grids, is_remarks
 from bluecrab.tables._groups import lacking
 from bluecrab.tables._mapping import renamed
 from bluecrab.tables._names import identify
+from bluecrab.tables._needs import lines_to_add, wanted
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, SCHEMAS
 from bluecrab.tables._strays import without_strays
 from bluecrab.tables._table import Report
@@ -273,4 +275,7 @@ def draft_layout(folder: Path) -> str:
     lines += _still_needed(guesses)
     for remark in remarks:
         lines += ["", *_comment(remark)]
+    if facts := lines_to_add(wanted(Data._drafted(folder, "\n".join(lines)))):
+        lead = "# Facts about your stock. A result that needs one is left out until it is given."
+        lines[1:1] = ["", "[parameters]", lead, *(f"# {fact}" for fact in facts)]
     return "\n".join(lines) + "\n"

@@ -207,10 +207,13 @@ def _doubt_misnamed(files: list[File], report: Report) -> None:
             report.doubt(f"{name}: not used", name, why)
 
 
-def survey_folder(folder: Path, report: Report) -> tuple[list[File], Layout]:
-    """The folder's tables, and its layout. Other files are noted, each with the reason."""
+def survey_folder(folder: Path, report: Report, draft: str = "") -> tuple[list[File], Layout]:
+    """The folder's tables, and its layout. Other files are noted, each with the reason.
+
+    A ``draft`` is read in place of any bluecrab.toml.
+    """
     paths, unopened = entries(folder), list[str]()
-    layout = _layout_of(paths, report)
+    layout = read_layout(folder / LAYOUT, report, draft) if draft else _layout_of(paths, report)
     if report.problems:  # without the layout, every file would seem to be wrong
         return [], layout
     found = {(file.table, file.study): [file] for file in layout.files}

@@ -181,9 +181,9 @@ def _add_table(layout: Layout, path: Path, name: str, entry: Any) -> None:
         layout.rules[table] = rules
 
 
-def _parsed(path: Path, report: Report) -> dict[str, Any]:
+def _parsed(text: str) -> dict[str, Any]:
     try:
-        text = normalize("NFC", read_text(path, report)).replace("\xa0", " ")  # as pasted from mail
+        text = normalize("NFC", text).replace("\xa0", " ")  # as pasted from mail
         return tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (ValueError, RecursionError) as error:
         raise InputError(
@@ -197,11 +197,11 @@ def is_layout(path: Path) -> bool:
     return path.name.lower() in (LAYOUT, f"{LAYOUT}.txt")  # Notepad adds the second ending
 
 
-def read_layout(path: Path, report: Report) -> Layout:
-    """The layout in this file. Its faults go to ``report``."""
+def read_layout(path: Path, report: Report, draft: str = "") -> Layout:
+    """The layout in this file, or in a ``draft`` of it. Its faults go to ``report``."""
     layout = Layout(path)
     with report.collecting():
-        given = _parsed(path, report)
+        given = _parsed(draft or read_text(path, report))
         _known("at the top", given, _KEYS, "key")
         layout.name = " ".join(_typed("name", given.get("name", ""), str).split()) or None
         if len(layout.name or "") > _MAX_NAME or not (layout.name or "").isprintable():

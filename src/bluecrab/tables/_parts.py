@@ -49,7 +49,7 @@ def _doubt_totals(table: Table, share: pd.Series, record: pd.Series, part: pd.Se
 
 def _drop_short_years(table: Table, share: pd.Series, record: pd.Series, part: pd.Series) -> None:
     """Leave out the landings of a year that lacks months or other parts that most years have."""
-    shares = share.groupby([record, part]).sum().unstack()
+    shares = share.groupby([record, part]).sum().unstack()[part.unique()]
     lacking = shares.isna() & (shares.count() >= len(shares) / 2)
     missed = (lacking * shares[shares.count(axis=1) > 1].mean()).sum(axis=1)  # small parts add up
     years = table.frame["year"].groupby(record).first()
