@@ -70,7 +70,7 @@ def test_the_guides_walk_through_the_workbook(tmp_path):
             "catch",
             [0],
         ),
-        (2, {"zones": "stratum,Hectares / a,500"}, "strata", "area_km2", [5]),
+        (2, {"zones": "stratum,Size / a,500"}, "strata", "area_km2", [5]),
         (3, {"stations": "year,catch / 2030,4"}, "tows", "stratum", ["Sound"]),
     ],
 )
