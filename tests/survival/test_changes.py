@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import brentq, minimize
 from scipy.special import xlogy
@@ -13,8 +14,6 @@ from worlds._tags import follow
 from bluecrab import DataWarning, InputError, survival, synthesis, tags
 from bluecrab.errors import quietly
 from bluecrab.tables import Data
-
-pytestmark = pytest.mark.filterwarnings("ignore:These tags leave fewer")
 
 
 def case(name):
@@ -91,10 +90,12 @@ def test_averages_hold_with_one_cohort_a_gap_or_no_survivors(released, counts):
     assert (table["estimate"] < table["upper"]).all() and (table["upper"] <= 1).all()
 
 
-def test_tags_that_do_not_mix_are_warned_of_with_the_other_estimate():
+def test_tags_that_do_not_mix_get_the_model_that_fits():
     study = case("non-mixing").studies["bass"]
-    with pytest.warns(DataWarning, match=r"0\.72 if tags mix, and 0\.64 \(95% limits"):
-        test = survival.assess(study).mixing
+    with pytest.warns(DataWarning, match="New tags do not mix"):
+        comparison, default = survival.assess(study), survival.compare(study)
+        paper = survival.compare(study, method="paper")
+    test = comparison.mixing
 
     def neg2loglik(x):
         i, j = np.indices((6, 6))
@@ -108,6 +109,57 @@ def test_tags_that_do_not_mix_are_warned_of_with_the_other_estimate():
     assert test.statistic == pytest.approx(mixed.fun - apart.fun, abs=0.01)
     assert test.survival["estimate"] == pytest.approx(apart.x[0], abs=1e-3)
     assert test.p_value == pytest.approx(f_distribution.sf(16.0, 1, 21 - 3), rel=0.01)
+    for one in (comparison, default, paper.using("pooled")):
+        assert not one.mixed
+        assert one.mean_survival()["estimate"] == pytest.approx(apart.x[0], abs=1e-3)
+    for one in (paper, comparison.using("paper"), comparison.assuming(mixing=True)):
+        assert one.mean_survival()["estimate"] == pytest.approx(mixed.x[0], abs=1e-3)
+
+
+def test_the_estimate_that_assumes_mixing_is_in_no_table_once_it_is_rejected():
+    studies = case("non-mixing").studies
+    with quietly():
+        comparisons = {"bass": survival.assess(studies["bass"])}
+    tables = [survival.annual_survival(comparisons, every_year=True)]
+    tables += [survival.both_methods(comparisons), survival.mixing_tests(comparisons)]
+    tables.append(comparisons["bass"].estimates().query("parameter == 'S'"))
+    for table in tables:
+        assert table["estimate"].to_numpy() == pytest.approx(0.64, abs=0.015)  # and not 0.72
+    assert tables[2]["if_mixed"].isna().all()
+    assert synthesis.mixing(studies).query("model == 'mixing'")["S"].isna().all()
+
+
+def test_limits_hold_either_way_if_mixing_is_in_doubt():
+    with pytest.warns(DataWarning, match="whether they mix or not"):
+        comparison = survival.assess(survival.Study(*WINTER))  # P = 0.016
+    S, _, lower, upper = comparison.mean_survival()
+    assert pytest.approx(0.081, abs=5e-4) == S  # Lambert et al. (2006)
+    assert lower < 0.04 and upper > 0.45
+    assert (comparison.by_period().annual_survival()["upper"] > 0.45).all()
+
+
+def test_a_slope_allows_for_tags_that_do_not_mix():
+    x = np.array([-1, 0.5, 1, -0.5, 0, 1.5, -1.5, 0])
+    S = 1 / (1 + np.exp(0.4 * x))
+    study = follow(np.random.default_rng(1), [10**6] * 8, S, 0.15, first=(S, 0.08))
+    table = pd.DataFrame({"period": study.periods, "x": x})
+    with pytest.warns(DataWarning, match="New tags do not mix|Left out: .* effects on recovery"):
+        slopes = survival.effects(survival.compare_covariates(survival.assess(study), table))
+    assert slopes["estimate"].tolist() == pytest.approx([-0.4], abs=0.02)
+
+
+def test_the_pooled_method_selects_no_model_that_the_general_one_rejects():
+    # With 40 years, a constant S can win on QAIC and yet fail its test at 1%.
+    rng, passed_over = np.random.default_rng(1), 0
+    for _ in range(5):
+        study = follow(rng, [1000] * 40, 0.5 + 0.03 * rng.normal(size=40), 0.2)
+        with quietly():
+            comparison = survival.compare(study, c_hat=1, method="pooled")
+        assert not comparison.test(comparison.selected)[1] < 0.01
+        passed_over += (
+            comparison.using("paper", c_hat=1).selected.model != comparison.selected.model
+        )
+    assert passed_over
 
 
 def test_m_has_its_other_estimate_if_tags_do_not_mix():
@@ -140,7 +192,7 @@ def test_of_the_papers_studies_only_the_winter_tags_reject_mixing_and_only_with_
 
 
 def test_the_warning_about_the_papers_tags_is_not_laid_at_the_users_door():
-    with pytest.warns(DataWarning, match="if tags mix") as said:
+    with pytest.warns(DataWarning, match="may not mix") as said:
         survival.assess(Data().studies["winter"])
     assert said[0].category is not DataWarning
 
@@ -158,10 +210,11 @@ def test_a_study_of_two_years_cannot_test_mixing():
     assert survival.mixing_tests({"a": comparison}).empty
 
 
-def test_groups_that_do_not_mix_are_warned_of():
+def test_groups_that_do_not_mix_get_the_models_that_fit():
     study = case("non-mixing").studies["bass"]
-    with pytest.warns(DataWarning, match="of the group 'b' is 0.72 if tags mix, and 0.64"):
-        survival.compare_groups({"a": study, "b": study})
+    with pytest.warns(DataWarning, match="New tags do not mix"):
+        table = survival.group_survival(survival.compare_groups({"a": study, "b": study}))
+    assert table["estimate"].tolist() == pytest.approx([0.64] * 2, abs=0.005)
 
 
 def test_identical_sexes_are_not_declared_different():

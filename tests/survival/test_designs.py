@@ -13,7 +13,6 @@ def case(name):
     return next(iter(Data(ROOT / "tests" / "cases" / name).studies.values()))
 
 
-@pytest.mark.filterwarnings("ignore:These tags leave fewer")
 @pytest.mark.parametrize("choose", [survival.compare, survival.assess])
 def test_empty_last_years_change_nothing(choose):
     with pytest.warns(DataWarning, match="in 2006, 2007, so the study is taken to end with 2005"):
@@ -49,8 +48,8 @@ def test_pooled_chi_square_by_hand():
     assert fit._pooled == pytest.approx((chi_square, 11 - 4 - 2))
 
 
-def test_a_short_study_is_warned_of_and_gets_t_limits():
-    with pytest.warns(DataWarning, match="degrees of freedom for ĉ"):
+def test_a_short_study_gets_t_limits():
+    with pytest.warns(DataWarning, match="may not mix"):
         comparison = survival.assess(survival.Study(*WINTER))
     S, se, _, upper = comparison.selected.mean_survival(c_hat=comparison.c_hat, df=comparison.df)
     reach = np.log(upper / (1 - upper) * (1 - S) / S) * S * (1 - S) / se

@@ -12,8 +12,6 @@ from bluecrab import DataWarning, InputError, survival
 from bluecrab.survival import _newton
 from bluecrab.tables import Data
 
-pytestmark = pytest.mark.filterwarnings("ignore:These tags leave fewer")
-
 
 def read(name, folder):
     path = outside(name)

@@ -167,10 +167,16 @@ def test_seasons_of_unequal_length_give_monthly_rates():
     assert fit.annual_survival()["estimate"].item() == pytest.approx(0.9**8 * 0.7**4, rel=1e-5)
 
 
-def test_a_fit_that_does_not_converge_says_so(monkeypatch):
+def test_a_fit_that_does_not_converge_gives_no_number(monkeypatch):
+    good = survival.fit(*WINTER)
     monkeypatch.setattr(_newton, "MAX_ITERATIONS", 1)
-    with pytest.warns(DataWarning, match="did not converge"):
-        assert not survival.fit(*WINTER).converged
+    with pytest.warns(DataWarning, match="Left out: .* did not converge"):
+        fit, comparison = survival.fit(*WINTER), survival.assess(survival.Study(*WINTER))
+        draws = good.bootstrap(20, rng=1)
+    assert not fit.converged
+    assert fit.estimates().empty and comparison.annual_survival(every_year=True).empty
+    assert comparison.mean_survival().isna().all()
+    assert draws.intervals().isna().all(axis=None)
 
 
 @pytest.mark.parametrize(

@@ -213,14 +213,16 @@ class Comparison(Result):
         -------
         DataFrame
             ``period, estimate, se, lower, upper``. A year is named by its first period. The last
-            year has no row, unless later recoveries measure its survival.
+            year has no row, unless later recoveries measure its survival. Nor has any other year
+            that cannot be estimated.
         """
         if not self.selected._steady:
-            return by_label({year: self._through([run]) for year, run in self._years.items()})
-        rows = {"all": self.mean_survival().to_numpy()} if self.selected._years() else {}
-        if every_year and self.method == "pooled":
-            rows |= {year: self._averaged([run]) for year, run in self._years.items()}
-        return by_label(rows)
+            rows = {year: self._through([run]) for year, run in self._years.items()}
+        else:
+            rows = {"all": self.mean_survival().to_numpy()}
+            if every_year and self.method == "pooled":
+                rows |= {year: self._averaged([run]) for year, run in self._years.items()}
+        return by_label(rows).dropna(subset="estimate", ignore_index=True)
 
     @sourced
     def estimates(self) -> pd.DataFrame:
@@ -310,7 +312,7 @@ def checked(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Com
     if comparison.mixing and comparison.mixing.rejected:
         done = "The paper's method takes them to mix."
         if comparison.in_doubt:
-            done = "The limits of survival are widened to hold whether they mix or not."
+            done = "Survival is given only with limits that hold whether they mix or not."
         elif not comparison.mixed:
             done = "Survival is therefore from models that give them their own recovery rate."
         warn(

@@ -9,7 +9,7 @@ from bluecrab import mortality, survival
 from bluecrab._estimators.frames import stacked
 from bluecrab._estimators.numeric import Seed
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import warn
+from bluecrab.errors import leave_out, quietly
 
 _FEW = 5  # more late recaptures than this are no oddity, and dropping them only biases S
 RANGE = ["estimate", "lower", "upper"]
@@ -47,7 +47,7 @@ def refitted(model: str, study: survival.Study, mixed: bool, c_hat: float) -> di
     mean_S = means.iloc[0] if S == "constant" else fit.mean_survival(c_hat=c_hat)[RANGE]
     return {
         "model": "mixing" if mixed else "non-mixing",
-        "rates": model,
+        "rates": model.removesuffix(" non-mixing"),
         "parameters": fit.parameters,
         "neg2loglik": fit.neg2loglik,
         **dict(zip(["S", "lower", "upper"], mean_S, strict=True)),
@@ -68,20 +68,24 @@ def mixing(
 
     ``studies`` are by name. ``c_hat`` and ``method`` select the model, as in
     :func:`~bluecrab.survival.assess`. The limits allow for ĉ only if it is given. Rates that vary
-    are averaged over the years.
+    are averaged over the years. Those with mixing are blank if the tags reject it at 1%.
     """
     rows = []
     for name, whole in studies.items():
         if not can_test_mixing(whole):
             continue
-        chosen = survival.assess(whole, c_hat=c_hat, method=method).selected
+        with quietly():
+            comparison = survival.assess(whole, c_hat=c_hat, method=method)
+        chosen = comparison.selected
         versions = {"all": chosen.study, "no late": chosen.study.without_late()}
         late = (chosen.study.recoveries - versions["no late"].recoveries).sum()
         if not 0 < late <= _FEW:
             del versions["no late"]
         for (recaptures, study), mixed in product(versions.items(), (True, False)):
             row = refitted(chosen.model, study, mixed, c_hat or 1.0)
+            if mixed and not comparison.mixed:
+                row |= dict.fromkeys(["S", "lower", "upper", "f"], float("nan"))
             rows.append({"study": name, "recaptures": recaptures, **row, "source": study.source})
     if not rows:
-        warn("The non-mixing model needs a study with three or more yearly periods.")
+        leave_out("Survival if new tags do not mix", "It needs three or more yearly periods.")
     return pd.DataFrame(rows)

@@ -1,0 +1,71 @@
+"""A rate that the returns cannot measure has no number, and is in no mean."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT, outside
+
+from bluecrab import DataWarning, survival
+from bluecrab.errors import quietly
+from bluecrab.tables import Data
+
+
+def unseen():
+    return Data(ROOT / "tests" / "cases" / "newest-cohort-unseen").studies.popitem()[1]
+
+
+@pytest.mark.parametrize("method", ["pooled", "paper"])
+def test_the_year_before_a_last_cohort_with_no_returns_has_no_survival(method):
+    with pytest.warns(DataWarning, match="Left out: Survival in 2034,"):
+        comparison = survival.compare(unseen(), method=method)
+    truth = [240 / 300, 90 / 300, 255 / 300, 105 / 300]  # each cohort against the next
+    years = comparison.annual_survival(every_year=True)
+    assert years["period"].tolist() == ["2030", "2031", "2032", "2033"]
+    assert years["estimate"].tolist() == pytest.approx(truth, abs=0.003)
+    assert comparison.mean_survival()["estimate"] == pytest.approx(np.mean(truth), abs=0.002)
+    for table in (comparison.estimates(), comparison.averaged()):
+        assert table.query("parameter == 'S' and period == '2034'").empty
+    assert "S[2034]" not in comparison.selected.bootstrap(10, rng=1).estimates
+
+
+def test_a_cohort_with_no_returns_measures_neither_year_beside_it():
+    counts = [[100, 50, 25, 12, 6], [0, 100, 50, 25, 12], [0] * 5, [0, 0, 0, 100, 50]]
+    fit = survival.fit([1000, 1000, 5, 1000, 1000], [*counts, [0, 0, 0, 0, 100]])
+    years = fit.annual_survival()
+    assert years["period"].tolist() == ["1", "4"]
+    assert years["estimate"].tolist() == pytest.approx([0.5, 0.5], abs=0.01)
+
+
+@pytest.mark.parametrize("counts", [[[100, 0], [0, 0]], [[0, 0], [0, 0]]])
+def test_no_return_after_the_first_year_gives_no_survival(counts):
+    with pytest.warns(DataWarning, match="Left out"):
+        comparison = survival.assess(survival.Study([500, 500], counts))
+        assert survival.annual_survival({"a": comparison}, every_year=True).empty
+    assert comparison.mean_survival().isna().all()
+
+
+def test_a_zero_that_the_next_cohort_measures_stands():
+    S, _, lower, upper = survival.fit([500, 500], [[100, 0], [0, 100]]).mean_survival()
+    assert S == lower == 0 < upper < 0.05
+
+
+def test_a_group_loses_only_its_own_year():
+    whole = survival.simulate([3000] * 6, 0.5, 0.1, rng=1)
+    groups = {"a": unseen()}
+    groups["b"] = survival.Study(whole.released, whole.recoveries, periods=groups["a"].periods)
+    with pytest.warns(DataWarning, match="Left out: Survival in 2034 of a,"):
+        table = survival.group_survival(survival.compare_groups(groups))
+    assert table["estimate"].tolist() == pytest.approx([0.575, 0.5], abs=0.02)
+
+
+def test_the_sturgeon_have_no_survival_in_2020():
+    tags = pd.read_csv(outside("sturgeon_tags.csv"), parse_dates=["RelDate", "RetDate"])
+    out, back = (tags[x].dt.year + (tags[x].dt.month >= 8) for x in ("RelDate", "RetDate"))
+    years = range(1999, 2022)
+    counts = pd.crosstab(out, back).reindex(index=years, columns=years, fill_value=0)
+    study = survival.Study(out.value_counts().reindex(years, fill_value=0), counts, periods=years)
+    with quietly():
+        S = survival.assess(study).annual_survival().set_index("period")["estimate"]
+    closed_form = [0.757, 0.653, 0.590, 0.863, 0.538, 0.844]
+    assert S["2006":"2011"].tolist() == pytest.approx(closed_form, abs=5e-4)
+    assert "2020" not in S and S.min() > 0
