@@ -10,7 +10,6 @@ from support import ROOT, outside
 from worlds.stock import simulate
 
 from bluecrab import DataWarning, InputError, dredge, stock, survey, what_if
-from bluecrab.errors import quietly
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -155,8 +154,7 @@ def test_an_index_needs_its_ratio_and_is_not_set_against_the_landings():
 
 @pytest.mark.parametrize("memory", [0, 0.6])
 def test_a_long_series_gives_back_the_correlation_of_its_errors(memory):
-    with quietly():
-        fit = stock.fit(known(years=400, memory=memory, adult_cv=0.2, juvenile_cv=0.2))
+    fit = stock.fit(known(years=400, memory=memory, adult_cv=0.2, juvenile_cv=0.2))
     found = stock.correlation(fit).iloc[0]
     assert found["correlation"] == pytest.approx(memory, abs=0.1)
     assert (found["p_value"] < 0.05) == (memory > 0)

@@ -4,8 +4,9 @@ import pandas as pd
 
 from bluecrab._estimators.numeric import positive
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, leave_out
-from bluecrab.stock._fit import BAY_M, Fit, fit
+from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.stock._checks import correlation
+from bluecrab.stock._fit import BAY_M, CORRELATED, Fit, fit
 
 
 @sourced
@@ -55,4 +56,10 @@ def assess(
     except InputError as reason:
         leave_out("The stock model", f"It cannot be fitted, because {reason}.")
         return None
+    if (runs := correlation(result).iloc[0])["p_value"] < CORRELATED:
+        warn(
+            "The stock model's errors run together from year to year (correlation "
+            f"{runs['correlation']:.2f}), and its limits are widened to allow for that. The survey "
+            "may have changed over the years."
+        )
     return result

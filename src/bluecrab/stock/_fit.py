@@ -9,12 +9,12 @@ from scipy.linalg import toeplitz
 from bluecrab._estimators.numeric import Floats, floats, positive
 from bluecrab._estimators.result import Result
 from bluecrab._estimators.source import sourced
-from bluecrab.errors import leave_out, warn
+from bluecrab.errors import leave_out
 from bluecrab.stock._model import Model
 from bluecrab.stock._screen import check_catches, check_scale, usable
 
 BAY_M = 0.9  # the middle of the range that Hewitt et al. (2007) advise
-_CORRELATED = 0.05  # the P value below which the errors are taken to run together
+CORRELATED = 0.05  # the P value below which the errors are taken to run together
 _LIMITS = ["estimate", "lower", "upper"]
 _EITHER_SIDE = floats([0, -1, 1])
 
@@ -186,12 +186,7 @@ def fit(
     catchability = model.catchability(model.theta).ravel()
     check_catches(table, model)
     rho, p_value, widening = model.correlation()
-    if p_value < _CORRELATED:
-        warn(
-            f"The stock model's errors run together from year to year (correlation {rho:.2f}), and "
-            "its limits are widened to allow for that. The survey may have changed over the years."
-        )
-    else:
+    if p_value >= CORRELATED:
         rho, widening = 0.0, 1.0
     if np.isnan(model.abundance()[-1]):
         leave_out(
