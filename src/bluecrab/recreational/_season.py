@@ -75,7 +75,7 @@ def fit_season(commercial: Floats, recreational: Floats) -> Season:
     share, covariance = special.expit(design @ beta), np.linalg.inv(information(beta))
     leverage = n * share * (1 - share) * (design @ covariance * design).sum(axis=1)
     chi2, df = _pearson(r, n, share, leverage)
-    p = special.chdtrc(df, chi2) if df >= _FEWEST_DF else 1.0
+    p = float(special.chdtrc(df, chi2)) if df >= _FEWEST_DF else 1.0
     dispersion = chi2 / df if p < 0.05 else 1.0
     covariance = floats(np.linalg.inv(information(beta, dispersion))[:12, :12])
     misfit = 2 * loss(beta)[0] - float(beta @ penalty @ beta), leverage.sum(), chi2, df

@@ -81,7 +81,7 @@ class Model:
         rho = np.clip(raw + (1 + 4 * raw) / n, -0.9, 0.9)  # raw's bias is -(1 + 4 rho) / n
         # Correlation multiplies the variance of a mean of AR(1) errors by (1 + rho) / (1 - rho).
         widening = np.sqrt(max((1 + rho) / (1 - rho), 1))
-        return rho, ndtr(-(raw + 1 / n) * np.sqrt(n + 2)), widening
+        return float(rho), ndtr(-(raw + 1 / n) * np.sqrt(n + 2)), widening
 
     def jacobian(self, theta: Floats) -> sparse.csr_array:
         """The derivatives of each log fitted count by ``theta``: adults first, then juveniles."""
