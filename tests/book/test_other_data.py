@@ -6,7 +6,7 @@ import datasets
 import nbformat
 import openpyxl
 import pytest
-from support import CHAPTERS, QUICK, bluecrab, prose, result, snapshot, write
+from support import CHAPTERS, QUICK, bluecrab, confirm, prose, result, snapshot, write
 
 pytestmark = pytest.mark.slow
 
@@ -62,9 +62,8 @@ def test_quite_different_data_with_hostile_names(book, tmp_path):
     ],
 )
 def test_thin_data_run_through_and_say_what_is_missing(make, chapter, sentence, tmp_path):
-    done = bluecrab(
-        "run", *CHAPTERS, "--data", make(tmp_path / "in"), "--out", tmp_path / "out", *QUICK
-    )
+    folder = confirm(make(tmp_path / "in"))
+    done = bluecrab("run", *CHAPTERS, "--data", folder, "--out", tmp_path / "out", *QUICK)
     assert "warning in" not in done.stdout
     assert sentence in prose(tmp_path / "out", chapter)
     for name in CHAPTERS:

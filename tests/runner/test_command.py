@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import BLUECRAB, PUBLISHED, ROOT, bluecrab, result, snapshot, write
+from support import BLUECRAB, PUBLISHED, ROOT, bluecrab, confirm, result, snapshot, write
 
 from bluecrab import cli
 from bluecrab._publishing.files import read_text_table, write_result
@@ -55,16 +55,17 @@ def test_check_vouches_only_for_what_it_read(tmp_path, capsys):
     assert said.endswith("a stock of your own: tows\nNo problems found.\n")
     assert cli.main(["check", str(write(tmp_path, landing="year,kg / 2030,x"))]) == 2
     assert "none of this folder's files would be used" in capsys.readouterr().err
-    said = check(write(tmp_path, exploitation="year,u / 2030,0.5"), capsys)
+    said = check(confirm(write(tmp_path, exploitation="year,u / 2030,0.5")), capsys)
     assert "Not used, and so not checked: landing.csv" in said
     assert "No problems found" not in said
 
 
-def test_describe_drafts_a_layout_and_check_warns_that_it_is_one(tmp_path, capsys):
+def test_describe_drafts_a_layout_and_check_stops_while_it_is_one(tmp_path, capsys):
     write(tmp_path, landings="Year,Total (lbs) / 2030,5000")
     assert cli.main(["describe", str(tmp_path)]) == 0
     assert "Total (lbs)" in (tmp_path / "bluecrab.toml").read_text(encoding="utf-8")
-    assert "warning: bluecrab.toml is still a draft" in check(tmp_path, capsys)
+    assert cli.main(["check", str(tmp_path)]) == 2
+    assert "bluecrab.toml: it is still a draft" in capsys.readouterr().err
 
 
 def test_the_released_starter_folder_opens_whole_as_the_chesapeakes(capsys):

@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from reading import CASES, checked, notes, problems, workbook
-from support import PUBLISHED, ROOT, SIMULATED, outside, write
+from reading import CASES, checked, doubts, notes, problems, workbook
+from support import PUBLISHED, ROOT, SIMULATED, confirm, outside, write
 
 from bluecrab import survival
 from bluecrab.runner.starter import start_folder
@@ -149,14 +149,13 @@ def test_a_tow_belongs_to_the_winter_that_it_was_made_in(days, wrong, tmp_path):
 
 
 def test_landings_in_the_wrong_unit(tmp_path):
-    assert re.search("58 pounds .* wrong unit", notes(CASES / "landings-in-millions"))
+    assert re.search("2016 to 2019: .* wrong unit", *doubts(CASES / "landings-in-millions"))
     write(tmp_path, landings=(PUBLISHED / "landings.csv").read_text() + "2020,42000,")
-    assert re.search("row 32 has 42,000 pounds .* wrong unit", notes(tmp_path))
+    assert re.search("2020: .* wrong unit", *doubts(tmp_path))
     shutil.copy(CASES / "own-series-bay-landings/survey_series.csv", tmp_path)
     for pounds, doubted in ((20_000, True), (20_000_000, False)):
         data = Data(write(tmp_path, landings=f"year,pounds / 2016,{pounds}"))
-        data.pair("survey_series", "landings")
-        assert any("wrong unit" in note for note in data.notes()) == doubted
+        assert any("wrong unit" in doubt for doubt in data.doubts()) == doubted
 
 
 @pytest.mark.parametrize(
@@ -173,7 +172,7 @@ def test_landings_in_the_wrong_unit(tmp_path):
     ],
 )
 def test_a_row_of_totals_or_units_is_skipped_and_named_once(name, text, cause, tmp_path):
-    data = checked(write(tmp_path, **{name: text}))
+    data = checked(confirm(write(tmp_path, **{name: text})))
     (note,) = (note for note in data.notes() if "skipped" in note)
     assert re.search(cause, note)
     records = text.count(" / ") - 1
@@ -211,12 +210,14 @@ def test_every_table_in_one_workbook_beside_what_init_left(tmp_path):
     with pd.ExcelWriter(tmp_path / "Spring.xlsx") as book:
         for title, table in tables.items():
             table.to_excel(book, sheet_name=title, index=False)
-    data = checked(tmp_path)
+    assert ["no other table of landings" in doubt for doubt in doubts(tmp_path)] == [True]
+    data = checked(confirm(tmp_path))
     assert data.sources("scrapes", "molts") == "simulated"
     assert (data["exploitation"]["year"].item(), data.studies["spring"].years) == (2030, (2030,))
     assert data.skipped() == ["Spring.xlsx, sheet landing", "exploitation.csv"]
     write(tmp_path, exploitation="year,u / 2031,0.4")
-    assert Data(tmp_path)["exploitation"]["year"].item() == 2031
+    assert "Keep the one that is right" in doubts(tmp_path)[0]
+    assert Data(confirm(tmp_path))["exploitation"]["year"].item() == 2031
 
 
 def test_a_tables_workbook_may_hold_its_companions_or_any_title(tmp_path):
@@ -250,10 +251,10 @@ def test_yearly_sheets_need_no_year_column_and_are_named_in_errors(tmp_path):
     assert problem == "survey.xlsx, sheet Tows 2031, row 1: there is no column stratum"
 
 
-def test_a_sheet_whose_year_was_not_updated_is_noted(tmp_path):
+def test_a_sheet_whose_year_was_not_updated_is_doubted(tmp_path):
     titles = {"2029-30": 2030, "2031": 2031, "2032": 2031}
     sheets = {title: [TOWS, [year, "a", title, "V", 9, 1]] for title, year in titles.items()}
-    said = notes(write(workbook(tmp_path / "tows.xlsx", sheets), **SURVEY))
+    (said,) = doubts(write(workbook(tmp_path / "tows.xlsx", sheets), **SURVEY))
     assert re.findall(r"sheet (\S+): its rows are of (\d+)", said) == [("2032", "2031")]
 
 

@@ -252,6 +252,6 @@ def test_check_reports_every_problem_at_once(tmp_path, capsys):
     write(tmp_path, landngs="year,kg / 2030,5")
     assert cli.main(["check", str(tmp_path)]) == 2
     output = capsys.readouterr()
-    assert len(output.err.splitlines()) == 4
+    assert len(output.err.splitlines()) == 4 + 3  # with a doubt, and how to confirm it
     assert "landngs.csv is not recognised" in output.out
     assert "nearest known name is landings.csv" in output.out

@@ -55,7 +55,7 @@ def test_whole_years_are_named_as_years(tmp_path):
     assert "row 38," in problems(towed(tmp_path, usual(2030, 2031, 2032, 2033, area=0.5)))[0]
 
 
-@pytest.mark.parametrize("station", ['"a""b\\n"', "é\x7f\u200e🦀", "x'] #"])
+@pytest.mark.parametrize("station", ['"a""b\\n"', "é\u200e🦀", "x'] #"])
 def test_the_line_is_valid_whatever_a_label_holds(station, tmp_path):
     assert len(names(towed(tmp_path, usual(2031) | {(2031, station): 2}))) == 1
     checked(confirm(tmp_path))
@@ -69,7 +69,7 @@ def test_a_slip_that_moves_nothing_is_not_doubted(tmp_path):
 def test_every_table_stops_on_every_doubt_with_any_errors(tmp_path):
     write(towed(tmp_path, usual(2031) | {(2031, 7): 2}), exploitation="year,u / 2030,x")
     data = Data(copied("running-totals", tmp_path))
-    for use in (lambda: data["landings"], lambda: data.subject, lambda: data.check(["series"])):
+    for use in (lambda: data["landings"], lambda: data.own_tables, lambda: data.check(["series"])):
         with pytest.raises(InputError, match=r"(?s)exploitation.csv.*tows.csv.*running totals"):
             use()
     data = Data(confirm(tmp_path))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -70,8 +71,13 @@ def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Re
     for header, values in wanted.items():
         raw = _column(grid, header, key)
         keys, there = set(map(code_key, values)), list(map(code_key, raw.cells))
-        lacking = [shown(value) for value in values if code_key(value) not in there]
-        if 0 < len(lacking) < len(values):
+        others = set(there) - keys
+        lacking = [
+            shown(value)
+            for value in values
+            if code_key(value) not in there and get_close_matches(code_key(value), others)
+        ]
+        if lacking and keys & set(there):  # if no row is chosen, that is an error below
             why = (
                 f"no row has {listing(lacking)} in the column {raw.header}, which {LAYOUT} asks "
                 f"for under {key}. Check the spelling: the column has {_holds(raw)}"

@@ -80,11 +80,14 @@ def _unequal_years(tows: Table, yearly: pd.DataFrame, factor: float, why: str) -
 def _pooled_cruises(tows: Table) -> None:
     frame = tows.frame.dropna(subset="date").sort_values("date")
     day = frame["date"]
-    before = day.groupby([frame[name] for name in ("year", "season") if name in frame]).shift()
+    survey = [frame[name] for name in ("year", "season") if name in frame]
+    before = day.groupby(survey).shift()
     gap = (day - before).dt.days
     one_winter = day.dt.month.isin(_WINTER_MONTHS) & before.dt.month.isin(_WINTER_MONTHS)
     apart = (gap > _CRUISE_GAP_DAYS) & ~(one_winter & (gap < 150))
-    for row in frame.index[apart]:
+    # The legs of one cruise go mostly to different strata.
+    again = apart.cumsum().groupby([*survey, frame["stratum"]]).transform("nunique") > 1
+    for row in frame.index[apart & (again.groupby(survey).transform("mean") > 0.5)]:
         why = (
             f"there are no tows between {before[row]:%d %B %Y} and {day[row]:%d %B %Y} "
             f"({tows.place(row)}), so two cruises may be pooled into one figure. Add a column "
@@ -173,7 +176,8 @@ def _landings(table: Table, tables: dict[str, Table]) -> None:
     frame = table.frame
     totals = crabs_landed(frame).groupby("year")["crabs"].max()
     landed = totals[totals > 0]
-    odd = ~landed.between(*_FISHERY) | ~(landed / landed.median()).between(0.01, 100)
+    usual = pd.Series(landed.median(), landed.index)
+    odd = ~usual.between(*_FISHERY) | ~(landed / usual).between(0.004, 250)
     why = (
         "the landings look like the wrong unit. They are read as single crabs, pounds, kg or "
         f"tonnes: convert thousands or millions with multiply in {LAYOUT}"
