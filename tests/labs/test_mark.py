@@ -17,12 +17,14 @@ from support import ROOT, bluecrab, snapshot
 from bluecrab import InputError, cli
 from bluecrab.labs import Step, read
 from bluecrab.labs._key import key
-from bluecrab.labs._write import notebook
+from bluecrab.labs._write import lab_cells, notebook
 from bluecrab.runner.mark import _kernel, _run, mark_labs
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("mark")]
 
-HANDED_OUT = ROOT / "tests/release/479c292/lab-dredge.ipynb"  # with seed 3
+HANDED_OUT = nbformat.writes(
+    nbformat.v4.new_notebook(cells=lab_cells(key("dredge", 1), 3, solutions=False))
+).replace(", edition=1", "")  # a lab of the first edition did not name it
 WORDS = "*Double-click here, and answer the rest in words.*"
 HOSTILE = '<script>alert(1)</script> if a<b & "c", then <img src=x onerror=alert(2)>'
 # Worked without the solutions: 1.5 / (90 × 1.83) / q × 9812, 200 / 1.6, and a line by covariance.
@@ -48,7 +50,7 @@ STUBBORN = """while True:
 
 def worked(path, changes, drop=None):
     """The handed-out lab with pieces replaced, and without the cells that match ``drop``."""
-    lab = nbformat.read(HANDED_OUT, 4)
+    lab = nbformat.reads(HANDED_OUT, 4)
     for piece, replacement in changes.items():
         cell = next(cell for cell in lab.cells if piece in cell.source)
         cell.source = cell.source.replace(piece, replacement)
@@ -70,7 +72,7 @@ def marked(tmp_path_factory):
     dead = {"q_removal = ...": "import os; os._exit(1)", "F = ...": "exit()"}
     worked(folder / "dead.ipynb", RIGHT | dead)
     nbformat.write(notebook("survival", 5, True), folder / "new.ipynb")
-    (folder / "damaged.ipynb").write_bytes(HANDED_OUT.read_bytes()[:900])
+    (folder / "damaged.ipynb").write_text(HANDED_OUT[:900], "utf-8")
     nbformat.write(nbformat.v4.new_notebook(), folder / "other.ipynb")
     (folder / "essay.docx").write_bytes(b"PK\x03\x04\xff")
     worked(folder / ".ipynb_checkpoints/right-checkpoint.ipynb", {})
@@ -152,7 +154,7 @@ def test_a_lab_is_known_without_its_first_cells_last_line_or_some_headings(tmp_p
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_lab_that_notepad_saved_is_read(tmp_path, encoding):
-    (path := tmp_path / "lab.ipynb.txt").write_text(HANDED_OUT.read_text("utf-8"), encoding)
+    (path := tmp_path / "lab.ipynb.txt").write_text(HANDED_OUT, encoding)
     assert read(path).seed == 3
 
 
