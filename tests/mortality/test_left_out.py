@@ -5,6 +5,7 @@ import pytest
 from support import ROOT, write
 
 from bluecrab import DataWarning, InputError, mortality, survey, survival, synthesis
+from bluecrab._analyses.checks import check
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
@@ -90,6 +91,11 @@ def test_a_short_season_is_not_taken_for_the_whole_year():
     with pytest.warns(DataWarning, match="takes fishing to last all year"):
         assert case("joint-rejected", fishing_starts=0, fishing_ends=0.25)[1].empty
     assert len(case("joint-rejected", fishing_starts=0, fishing_ends=1)[1]) == 8
+
+
+def test_a_season_that_ends_before_it_starts_is_refused():
+    with pytest.raises(InputError, match="must not be after fishing_ends"):
+        check("mortality", Data(None, {"fishing_starts": 0.6, "fishing_ends": 0.4}))
 
 
 def test_another_animal_does_not_get_the_blue_crabs_weight():

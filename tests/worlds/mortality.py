@@ -85,7 +85,7 @@ WORLDS = [
     joint("All u share an error of 10%", shared=0.1),
     joint("Natural mortality steps up midway", "withheld", "reject", 100, **STEP),
     joint("Natural mortality drifts up", "near", "reject", 200, **RISE),
-    joint("Natural mortality triples for one year", "assumption", "reject", 100, **PULSE),
+    joint("Natural mortality triples for one year", "near", "reject", 100, **PULSE),
     joint(
         "Reporting halves midway", "withheld", "reject", 100, reporting=np.repeat([0.5, 0.25], 2)
     ),

@@ -18,8 +18,10 @@ def _dredge(data: Data) -> None:
 
 
 def _study(data: Data) -> None:
-    p = vars(data.settings)
-    data.annual_study(p["study"])
+    data.annual_study(data.settings.study)
+    starts, ends = data.settings.fishing_starts, data.settings.fishing_ends
+    if None not in (starts, ends) and starts > ends:
+        raise InputError(f"fishing_starts, {starts:g}, must not be after fishing_ends, {ends:g}")
 
 
 def _tagging(data: Data) -> None:

@@ -25,7 +25,7 @@ def by_size(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
     (ax,) = canvas(alt, ax, 4)
     width = np.geomspace(10, 200)
     curve = mortality.lorenzen(weight_g=mortality.weight_at_width(width))
-    ax.plot(width, curve, color=GREY, linestyle="--", label="Lorenzen's curve")
+    ax.plot(width, curve, color=GREY, linestyle="--", label="Lorenzen's curve, for blue crabs")
     losses_by_width(ax, rates, least=0.05)
     return finish(ax, columns=2)
 
