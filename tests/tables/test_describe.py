@@ -13,7 +13,7 @@ from bluecrab.runner.starter import describe_folder, start_folder
 from bluecrab.tables import Data
 
 GUIDE = (ROOT / "book/guide/your-files.md").read_text(encoding="utf-8")
-SHOWN, CODES, YEAR, NAME, *EXAMPLES = re.findall("```toml\n(.*?)```", GUIDE, re.S)
+SHOWN, CODES, YEAR, NAME, FACTS, *EXAMPLES = re.findall("```toml\n(.*?)```", GUIDE, re.S)
 
 
 def settled(folder, draft):
@@ -31,7 +31,7 @@ def test_the_guides_walk_through_the_workbook(tmp_path):
     draft = drafted(ours)
     assert SHOWN in draft
     assert draft.count("# TO DO") == 2
-    for line in (CODES + YEAR + NAME).splitlines():
+    for line in (CODES + YEAR + NAME + FACTS).splitlines():
         draft, found = re.subn(rf"^# {line.split(' = ')[0]} = .*", line, draft, flags=re.M)
         assert found == 1
     found, lines = review_folder(settled(ours, draft), {})

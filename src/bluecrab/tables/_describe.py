@@ -258,6 +258,15 @@ def _look_through(folder: Path) -> tuple[list[_Guess], list[str]]:
     return guesses, remarks
 
 
+def _on_trial(line: str) -> str:
+    """A line of the draft with any answer to its TO DO, so that the table can be read."""
+    if codes := re.match(r"# codes\.(\w+) = ", line):
+        columns = (c for schema in SCHEMAS.values() for c in schema.columns if c.name == codes[1])
+        answer = next((value for column in columns for value in column.choices.values()), "")
+        return line[2:].replace('= "..."', f'= "{answer}"')
+    return line[2:] if line.startswith(("# counted = ", "# keep = ")) else line
+
+
 def draft_layout(folder: Path) -> str:
     """The text of a bluecrab.toml for the files in ``folder``, with its guesses marked."""
     guesses, remarks = _look_through(folder)
@@ -275,7 +284,7 @@ def draft_layout(folder: Path) -> str:
     lines += _still_needed(guesses)
     for remark in remarks:
         lines += ["", *_comment(remark)]
-    if facts := lines_to_add(wanted(Data._drafted(folder, "\n".join(lines)))):
+    if facts := lines_to_add(wanted(Data._drafted(folder, "\n".join(map(_on_trial, lines))))):
         lead = "# Facts about your stock. A result that needs one is left out until it is given."
         lines[1:1] = ["", "[parameters]", lead, *(f"# {fact}" for fact in facts)]
     return "\n".join(lines) + "\n"
