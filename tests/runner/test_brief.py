@@ -7,7 +7,7 @@ from html import unescape
 import numpy as np
 import pandas as pd
 import pytest
-from support import PUBLISHED, ROOT, write
+from support import PUBLISHED, ROOT, confirm, write
 from test_browser import browser, watched  # noqa: F401
 
 from bluecrab import survey
@@ -293,7 +293,8 @@ def test_the_stock_has_its_own_name_but_the_bay_is_never_given_it(tmp_path):
 
 
 def test_a_stock_with_no_adults(tmp_path):
-    words = said(write(tmp_path, survey_series=f"{SERIES} / 2040,5,5,0,0 / 2041,5,5,0,0"), {})
+    write(tmp_path, survey_series=f"{SERIES} / 2040,5,5,0,0 / 2041,5,5,0,0")
+    words = said(confirm(tmp_path), {})
     assert "are 0 adult females" in words
     assert "zero, as in 2040" in words
 

@@ -103,7 +103,7 @@ def test_units_needs_and_what_cannot_be_placed(tmp_path):
         staff="Who,Desk / x,1",
     )
     draft = drafted(tmp_path)
-    assert list(tomllib.loads(draft)["tables"]) == ["strata", "landings"]
+    assert set(tomllib.loads(draft)["tables"]) == {"strata", "landings"}
     assert "TO DO: the survey tables need tows" in draft
     assert "Not placed: staff.csv, which has the columns Who and Desk" in draft
     data = Data(settled(write(tmp_path, tows="year,stratum,catch / 2030,a,1"), draft))

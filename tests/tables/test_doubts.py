@@ -44,7 +44,9 @@ def test_cases_that_stop_until_they_are_confirmed(case, warning):
 
 
 def millions(folder, group="total"):
-    table = survey.from_tows(Data(folder, {"dredge_width_m": 1.83, "adult_width_mm": 60})).set_index("group")
+    table = survey.from_tows(
+        Data(folder, {"dredge_width_m": 1.83, "adult_width_mm": 60})
+    ).set_index("group")
     return table.loc[group, "abundance"] / 1e6
 
 
