@@ -20,8 +20,8 @@ def known(seed=1, **design):
     return simulate(np.random.default_rng(seed), **design)
 
 
-def case(name, share=0.08):
-    data = Data(CASES / name)
+def case(name, share=0.08, **parameters):
+    data = Data(CASES / name, parameters)
     counts, landed = dredge.series_abundance(data["survey_series"]), data["landings"]
     return stock.series(counts, dredge.crabs_landed(landed), recreational_share=share)
 
@@ -137,9 +137,8 @@ def test_adults_that_are_not_sexed():
     agrees_with_curve_fit(fit)
 
 
-@pytest.mark.filterwarnings("ignore:.*wrong unit")
 def test_an_index_needs_its_ratio_and_is_not_set_against_the_landings():
-    series = case("relative-index")
+    series = case("relative-index", catchability_ratio=0.47)
     with pytest.raises(InputError, match="set catchability_ratio"):
         stock.fit(series)
     fit = stock.assess(series, catchability_ratio=0.47)
