@@ -187,7 +187,7 @@ def test_a_slip_in_a_bundled_table_is_doubted(name, slip, warning, tmp_path):
         shutil.copy(SIMULATED / f"{other}.csv", tmp_path)
     table = pd.read_csv((SIMULATED if group else PUBLISHED) / f"{name}.csv", dtype={"area": str})
     slip(table).to_csv(tmp_path / f"{name}.csv", index=False)
-    assert [doubt for doubt in doubts(tmp_path) if re.search(warning, doubt)]
+    assert [doubt for doubt in Data(tmp_path).doubts() if re.search(warning, doubt)]
 
 
 @pytest.mark.parametrize("source", [PUBLISHED, SIMULATED], ids=lambda path: path.name)

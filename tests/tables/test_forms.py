@@ -49,7 +49,7 @@ def european(x):
 
 def read(folder, content, name="scrapes.csv"):
     (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    table = Data(folder)["scrapes"]
+    table = Data(confirm(folder))["scrapes"]
     days = {name: table[name].dt.date for name in ("release_date", "date")}
     return table.assign(**days)[HEADER].to_numpy().tolist()
 

@@ -2,7 +2,7 @@
 
 import shutil
 
-from support import PUBLISHED, SIMULATED, write
+from support import PUBLISHED, SIMULATED, confirm, write
 
 from bluecrab.tables import Data
 
@@ -30,7 +30,7 @@ def test_a_companion_is_never_borrowed_from_the_example(tmp_path):
 
 
 def test_simulated_and_real_records_never_meet(tmp_path):
-    write(tmp_path, landings="year,crabs / 2101,5")
+    write(tmp_path, landings="year,crabs / 2101,5e6")
     table, source = Data(tmp_path).landings_for("tows")
     assert (source, len(table)) == ("simulated", 5)
     copy(SIMULATED, tmp_path, "landings", "strata", "depletion")
@@ -39,7 +39,7 @@ def test_simulated_and_real_records_never_meet(tmp_path):
         tows="year,stratum,station,vessel,area_m2,catch / "
         + " / ".join(f"2101,{s},1,Vessel A,9,1" for s in ("Upper", "Middle", "Lower")),
     )
-    data = Data(tmp_path)
+    assert any("depletion.csv: it is a copy of the simulated" in x for x in Data(tmp_path).doubts())
+    data = Data(confirm(tmp_path))
     assert data.landings_for("tows") == (None, "yours")
     assert data.landings_for("survey_series")[0]["year"].max() == 2019
-    assert any("depletion.csv is a copy of the simulated example" in note for note in data.notes())

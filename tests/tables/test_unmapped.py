@@ -6,7 +6,7 @@ import tracemalloc
 import pandas as pd
 import pytest
 from reading import CASES, checked, problems
-from support import write
+from support import confirm, write
 
 from bluecrab.tables import Data
 
@@ -59,7 +59,8 @@ def test_a_station_may_be_towed_in_each_season(tmp_path):
     tows = "year,season,stratum,station / 2030,June,a,1 / 2030,Sum,a,1"
     write(tmp_path, tows=tows.replace("Sum", "Fall"), strata=STRATA)
     write(tmp_path, crabs="year,season,station,width_mm,sex / 2030,fall,1,90,F")
-    assert Data(tmp_path)["crabs"]["season"].item() == "Fall"
+    assert problems(tmp_path)[-1] == 'confirmed = ["tows: no June crabs in 2030"]'
+    assert Data(confirm(tmp_path))["crabs"]["season"].item() == "Fall"
     write(tmp_path, crabs="year,station,width_mm,sex / 2030,1,90,F")
     assert "or give both season" in problems(tmp_path)[0]
     assert "'Sum' seems to mark a row of totals" in problems(write(tmp_path, tows=tows))[0]

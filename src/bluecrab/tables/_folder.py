@@ -233,7 +233,7 @@ def survey_folder(folder: Path, report: Report, draft: str = "") -> tuple[list[F
     if unopened and all(is_copy(file.path) for file in files.values()):
         why = "Nothing else of yours would be read, so the results would be the bundled data's"
         report.problems += [f"{error}. {why}" for error in unopened]
-    elif report.skipped and not files:
+    elif report.skipped and not (files or report.problems):
         report.problems.append(
             "none of this folder's files would be used, so the results would be the bundled "
             f'data\'s. To say what they hold in {LAYOUT}, run: bluecrab describe "{folder}"'

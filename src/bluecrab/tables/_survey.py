@@ -201,7 +201,9 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
             f"a survey has no rows in {crabs.file}, so its tows would all count as empty. Enter "
             "its crabs, or leave its tows out until you have"
         )
-        tows.doubt("no crabs", why, tows.frame.index[bare])
+        seasons = tows.frame.get("season", pd.Series("", tows.frame.index))[bare]
+        for season, rows in seasons.groupby(seasons).groups.items():
+            tows.doubt(f"no {season} crabs", why, rows)
 
 
 def _needs(tows: Table, column: str, other: Table) -> bool:
