@@ -204,6 +204,10 @@ def test_a_q_that_varies_by_year_leaves_a_steady_stock_steady():
     assert papers["abundance"].tolist() == pytest.approx([0.53e6, 1.47e6], rel=0.01)
     assert ours["abundance"].tolist() == pytest.approx([1e6, 1e6], rel=0.005)
     assert ((ours["lower"] < 1e6) & (ours["upper"] > 1e6)).all()
+    passes = data["depletion"]
+    sparse = passes.assign(catch=passes["catch"].mask(passes["year"] == 2030, 4 // passes["pass"]))
+    table = dredge.both_methods(dredge.catches(data["tows"]), data["strata"], sparse)
+    assert set(table["year"]) == {2031}
 
 
 @pytest.mark.parametrize("method", ["regression", "leslie", "removal", "adjusted"])

@@ -258,6 +258,7 @@ def test_new_tows_are_told_of_and_extend_series_lets_them_lead(tmp_path):
         strata="stratum,area_km2 / a,9812",
         catchability="vessel,first_year,last_year,q / V,2027,2027,0.5",
     )
+    (tmp_path / "chesapeake.txt").touch()
     tables = {"abundance": survey.from_tows(Data(tmp_path)).assign(source="yours")}
     words = said(tmp_path, tables)
     assert "The survey of 2026 estimates that there are 81 million" in words

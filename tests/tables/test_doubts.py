@@ -279,7 +279,7 @@ def test_a_row_of_units_is_obeyed_and_an_unclear_header_is_not(tmp_path):
 @pytest.mark.parametrize(
     ("place", "layout", "stock", "warning"),
     [
-        ("", "", "chesapeake", "only because they stand for about"),
+        ("", "", "own", None),
         ("", "chesapeake = true", "chesapeake", None),
         ("", "chesapeake = false", "own", None),
         ("38.2,-76.2", "", "chesapeake", None),
@@ -287,7 +287,7 @@ def test_a_row_of_units_is_obeyed_and_an_unclear_header_is_not(tmp_path):
         ("41.5,-67.0", "chesapeake = true", "chesapeake", "they lie elsewhere"),
     ],
 )
-def test_the_area_alone_never_decides_in_silence(place, layout, stock, warning, tmp_path):
+def test_the_area_alone_never_decides(place, layout, stock, warning, tmp_path):
     write(
         tmp_path,
         tows=f"year,stratum,vessel,area_m2,catch,Latitude,Longitude / 2030,a,V,100,3,{place}",
@@ -295,8 +295,9 @@ def test_the_area_alone_never_decides_in_silence(place, layout, stock, warning, 
         catchability="vessel,first_year,last_year,q / V,2030,2030,0.2",
     )
     data = Data(laid_out(tmp_path, layout))
-    assert data.stock_of("tows") == stock
     assert [warning in doubt for doubt in data.doubts()] == [True] * bool(warning)
+    confirm(tmp_path)
+    assert Data(tmp_path).stock_of("tows") == stock
 
 
 def test_a_workbook_that_is_cut_short_is_refused(tmp_path):

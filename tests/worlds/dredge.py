@@ -56,7 +56,7 @@ def years_named(caught):
     years = []
     for message in (str(warning.message) for warning in caught):
         if "only because" not in message and not message.startswith(LEFT_OUT):
-            listed = re.search(r"[Ii]n (\d(?:[\d, ]|to )*)", message)[1]
+            listed = re.search(r"[Ii]n (\d(?:[\d, ]|to |and )*)", message)[1]
             for first, last in re.findall(r"(\d+)(?: to (\d+))?", listed):
                 years += range(int(first), int(last or first) + 1)
     return years

@@ -222,7 +222,8 @@ def both_methods(
 
     ``catches``, ``strata`` and ``total_area_km2`` are as for :func:`abundance`, and ``passes`` is
     laid out as ``depletion.csv``. A method that cannot give every vessel a q is left out, and so
-    is a survey of only part of the area. Neither method repeats its warnings.
+    is a survey of only part of the area, or one whose plots were too sparse for the book's q.
+    Neither method repeats its warnings.
     """
     columns = [*survey_key(catches), "method", "abundance", "lower", "upper"]
     if passes is None or catches.empty:
@@ -234,4 +235,5 @@ def both_methods(
             table = abundance(catches, strata, q, total_area_km2=total_area_km2)
             parts.append(table.query("group == 'total' and area_share == 1").assign(method=name))
     table = pd.concat(parts) if parts else pd.DataFrame(columns=columns)
+    table = table[table["year"].isin(parts[-1]["year"] if parts else [])]
     return table[columns].sort_values("year", kind="stable", ignore_index=True)

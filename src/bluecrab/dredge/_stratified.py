@@ -79,7 +79,8 @@ def _warn_of_thin_strata(design: Design, listed: pd.Index) -> None:
             f"{_which(large)} over {_LARGE:.0%} of the area and one station, which shows no "
             f"spread. {_MERGE}",
         )
-    if len(lone := stations.index[stations == 1].drop(large.unique("survey"), level="survey")):
+    limited = ~design.unmeasured.groupby("survey").transform("any")
+    if len(lone := stations.index[(stations == 1) & limited]):
         warn(
             f"{_which(lone)} one station in {named(surveys.loc[lone.unique('survey')])}. One "
             "station shows no spread, so its distance from the survey's mean stands in for the "

@@ -107,7 +107,7 @@ _table(
     _year("first_year", "First year of this q"),
     _year("last_year", "Last year of this q"),
     _share("q", "Share of crabs in its path that it takes", open_low=True, usual=(0.01, 1)),
-    Column("se", "rate", "Its standard error; without one, q is taken as known", optional=True),
+    Column("se", "rate", "Its standard error; without one, abundance has no limits", optional=True),
 )
 _table(
     "depletion",
