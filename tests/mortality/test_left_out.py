@@ -28,7 +28,8 @@ def test_an_m_that_steps_has_yearly_estimates_and_no_joint_one():
     assert synthesis.sensitivity(models, u, None, chesapeake=False)["M"].isna().all()
     S = np.repeat([230 / 360, 103 / 360], [4, 3])
     M = -np.log(S) * (1 - 0.2 / (1 - S))
-    assert mortality.yearly(models, u)["M"].tolist() == pytest.approx(M, abs=0.005)
+    # The returns are rounded to whole tags.
+    assert mortality.yearly(models, u)["M"].tolist() == pytest.approx(M, abs=0.01)
 
 
 def test_a_catch_that_is_more_than_the_deaths_gives_no_m():
