@@ -25,6 +25,7 @@ def test_quite_different_data_with_hostile_names(book, tmp_path):
     (folder := tmp_path / "données 2038").mkdir()
     inputs, out = snapshot(datasets.different(folder)), tmp_path / "out"
     points = ["-p", "female_threshold_millions", "100", "-p", "female_target_millions", "300"]
+    points += ["-p", "dredge_width_m", "1.83", "-p", "adult_width_mm", "60"]
     done = bluecrab("build", "--data", folder, "--out", out, *points, *QUICK)
     assert "warning in" not in done.stdout
     assert snapshot(folder) == inputs
