@@ -44,6 +44,11 @@ def test_no_return_after_the_first_year_gives_no_survival(counts):
     assert comparison.mean_survival().isna().all()
 
 
+def test_limits_from_nothing_to_everything_are_no_estimate():
+    comparison = survival.assess(survival.Study([3, 3], [[2, 0], [0, 1]]))
+    assert comparison.annual_survival(every_year=True).empty
+
+
 def test_a_zero_that_the_next_cohort_measures_stands():
     S, _, lower, upper = survival.fit([500, 500], [[100, 0], [0, 100]]).mean_survival()
     assert S == lower == 0 < upper < 0.05

@@ -56,6 +56,7 @@ WORLDS = [
         **BASS,
         first=(0.64, 0.062),
         excuse="near",
+        studies=400,
     ),
     mean(
         "A long-lived animal's new tags are caught half as often again",

@@ -231,7 +231,7 @@ def _measured(chain: Chain, counts: Floats, matrix: Floats) -> Bools:
     cannot be told from a lack of fishing or of reports.
     """
     returned = (chain.never(counts)[:, 0] < chain.released)[chain.cohort]
-    reached = chain.totals(counts).any(axis=(0, 2))[chain.state]
+    reached = chain.totals(counts)[:, chain.state].any(axis=(0, 2))
     kept, single = independent(chain.log_cells(matrix)[returned & reached])
     return np.isin(range(matrix.shape[-1]), np.compress(single, kept))
 

@@ -167,13 +167,13 @@ class Comparison(Result):
         return self._widened(average(each, self._weights[counted]), runs, group)
 
     def _widened(self, own: Floats, runs: Runs, group: str | None) -> Floats:
-        """If mixing is in doubt, limits that hold either way, or else no estimate."""
-        if not self.in_doubt:
-            return own
-        other = self._opposite._averaged(runs, group)
-        ends = floats([own[0], *np.maximum(own, other)[1:]])
-        ends[2] = min(own[2], other[2])
-        return np.where(np.isnan(ends).any(), np.nan, ends)
+        """The limits, made to hold either way if mixing is in doubt. From 0 to 1 is no estimate."""
+        S, se, lower, upper = own
+        if self.in_doubt:
+            other = self._opposite._averaged(runs, group)
+            se, lower, upper = np.maximum(se, other[1]), min(lower, other[2]), max(upper, other[3])
+        known = not np.isnan(se) and upper - lower < 1 - 1e-6
+        return floats([S, se, lower, upper]) if known else np.full(4, np.nan)
 
     def _through(self, runs: Runs, group: str | None = None) -> Floats:
         """The selected model's survival, whose limits the pooled method averages over models."""

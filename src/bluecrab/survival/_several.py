@@ -42,7 +42,7 @@ def annual_survival(
     if lacking := [name for name in comparisons if name not in set(table["study"])]:
         leave_out(
             f"Annual survival for {', '.join(lacking)}",
-            "It needs a run of periods that makes up a year, each with an S of its own.",
+            "It needs a run of periods that makes up a year, with enough returns to measure each S.",
         )
     return table
 
