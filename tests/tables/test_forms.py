@@ -111,6 +111,7 @@ def test_file_and_folder_names(name, tmp_path):
 
 def test_categories(tmp_path):
     write(tmp_path, landings="year,sex,kg / 2030,Female,1 / 2030, m ,2 / 2031,F,3 / 2031,MALE,4")
+    confirm(tmp_path)
     write(tmp_path, lab_survival="group,days,died / Tank A,1,TRUE / tank a,2,no")
     assert Data(tmp_path)["landings"]["sex"].tolist() == list("FMFM")
     assert Data(tmp_path)["lab_survival"].to_numpy().tolist() == [

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from functools import reduce
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
@@ -141,8 +142,9 @@ class Table:
 
     def _words(self, column: str, rows: pd.Index) -> pd.Series[str]:
         cells = self.frame.loc[rows, column].astype(object)
-        words = cells.map(lambda x: x if isinstance(x, str) else shown(x).strip("'")).astype(str)
-        return words if column == "year" else f"{column} " + words
+        lead = "" if column == "year" else f"{column} "
+        words = [lead + (x if isinstance(x, str) else shown(x).strip("'")) for x in cells]
+        return pd.Series(words, rows, dtype=str)
 
     def sets(self, rows: Iterable[int]) -> pd.Series[str] | None:
         """The year, cohort or group of each of these ``rows``; None if the table has none."""
@@ -158,7 +160,7 @@ class Table:
         if "station" in key and not self.frame.duplicated(list({*key} - {"stratum"})).any():
             key = [name for name in key if name != "stratum"]
         parts = [self._words(x, rows) for x in key if x not in _SETS]
-        record = " of " + parts[0].str.cat(parts[1:], sep=", ") if parts else ""
+        record = " of " + reduce(lambda a, b: a + ", " + b, parts) if parts else ""
         # Rows that have no key are told apart by the value.
         cell = what if self.has_key else self._words(column, rows).str.replace(column, what, n=1)
         own, whole = f"{self.title}: the " + cell + record, f"{self.title}: every {what}"
@@ -169,7 +171,7 @@ class Table:
         new = pd.Index([row for row in rows if (row, column) not in self.queried], int)
         if new.empty:
             return
-        self.queried.update((row, column) for row in new)
+        self.queried.update((int(row), column) for row in new)
         names = self._names(new, column)
         names = names[names.map(self.report.is_open).all(axis=1)]
         for first in names.index[:1]:
