@@ -154,7 +154,9 @@ def test_landings_in_the_wrong_unit(tmp_path):
     assert re.search("2020: .* wrong unit", *doubts(tmp_path))
     shutil.copy(CASES / "own-series-bay-landings/survey_series.csv", tmp_path)
     for pounds, doubted in ((20_000, True), (20_000_000, False)):
-        data = Data(write(tmp_path, landings=f"year,pounds / 2016,{pounds}"))
+        data = Data(
+            write(tmp_path, landings=f"year,pounds / 2016,{pounds}"), {"mean_weight_g": 150}
+        )
         assert any("wrong unit" in doubt for doubt in data.doubts()) == doubted
 
 

@@ -312,7 +312,8 @@ def test_the_review_fails_if_no_file_would_be_used(tmp_path):
     assert "none of this folder's files would be used" in problem
     assert "The nearest known name is tows.csv" in lines[0]
     start_folder(tmp_path)
-    assert review_folder(tmp_path, {})[0] == []
+    assert "there is no other table of tows" in review_folder(tmp_path, {})[0][0]
+    assert review_folder(confirm(tmp_path), {})[0] == []
 
 
 def test_swapped_columns_of_tags_are_refused(tmp_path):
