@@ -13,6 +13,7 @@ _COUNTS = ["juveniles", "adults"]
 # A small catchability can supply any catch, so the fit alone would hide a slip of units. Heavy
 # fishing can take the catch past the count, but seldom to this many times the count.
 _BEYOND_BELIEF = 3
+_ORDINARY_LUCK = 2.5  # any survey may count this many times too few in one year
 
 
 def _latest_run(table: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +82,7 @@ def check_catches(table: pd.DataFrame, model: Model) -> None:
     errors = np.abs(np.log((counted / model.numbers(model.theta))[:, model.surveyed]))
     # A count's SE from the median error, which the catch in question cannot inflate.
     se = np.median(errors) / 0.6745 * np.sqrt(errors.size / model.df)
-    crabs, luck = counted.sum(axis=0), np.exp(3 * se)
+    crabs, luck = counted.sum(axis=0), max(np.exp(3 * se), _ORDINARY_LUCK)
     if (beyond := (model.needed > luck * crabs) | (model.catch > _BEYOND_BELIEF * crabs)).any():
         raise InputError(
             f"the catch of {ranges(table['year'][beyond])} is larger than the stock that the "
