@@ -96,7 +96,7 @@ SOUND = {
     "Eight years of data": ({"years": 8}, ["", "near", ""]),
     "Heavy fishing, with a mean u of 0.51": (
         {"lightest": 0.7, "heaviest": 0.9},
-        ["assumption", "", ""],
+        ["assumption", "", "near"],
     ),
     "Fishing is halved midway": ({"heaviest": np.where(YEARS < 15, 0.8, 0.4)}, HELD),
     "Fishing grows steadily": ({"heaviest": np.linspace(0.2, 0.9, 30)}, HELD),
