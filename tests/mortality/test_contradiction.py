@@ -173,7 +173,7 @@ def test_the_models_rates_serve_on_request_and_for_an_index(tmp_path, scale, rat
 def test_tows_supply_the_rate_with_its_error(tmp_path):
     files = {
         "strata": "stratum,area_km2\nA,100",
-        "catchability": "vessel,first_year,last_year,q\nTern,2035,2035,0.5",
+        "catchability": "vessel,first_year,last_year,q,se\nTern,2035,2035,0.5,0.05",
         "tows": "year,stratum,vessel,area_m2,catch\n"
         + "\n".join(f"2035,A,Tern,100,{catch}" for catch in (4, 6, 5, 5)),
         "landings": "year,crabs\n2035,3000000",

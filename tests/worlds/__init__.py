@@ -25,7 +25,7 @@ class World:
     It returns a row for each study and method: ``method, truth, estimate, lower, upper``, and
     ``warned``, whether the library warned of it. A result that is left out is NaN. ``excuse`` says
     why the default need not cover 93% to 97% here: it comes "near" (90% or more), it is "withheld"
-    in 80% of studies or more, it "warns", or the failure is an "assumption" that no data show.
+    in 80% of studies or more, or the failure is an "assumption" that no data show.
     Worlds with the same ``seed`` draw the same random numbers, so they can share their studies.
     """
 

@@ -26,7 +26,6 @@ def test_each_default_covers_or_is_excused(name):
     excused = (
         (rows["excuse"] == "assumption")
         | ((rows["excuse"] == "withheld") & (rows["withheld"] >= 0.8))
-        | ((rows["excuse"] == "warns") & (rows["warned"] >= 0.8))
         | ((rows["excuse"] == "near") & (rows["coverage"] >= 0.9))
     )
     failed = rows[~(rows["coverage"].between(0.93, 0.97) | excused)]
@@ -53,6 +52,3 @@ def test_fresh_studies_find_the_truth(name, estimate):
         assert scores(rows.assign(**fifth))["coverage"] < 0.7
     if (rows := fresh(name, estimate, ["withheld"], most=1)) is not None:
         assert scores(rows)["withheld"] >= 0.5
-    if (rows := fresh(name, estimate, ["warns"], most=1)) is not None:
-        found = scores(rows)
-        assert found["warned"] >= 0.5 or found["coverage"] >= 0.9

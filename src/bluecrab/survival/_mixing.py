@@ -13,7 +13,7 @@ from bluecrab.survival._fitting import refit
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mixing(Result):
-    """The test of mixing, as :attr:`Comparison.mixing` gives it.
+    """The test of mixing, as ``Comparison.mixing`` gives it.
 
     ``fit`` is the selected model, with a recovery rate of their own for new tags. That takes ``df``
     more parameters, and lowers -2 ln L by ``statistic``. ``c_hat`` is the non-mixing model's own,
@@ -29,7 +29,7 @@ class Mixing(Result):
 
     @property
     def rejected(self) -> bool:
-        """Whether the tags reject mixing at 5%. :attr:`Comparison.mixed` says what was done."""
+        """Whether the tags reject mixing at 5%. ``Comparison.mixed`` says what was done."""
         return self.p_value < LEVEL
 
     @property

@@ -74,7 +74,7 @@ def by_season(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
 
 
 def mixing_tests(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
-    """:attr:`Comparison.mixing` of those ``comparisons`` that allow the test.
+    """``Comparison.mixing`` of those ``comparisons`` that allow the test.
 
     ``if_mixed`` is the mean annual survival if new tags mix, and ``estimate`` if they do not.
     The first is blank where the comparison has given up mixing.

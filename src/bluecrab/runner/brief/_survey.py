@@ -212,10 +212,10 @@ def which_way(stock: Standing) -> Answer:
         sentences = [_step(survey, history)]
         from_tows = survey.of == "tows" or history.now.basis == "tows"
         if survey.unit == "animals" and from_tows and stock.only_catchability(history.now.year):
-            sentences.append(
-                "But the tows caught about as much as before. The change comes from a new estimate "
-                "of how much the gear misses, and may not be real."
-            )
+            sentences = [
+                "The tows caught about as much as before. The count differs only because of a new "
+                "estimate of how much the gear misses."
+            ]
         paragraphs.append([*sentences, *_course(survey, history)])
     first = paragraphs[0].pop(0)
     title = _sentence(_measure(survey, History(leading[0].group, "", leading[0].rows)))[:-1]
