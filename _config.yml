@@ -30,9 +30,8 @@ sphinx:
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
-      - bluecrab.runner.extension
-      - bluecrab.runner.course
-      - bluecrab.runner.render
+      - bluecrab.site.extension
+      - bluecrab.site.course
     nitpicky: true
     nitpick_ignore_regex: [["py:class", "(numpy|pandas|matplotlib)\\..*"]]
     myst_ref_domains: [std]

@@ -15,17 +15,13 @@ from bluecrab import (
     DataWarning,
     InputError,
     dredge,
-    errors,
     figures,
-    juvenile,
-    simulate,
-    source_of,
+    outputs,
     survey,
     survival,
 )
-from bluecrab._publishing.files import column_kinds, read_result, write_result
-from bluecrab._publishing.handoff import data_warnings
 from bluecrab.pages import Page
+from bluecrab.results._files import column_kinds, read_result, write_result
 from bluecrab.tables import Data
 
 
@@ -33,86 +29,59 @@ def texts(figure):
     return {text.get_text() for text in figure.findobj(Text)}
 
 
-def test_a_source_passes_through_estimators_and_mixes_are_named(tmp_path):
-    data = Data(write(tmp_path, lab_survival="group,days,died / a,1,1"))
-    stock = dredge.series_abundance(data["survey_series"])
-    own = pd.DataFrame({"year": [2000], "crabs": 1e8})
-    assert source_of(stock) == "published"
-    assert source_of(dredge.fishing(stock, own)) == "published yours"
-    assert source_of(juvenile.kaplan_meier(data["lab_survival"])) == "yours"
-    assert (
-        source_of(juvenile.decay(simulate.field_releases(rng=9).tables["scrapes"])) == "simulated"
-    )
-    assert source_of(survival.compare(data.studies["winter"].without_late()).table) == "published"
-    assert source_of(survival.fit(*WINTER).estimates()) == "yours"
-
-
-@pytest.mark.parametrize("own_ax", [False, True])
-def test_a_figure_says_whose_data_it_shows(own_ax, tmp_path):
-    own = Data(write(tmp_path, lab_survival="group,days,died / a,1,1 / a,2,0"))["lab_survival"]
-    data, before = Data(), dict(mpl.rcParams)
-    drawn = {
-        "Published data": (figures.dredge.series, dredge.series_abundance(data["survey_series"])),
-        "Simulated data, not the bay": (
-            figures.juvenile.survival,
-            juvenile.kaplan_meier(data["lab_survival"]),
-        ),
-        "Your data": (figures.juvenile.survival, juvenile.kaplan_meier(own)),
-    }
-    for stamp, (draw, result) in drawn.items():
-        sheet = Figure()
-        ax, neighbour = sheet.subplots(2)
-        figure = draw(result, ax=ax) if own_ax else draw(result)
-        assert texts(figure) & set(drawn) == {stamp}
-        assert (figure is sheet, ax.has_data(), neighbour.has_data()) == (own_ax, own_ax, False)
+def test_a_figure_draws_on_the_callers_axes_and_leaves_their_settings():
+    before, sheet = dict(mpl.rcParams), Figure()
+    ax, neighbour = sheet.subplots(2)
+    figure = figures.dredge.series(dredge.series_abundance(Data()["survey_series"]), ax=ax)
+    assert (figure is sheet, ax.has_data(), neighbour.has_data()) == (True, True, False)
     assert dict(mpl.rcParams) == before
 
 
-def stamps(figure):
-    return [text.get_text() for text in figure.texts if text.get_gid() == "source"]
+@pytest.fixture
+def shown(monkeypatch):
+    bundles = []
+    monkeypatch.setattr(outputs, "show", lambda bundle, **_: bundles.append(bundle))
+    return bundles
 
 
-def test_a_merged_table_gets_no_stamp_until_its_source_is_given():
-    abundance = survey.from_tows(Data())
-    merged = abundance.merge(pd.DataFrame({"year": range(2100, 2110), "note": "x"}))
-    assert stamps(figures.dredge.abundance(abundance)) == ["Simulated data, not the bay"]
-    assert stamps(figures.dredge.abundance(merged)) == []
-    assert stamps(figures.curves(dredge.trends(merged), "Z", "Z", ("x", "y"))) == []
-    merged.attrs["source"] = "simulated"
-    assert stamps(figures.dredge.abundance(merged)) == ["Simulated data, not the bay"]
+@pytest.mark.parametrize(
+    ("tables", "stamp", "caption", "saved"),
+    [
+        (["survey_series"], "Published data", "Data: published.", "published"),
+        (["tows"], "Simulated data, not the bay", "Data: simulated, with a", "simulated"),
+        (["lab_survival", "landings"], "Published and your data", "published and yours.", "yours"),
+    ],
+)
+def test_a_page_labels_what_it_shows_and_saves_from_its_data(
+    tables, stamp, caption, saved, shown, tmp_path
+):
+    folder = write(tmp_path / "in", lab_survival="group,days,died / a,1,1 / a,2,0")
+    page, rows = Page("extra", folder, tmp_path), pd.DataFrame({"x": [1, 2], "y": [3, 4]})
+    page.about(*tables)
+    page.show(figure := figures.curves(rows, "x", "y", ("x", "y")), "A line.")
+    assert stamp in texts(figure)
+    assert caption in shown[-1]["text/plain"]
+    page.save("rows", rows)
+    assert set(pd.read_csv(tmp_path / "rows.csv")["source"]) == {saved}
+    page.about()
+    page.show(figure)
+    assert stamp not in texts(figure) and "Data" not in shown[-1]["text/plain"]
 
 
-@pytest.mark.parametrize("with_column", [False, True])
-def test_a_published_table_is_published_only_while_its_numbers_are(with_column, tmp_path):
-    data = Data()
-    series = survey.series(data) if with_column else dredge.series_abundance(data["survey_series"])
-    assert stamps(figures.dredge.series(series.query("year > 2000"))) == ["Published data"]
-    tenfold = series.assign(abundance=10 * series["abundance"])
-    assert stamps(figures.dredge.series(tenfold)) == []
-    Page("extra", None, str(tmp_path)).save("tenfold", tenfold)
-    assert set(pd.read_csv(tmp_path / "tenfold.csv")["source"]) == {"yours"}
-    series.attrs["source"] = "yours"
-    assert stamps(figures.dredge.series(series)) == ["Your data"]
+def test_no_number_depends_on_whose_the_data_are():
+    bundled, typed = Data().studies["winter"], survival.Study(*WINTER)
+    first, second = (survival.compare(study).selected.estimates() for study in (bundled, typed))
+    limits = ["estimate", "lower", "upper"]
+    pd.testing.assert_frame_equal(first[limits], second[limits])
 
 
-def test_a_page_leaves_the_warnings_as_it_found_them():
+def test_outside_a_notebook_a_page_leaves_the_warnings_as_it_found_them():
     with warnings.catch_warnings(action="error"):
         before = warnings.showwarning, list(warnings.filters)
         Page("dredge")
         assert (warnings.showwarning, warnings.filters) == before
         with pytest.raises(DataWarning):
             survey.series(Data(), extend=True)
-
-
-def test_warnings_are_read_back_from_what_python_prints():
-    said = {"Two\nlines: x.": "yours", "Few crabs.": "simulated", "No code.": "published"}
-    kinds = [DataWarning, errors.SimulatedDataWarning, errors.PublishedDataWarning]
-    printed = [
-        warnings.formatwarning(text, kind, r"C:\My files\1.py", 3, line)
-        for text, kind, line in zip(said, kinds, ["f(x)", "g(y)", ""], strict=True)
-    ]
-    other = warnings.formatwarning("Overflow.", RuntimeWarning, "a.py", 1, "exp(x)")
-    assert data_warnings(other + "".join(printed)) == (said, other.strip())
 
 
 def test_a_saved_table_is_read_back_as_it_was(tmp_path):
@@ -124,7 +93,7 @@ def test_a_saved_table_is_read_back_as_it_was(tmp_path):
 
 
 def test_every_public_figure_takes_an_ax_and_is_documented():
-    for name in set(figures.__all__) - {"curves", "forest"}:
+    for name in set(figures.__all__) - {"curves", "forest", "stamp"}:
         module = import_module(f"bluecrab.figures.{name}")
         for draw in (getattr(module, each) for each in module.__all__):
             assert inspect.signature(draw).parameters["ax"].default is None
@@ -151,10 +120,9 @@ def test_results_are_not_written_among_the_inputs(tmp_path):
         Page("dredge", str(tmp_path), str(tmp_path / "."))
 
 
-def test_only_the_named_columns_are_shown_as_percentages(monkeypatch):
-    shown = []
-    monkeypatch.setattr("bluecrab._publishing.outputs.show", lambda html, text: shown.append(html))
+def test_only_the_named_columns_are_shown_as_percentages(shown):
     table = pd.DataFrame({"standard": [-0.125], "other": [0.25]})
-    Page("intervals").table(table, "Errors.", None, percent=["standard"])
-    assert "Standard (%)" in shown[-1] and "−12.5" in shown[-1]
-    assert "Other<" in shown[-1] and "0.250" in shown[-1]
+    Page("intervals").show(table, "Errors.", percent=["standard"])
+    html = shown[-1]["text/html"]
+    assert "Standard (%)" in html and "−12.5" in html
+    assert "Other<" in html and "0.250" in html

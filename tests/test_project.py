@@ -13,19 +13,20 @@ import pytest
 from support import CHAPTERS, ROOT
 
 import bluecrab
-from bluecrab.runner.parameters import takes
+from bluecrab.chapters import takes
 from bluecrab.tables import PARAMETERS
 
 # Each module's room. A module may import from its own room and from those before it.
 ROOMS = {
-    "Estimators": "__init__ errors _estimators baranov survival mortality dredge juvenile "
-    "recreational stock",
+    "Shared": "__init__ errors numeric frames text summary bundle",
+    "Estimators": "baranov survival mortality dredge juvenile recreational stock",
     "Tables": "tables",
-    "Analyses": "_analyses survey tags synthesis what_if simulate",
-    "Publishing": "_publishing figures pages ledger audit labs runner cli __main__",
+    "Analyses": "survey tags synthesis what_if simulate",
+    "Publishing": "words prose templates outputs figures pages ledger audit chapters results "
+    "processes brief labs marking site pdf runner cli __main__",
 }
 RANK = {name: k for k, names in enumerate(ROOMS.values()) for name in names.split()}
-ESTIMATORS = ROOMS["Estimators"].split()[3:]
+ESTIMATORS = ROOMS["Estimators"].split()
 PACKAGE = ROOT / "src/bluecrab"
 
 

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 
 from bluecrab import figures
-from bluecrab.runner.reference import api
+from bluecrab.site.reference import api
 
 PAGES = "\n".join(path.read_text("utf-8") for path in ROOT.glob("book/guide/api/*.md"))
 MODULES = " ".join(re.findall(r"^% generated: api (.*)", PAGES, re.M)).split()

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from bluecrab._estimators.numeric import Floats, floats, positive, root
 from bluecrab.errors import InputError
+from bluecrab.numeric import Floats, floats, positive, root
 
 __all__ = ["exploitation", "fishing_mortality", "natural_mortality", "partition"]
 

@@ -5,16 +5,19 @@ import errno
 import io
 import os
 import shutil
+import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TextIO
 
-from bluecrab._publishing.contents import CHAPTERS
+from bluecrab.chapters import CHAPTERS
 from bluecrab.errors import InputError
-from bluecrab.runner.interrupts import interruptible
 
 __all__ = ["main"]
+
+# A kill or a closed terminal stops a command as Ctrl-C does, so that it can clean up.
+_STOPS = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP", "SIGBREAK")]
 
 
 def _folder(text: str) -> Path:
@@ -100,7 +103,7 @@ def _explain(error: OSError) -> str:
 
 
 def _init(options: argparse.Namespace) -> int:
-    from bluecrab.runner.starter import start_folder
+    from bluecrab.tables import start_folder
 
     _tell("\n".join(start_folder(options.data)))
     _tell(f'Add your rows, then run: bluecrab check "{options.data}"')
@@ -108,7 +111,7 @@ def _init(options: argparse.Namespace) -> int:
 
 
 def _describe(options: argparse.Namespace) -> int:
-    from bluecrab.runner.starter import describe_folder
+    from bluecrab.tables import describe_folder
 
     _tell("\n".join(describe_folder(options.data)))
     return 0
@@ -137,16 +140,16 @@ def _labs(options: argparse.Namespace) -> int:
 
 
 def _mark(options: argparse.Namespace) -> int:
-    from bluecrab.runner.mark import mark_labs
+    from bluecrab.marking import mark_labs
 
     mark_labs(options.folder, options.out, options.timeout, _tell, options.unconfined)
     return 0
 
 
 def _run(options: argparse.Namespace) -> int:
-    from bluecrab.runner.book import run
-    from bluecrab.runner.processes import RunFailed
-    from bluecrab.runner.repository import parse
+    from bluecrab.processes import RunFailed
+    from bluecrab.runner.run import run
+    from bluecrab.site.repository import parse
     from bluecrab.tables import checked_parameters
 
     address = getattr(options, "repository", None)
@@ -179,13 +182,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack a file's letters
             stream.reconfigure(errors="backslashreplace")
+    for number in _STOPS:  # one that is being ignored, as under nohup, stays so
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
     try:
-        with interruptible():
-            return _COMMANDS.get(options.command, _run)(options)
+        return _COMMANDS.get(options.command, _run)(options)
     except InputError as error:
         return _fail(2, *error.problems)
     except OSError as error:
         return _fail(2, _explain(error))
     except KeyboardInterrupt:
-        _tell("Interrupted. The earlier output, if any, is unchanged.", sys.stderr)
+        _tell("Interrupted. No output is left half written.", sys.stderr)
         return 130

@@ -1,6 +1,5 @@
 """What the package raises and warns with."""
 
-import sys
 import warnings
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
@@ -22,22 +21,9 @@ class DataWarning(UserWarning):
     """The data allow only part of a result, or one that needs care."""
 
 
-class PublishedDataWarning(DataWarning):
-    """It is about the bundled published data."""
-
-
-class SimulatedDataWarning(DataWarning):
-    """It is about simulated data."""
-
-
 def warn(message: str) -> None:
-    """Give a DataWarning from the line that called the package, of a kind that says whose data."""
-    level, frame, source = 1, sys._getframe(), ""
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("bluecrab."):
-        source = source or frame.f_locals.get("rests_on", "")  # the nearest ``sourced`` function's
-        level, frame = level + 1, frame.f_back
-    kind: type[DataWarning] = PublishedDataWarning if source == "published" else DataWarning
-    warnings.warn(message, SimulatedDataWarning if "simulated" in source else kind, level)
+    """Say what more there is to know about a result that is right."""
+    warnings.warn(message, DataWarning, stacklevel=3)
 
 
 def leave_out(result: str, why: str) -> None:

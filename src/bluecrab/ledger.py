@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bluecrab.tables import PUBLISHED
+from bluecrab.bundle import PUBLISHED
 
 __all__: list[str] = []
 

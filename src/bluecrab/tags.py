@@ -5,9 +5,8 @@ import pandas as pd
 from scipy.special import expit
 
 from bluecrab import survival
-from bluecrab._estimators.numeric import Seed
-from bluecrab._estimators.source import mark
 from bluecrab.errors import one_of
+from bluecrab.numeric import Seed
 from bluecrab.tables import Data
 
 __all__ = ["covariates_for", "groups_for", "method_for"]

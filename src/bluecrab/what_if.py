@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, mortality, recreational, stock, survival
-from bluecrab._estimators.numeric import Seed
-from bluecrab._estimators.source import simulated, sourced
 from bluecrab.errors import InputError, quietly
+from bluecrab.numeric import Seed
 
 __all__ = [
     "catchability",
@@ -38,14 +37,12 @@ def _steps(first: float, last: float, step: float) -> list[float]:
     return [round(float(value), 6) for value in np.arange(first, last + step / 2, step)]
 
 
-@sourced
 def catchability(abundance: pd.DataFrame) -> pd.DataFrame:
     """Each year's total ``abundance``, in crabs, if the true q is 0.5 to 1.5 times that applied."""
     total = abundance.query("group == 'total'").dropna(subset="abundance")[["year", "abundance"]]
     return _frames(_steps(0.5, 1.5, 0.1), lambda k: total.assign(abundance=total["abundance"] / k))
 
 
-@sourced
 def late_recaptures(study: survival.Study) -> pd.DataFrame:
     """A constant S and ĉ, if 0 to 10 of a ``study``'s first tags came back in its last period."""
 
@@ -60,7 +57,6 @@ def late_recaptures(study: survival.Study) -> pd.DataFrame:
     return _frames(range(11), frame).assign(in_use=study.recoveries[0, -1])
 
 
-@sourced
 def exploitation(direct: pd.DataFrame) -> pd.DataFrame:
     """Each year's M in ``direct``, if the true u is 0.7 to 1.3 times that given; NaN past u = 1."""
     known = direct.reindex(columns=["year", "S", "u"]).query("0 < S < 1")
@@ -73,7 +69,6 @@ def exploitation(direct: pd.DataFrame) -> pd.DataFrame:
     return _frames(_steps(0.7, 1.3, 0.05), frame)
 
 
-@sourced
 def emigration(losses: pd.DataFrame) -> pd.DataFrame:
     """The shares of a cohort that are alive, and still present, if 0 to 90% of its loss is leaving.
 
@@ -93,7 +88,6 @@ def emigration(losses: pd.DataFrame) -> pd.DataFrame:
     return _frames(_steps(0, 0.9, 0.1), frame)
 
 
-@sourced
 def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) -> pd.DataFrame:
     """One ``method``'s harvest by month, if recreational crabbers report 40 to 100% of tags.
 
@@ -119,7 +113,6 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
     return _frames(steps, frame).assign(in_use=in_use)
 
 
-@sourced
 def joint(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
     """A ``study``'s profile of the joint M, if q, and so each ``u``, is 0.7 to 1.2 times as big."""
     with quietly():
@@ -132,7 +125,6 @@ def joint(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
     return _frames([k for k in _steps(0.7, 1.2, 0.1) if k * u["u"].max() < 1], frame)
 
 
-@sourced
 def natural_mortality(fit: stock.Fit | None) -> pd.DataFrame:
     """A stock ``fit``'s u by year, if M is 0.3 to 1.5. An M that cannot be fitted has no rows."""
     if fit is None:
@@ -153,7 +145,6 @@ def natural_mortality(fit: stock.Fit | None) -> pd.DataFrame:
     return _frames(sorted({*_steps(0.3, 1.5, 0.1), fit.M}), frame).assign(in_use=fit.M)
 
 
-@simulated
 def grown_young(rng: Seed = None) -> pd.DataFrame:
     """The young's estimated S, if once grown they are recovered at 0.5 to 1.5 times the adults' f.
 

@@ -6,7 +6,7 @@ import nbformat
 import pandas as pd
 from timing import BLUECRAB, measure, report
 
-from bluecrab._publishing.contents import CHAPTERS
+from bluecrab.chapters import CHAPTERS
 from bluecrab.labs._write import notebook
 
 LABS = 30

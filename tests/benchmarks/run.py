@@ -1,12 +1,10 @@
 """Measure speed as ratios within one run: python run.py [the names of some benchmarks]."""
 
 import compileall
-import io
 import os
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 import tracemalloc
@@ -63,23 +61,22 @@ def bootstrap(folder, replicates=20_000):
 
 
 def build(folder):
-    """A cold build of this book against one of the release 479c292, with the same libraries."""
-    archive = subprocess.check_output(["git", "archive", "479c292"], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "released", filter="data")
+    """A cold build of this book against plain Jupyter Book's, with the same libraries."""
+    shutil.copytree(ROOT / "book", folder / "book")
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(ROOT / name, folder)
 
-    def cold(checkout):
+    def cold(*command):
         shutil.rmtree(folder / "_build", ignore_errors=True)
-        options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(checkout / "src")}}
         # Not by ``measure``, whose watch on memory takes time from the cores being compared.
         start = time.perf_counter()
-        subprocess.run([*BLUECRAB, "build"], capture_output=True, check=True, **options)
+        subprocess.run(command, capture_output=True, check=True, cwd=folder)
         return time.perf_counter() - start
 
-    for checkout in (ROOT, folder / "released"):  # so that neither is timed compiling its source
-        compileall.compile_dir(checkout / "src", quiet=1)
-    pairs = [(cold(ROOT), cold(folder / "released")) for _ in range(ROUNDS)]
-    report("A cold build over 479c292's", pairs)
+    plain = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    compileall.compile_dir(ROOT / "src", quiet=1)  # so that neither is timed compiling it
+    pairs = [(cold(*BLUECRAB, "build"), cold(*plain, "build", ".")) for _ in range(ROUNDS)]
+    report("A cold build over plain Jupyter Book's", pairs)
 
 
 def survey(folder):

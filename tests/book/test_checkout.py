@@ -65,13 +65,19 @@ def test_plain_jupyter_book_builds_without_a_warning(checkout):
 
 
 def test_a_new_chapter_needs_only_its_page_and_a_line_in_the_contents(checkout):
+    """Its first cell is as JupyterLab saves one that is collapsed, and edited."""
     header = (checkout / "book/mortality.md").read_text(encoding="utf-8").split("# Natural")[0]
     page = """# Extra
 
 ```{code-cell} ipython3
-:tags: [parameters]
+---
+jupyter:
+  source_hidden: true
+tags: [parameters]
+---
+from pathlib import Path
 
-data_dir = None  # Your folder, for {exploitation}
+data_dir = Path("my-data")
 out_dir = None  # Where to write
 seed = None
 ```
@@ -80,6 +86,7 @@ seed = None
 from bluecrab.pages import Page
 
 page = Page("extra", data_dir, out_dir, globals())
+page.about("exploitation")
 page.save_all(extra=page.data["exploitation"].head(page.data.settings.seed))
 ```
 """

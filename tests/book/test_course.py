@@ -16,8 +16,8 @@ from support import CHAPTERS, QUICK, bluecrab
 from bluecrab import InputError
 from bluecrab.cli import main
 from bluecrab.labs._key import key
-from bluecrab.runner.browser import find_browsers
-from bluecrab.runner.pdf import write_pdf
+from bluecrab.pdf._browser import find_browsers
+from bluecrab.pdf._print import write_pdf
 
 pytestmark = pytest.mark.slow
 

@@ -18,7 +18,7 @@ from bluecrab import InputError, cli
 from bluecrab.labs import Step, read
 from bluecrab.labs._key import key
 from bluecrab.labs._write import lab_cells, notebook
-from bluecrab.runner.mark import _kernel, _run, mark_labs
+from bluecrab.marking import _kernel, _run, mark_labs
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("mark")]
 

@@ -8,7 +8,7 @@ import pytest
 from support import CHAPTERS, ROOT
 
 from bluecrab.labs import _plain, plain
-from bluecrab.runner.download import write_plain
+from bluecrab.site.downloads import write_plain
 
 PAGE = """# The crab
 

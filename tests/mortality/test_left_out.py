@@ -5,7 +5,7 @@ import pytest
 from support import ROOT, write
 
 from bluecrab import DataWarning, InputError, mortality, survey, survival, synthesis
-from bluecrab._analyses.checks import check
+from bluecrab.runner.checks import check
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")

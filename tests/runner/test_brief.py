@@ -10,8 +10,7 @@ import pytest
 from support import PUBLISHED, ROOT, confirm, write
 from test_browser import browser, watched  # noqa: F401
 
-from bluecrab import survey
-from bluecrab.runner import brief
+from bluecrab import brief, survey
 from bluecrab.tables import Data
 
 CASES = ROOT / "tests" / "cases"

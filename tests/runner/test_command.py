@@ -12,7 +12,7 @@ import pytest
 from support import BLUECRAB, PUBLISHED, ROOT, bluecrab, confirm, result, snapshot, write
 
 from bluecrab import cli
-from bluecrab._publishing.files import read_text_table, write_result
+from bluecrab.results._files import read_text_table, write_result
 
 CASES = ROOT / "tests" / "cases"
 posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX locales, pipes or permissions")

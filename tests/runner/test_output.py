@@ -6,7 +6,6 @@ import os
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
@@ -17,7 +16,8 @@ import pytest
 from support import BLUECRAB, PUBLISHED, snapshot, write
 
 from bluecrab import InputError, cli
-from bluecrab.runner import book, manifest, output
+from bluecrab.results import RECORD
+from bluecrab.runner import manifest, output, run as runner
 
 posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 EDITED = f"edited-{date.today()}"
@@ -104,7 +104,7 @@ def test_an_edit_to_an_earlier_releases_output_is_seen_by_its_date(tmp_path, cop
     out, finished = tmp_path / "out", datetime.now(UTC) - timedelta(days=300)
     write(out / "results", a="1", b="2")
     write(out / "html", index="3")
-    (out / manifest.RECORD).write_text(json.dumps({"finished": finished.isoformat()}))
+    (out / RECORD).write_text(json.dumps({"finished": finished.isoformat()}))
     names = ["results/a.csv", "results/b.csv", "results/run.json", "html/index.csv"]
     (out / manifest.MANIFEST).write_text(json.dumps({"format_version": 1, "files": names}))
     for path in [] if copied else snapshot(out):
@@ -179,7 +179,7 @@ def test_an_old_leftover_does_not_undo_a_later_run(tmp_path):
 @pytest.fixture
 def refusal(tmp_path, monkeypatch, capsys):
     """The message of a run that must be refused before any chapter starts."""
-    monkeypatch.setattr(book, "execute", lambda *_: pytest.fail("a chapter started"))
+    monkeypatch.setattr(runner, "execute", lambda *_: pytest.fail("a chapter started"))
 
     def refused(*options):
         assert cli.main(["run", "survival", "--out", str(tmp_path / "out"), *options]) == 2
@@ -221,17 +221,21 @@ def test_a_refused_run_leaves_no_folder(tmp_path, refusal):
 
 
 @posix
-def test_a_hang_up_is_ignored_under_nohup_and_while_publishing(run, tmp_path, monkeypatch):
-    execute, replace = book.execute, Path.replace
+def test_a_hang_up_is_ignored_under_nohup_and_otherwise_changes_nothing(run, tmp_path, monkeypatch):
+    execute, replace = runner.execute, Path.replace
 
     def hanging_up(action):
         return lambda *arguments: signal.raise_signal(signal.SIGHUP) or action(*arguments)
 
     previous = signal.signal(signal.SIGHUP, signal.SIG_DFL)
     try:
-        monkeypatch.setattr(Path, "replace", hanging_up(replace))
-        assert run() == 0
-        monkeypatch.setattr(book, "execute", hanging_up(execute))
+        before = snapshot(tmp_path / "out")
+        with monkeypatch.context() as patch:
+            moves = iter([replace, replace, hanging_up(replace)])  # in the midst of the exchange
+            patch.setattr(Path, "replace", lambda *both: next(moves, replace)(*both))
+            assert run() == 130
+        assert snapshot(tmp_path / "out") == before
+        monkeypatch.setattr(runner, "execute", hanging_up(execute))
         assert run() == 130
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
         assert run() == 0
@@ -286,22 +290,3 @@ def test_init_copies_the_tables_and_never_overwrites(tmp_path, capsys):
     assert (tmp_path / "templates/scrapes.csv").read_text().startswith("cohort,release_date,date")
     assert cli.main(["check", str(tmp_path)]) == 0
     assert "No problems found" in capsys.readouterr().out
-
-
-@pytest.mark.parametrize("module", ["render", "forker"])
-def test_an_interrupt_just_as_a_process_starts_does_not_leave_it(module, tmp_path, monkeypatch):
-    if module == "forker" and sys.platform != "linux":
-        pytest.skip("kernels are forked only on Linux")
-    start, started = subprocess.Popen, []
-
-    def interrupted(command, **options):
-        started.append(start(command, **options))
-        if f"bluecrab.runner.{module}" in command:
-            raise KeyboardInterrupt
-        return started[-1]
-
-    monkeypatch.setattr(subprocess, "Popen", interrupted)
-    assert cli.main(["build", "--out", str(tmp_path / "out")]) == 130
-    assert f"bluecrab.runner.{module}" in started[-1].args
-    assert [process.args for process in started if process.poll() is None] == []
-    started[-1].communicate()

@@ -11,8 +11,8 @@ import pytest
 from support import ROOT, papermill
 
 from bluecrab import InputError
-from bluecrab.runner.download import write_plain
-from bluecrab.runner.repository import parse
+from bluecrab.site.downloads import write_plain
+from bluecrab.site.repository import parse
 
 GITHUB = "https://github.com/owner/name"
 

@@ -12,12 +12,10 @@ import pandas as pd
 import pytest
 from support import PUBLISHED, bluecrab, result, write
 
-from bluecrab import InputError, survey
-from bluecrab._analyses.changes import Run, compare, fingerprints
-from bluecrab._estimators.source import chief
-from bluecrab.runner import results
-from bluecrab.runner.brief import what_changed
-from bluecrab.tables import Data
+from bluecrab import InputError, results, survey
+from bluecrab.brief import what_changed
+from bluecrab.results._changes import Run, compare, fingerprints
+from bluecrab.tables import Data, chief
 
 EARLIER = Path(__file__).parent / "earlier"
 BAY = (PUBLISHED / "survey_series.csv").read_text(encoding="utf-8")

@@ -11,8 +11,8 @@ from reading import CASES, checked, doubts, notes, problems, workbook
 from support import PUBLISHED, ROOT, SIMULATED, confirm, outside, write
 
 from bluecrab import survival
-from bluecrab.runner.starter import start_folder
 from bluecrab.tables import Data
+from bluecrab.tables._starter import start_folder
 
 SURVEY = {
     "strata": "stratum,area_km2 / a,10",

@@ -9,8 +9,8 @@ from support import ROOT, snapshot, write
 
 from bluecrab import survey, survival
 from bluecrab.runner.preflight import review_folder
-from bluecrab.runner.starter import describe_folder, start_folder
 from bluecrab.tables import Data
+from bluecrab.tables._starter import describe_folder, start_folder
 
 GUIDE = (ROOT / "book/guide/your-files.md").read_text(encoding="utf-8")
 SHOWN, CODES, YEAR, NAME, FACTS, *EXAMPLES = re.findall("```toml\n(.*?)```", GUIDE, re.S)

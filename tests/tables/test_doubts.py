@@ -10,8 +10,8 @@ from support import PUBLISHED, SIMULATED, confirm, write
 
 from bluecrab import juvenile, survey
 from bluecrab.runner.preflight import review_folder
-from bluecrab.runner.starter import start_folder
 from bluecrab.tables import Data
+from bluecrab.tables._starter import start_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
 

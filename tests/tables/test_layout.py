@@ -8,8 +8,8 @@ import pytest
 from reading import checked, copied, doubts, laid_out, problems, workbook
 from support import PUBLISHED, confirm, outside, snapshot, write
 
-from bluecrab.runner.starter import start_folder
 from bluecrab.tables import Data
+from bluecrab.tables._starter import start_folder
 
 HAULS = """
 [tables.tows]

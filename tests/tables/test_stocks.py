@@ -7,8 +7,8 @@ import pytest
 from support import PUBLISHED, ROOT, write
 
 from bluecrab import dredge
-from bluecrab.runner.starter import start_folder
 from bluecrab.tables import Data
+from bluecrab.tables._starter import start_folder
 
 CASES = ROOT / "tests" / "cases"
 RELEASED_SERIES = ROOT / "tests" / "release/6759d52/folder" / "survey_series.csv"

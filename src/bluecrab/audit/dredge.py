@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, dredge
-from bluecrab._estimators.numeric import fit_line
-from bluecrab._estimators.source import published
 from bluecrab.ledger import Carried, carry, half_unit
+from bluecrab.numeric import fit_line
 from bluecrab.tables import Data, printed, quoted
 
 __all__: list[str] = []
@@ -28,7 +27,6 @@ _FOLDS = {
 }
 
 
-@published
 def liner_means() -> pd.DataFrame:
     """The paper's Table 3, with the ``mean`` of Table 2 over all the years of each liner."""
     yearly, periods = printed("sharov_table2"), printed("sharov_table3")

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import juvenile
-from bluecrab._estimators.numeric import DAYS_PER_YEAR
-from bluecrab._estimators.source import published
+from bluecrab.numeric import DAYS_PER_YEAR
 from bluecrab.tables import printed, quoted
 
 __all__: list[str] = []
@@ -30,7 +29,6 @@ def _curves(points: pd.DataFrame) -> pd.DataFrame:
     return juvenile.kaplan_meier(pd.concat([dead, alive]).rename(columns={"trial": "group"}))
 
 
-@published
 def crustaceans() -> pd.DataFrame:
     """Table 1.1's direct estimates of M, and the range that chapter 3 advises for the blue crab."""
     n, name = _counts(), "Blue crab"
@@ -40,7 +38,6 @@ def crustaceans() -> pd.DataFrame:
     return table.sort_values("high", ascending=False, ignore_index=True)
 
 
-@published
 def reported_losses() -> pd.DataFrame:
     """The ``low`` and ``high`` rates per day of adults and of each cove's juveniles.
 
@@ -54,7 +51,6 @@ def reported_losses() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["crabs", *ends])
 
 
-@published
 def tank_water() -> pd.DataFrame:
     """Table 4.3, with each range in one cell."""
     water = printed("hewitt_table43")
@@ -65,7 +61,6 @@ def tank_water() -> pd.DataFrame:
     return water
 
 
-@published
 def known_points() -> pd.DataFrame:
     """The points of the real curves that the text fixes, with exact limits and Greenwood's SE."""
     n, trials = _counts(), printed("hewitt_table44")
@@ -80,7 +75,6 @@ def known_points() -> pd.DataFrame:
     return table.join(juvenile.proportion(table["alive"], crabs)[["lower", "upper"]])
 
 
-@published
 def known_retention() -> pd.DataFrame:
     """The tags kept through the first and second molts, from the text, with exact limits."""
     n = _counts()

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import recreational
-from bluecrab._estimators.numeric import Seed, ratio
-from bluecrab._estimators.source import published
 from bluecrab.ledger import carry
+from bluecrab.numeric import Seed, ratio
 from bluecrab.recreational import COUNTS, SECTORS, verdicts
 from bluecrab.tables import printed, quoted
 
@@ -22,7 +21,6 @@ _OTHER_MONTHS = ["053", "062", "068"]  # mostly fished outside August, to which 
 _QUOTED_RATES = {"commercial": ["068", "074", "055", "T027"], "recreational": ["055", "088"]}
 
 
-@published
 def returns_by_release() -> pd.DataFrame:
     """The releases of Tables 1 and 2, with the ``percent`` of each that came back."""
     later = printed("semmler_table1").dropna(subset="released").assign(year="2015")
@@ -31,7 +29,6 @@ def returns_by_release() -> pd.DataFrame:
     return table.sort_values("percent", ascending=False)
 
 
-@published
 def known_reporting() -> pd.DataFrame:
     """The overall reporting rates, from the counts in the paper's text."""
     q = quoted("semmler2021")
@@ -48,7 +45,6 @@ def _by_code(number: int) -> pd.DataFrame:
     return table.set_index("area")
 
 
-@published
 def inferred_returns() -> pd.DataFrame:
     """Each tagged area's returns by sector, from its recaptures and its standard ratio."""
     q = {name: float(value) for name, value in quoted("semmler2021").items()}
@@ -62,7 +58,6 @@ def inferred_returns() -> pd.DataFrame:
     return table.drop(columns=["ratio_movement", "thousands_movement"]).reset_index()
 
 
-@published
 def inferred_rewards() -> pd.DataFrame:
     """Each sector's returns of 2015, and how many its reporting rate says were high-reward."""
     q = {name: float(value) for name, value in quoted("semmler2021").items()}
@@ -90,7 +85,6 @@ def _records(returns: pd.DataFrame, rewards: pd.DataFrame) -> list[pd.DataFrame]
     return [releases, back, returns[["area"]], landed]
 
 
-@published
 def harvest_limits(*, replicates: int = 4000, rng: Seed = None) -> pd.DataFrame:
     """The standard harvest of the tagged areas, in crabs, with limits by three kinds of ``draws``.
 
@@ -108,7 +102,6 @@ def harvest_limits(*, replicates: int = 4000, rng: Seed = None) -> pd.DataFrame:
     return relative.mul(1000 * float(returns["thousands_standard"].sum())).reset_index()
 
 
-@published
 def against_guideline(limits: pd.DataFrame) -> pd.DataFrame:
     """Table 3's shares of the males, with the relative errors of the harvest's ``limits``."""
     table = printed("semmler_table3").merge(limits, how="cross")

@@ -9,7 +9,6 @@ import pandas as pd
 from scipy.special import chdtrc, chdtri, fdtrc
 
 from bluecrab import baranov
-from bluecrab._estimators.source import published
 from bluecrab.ledger import Carried, carry
 from bluecrab.survival import Comparison, Fit, compare
 from bluecrab.synthesis import quoted_u
@@ -32,7 +31,6 @@ def paper_c_hat(comparison: Comparison) -> float:
     return general.deviance / paper_df(general)
 
 
-@published
 def survival_from_u() -> pd.DataFrame:
     """The Discussion's survival, from its two u and its two M."""
     table = quoted_u().merge(pd.DataFrame({"M": [0.375, 0.9]}), how="cross")
@@ -40,7 +38,6 @@ def survival_from_u() -> pd.DataFrame:
     return table.assign(F=F, S=np.exp(-F - table["M"]))
 
 
-@published
 def one_fewer() -> pd.DataFrame:
     """Table 6 as printed, beside fits to Table 5 with 112 and with 111 in its last cell."""
     study = Data().studies["twice_yearly"]

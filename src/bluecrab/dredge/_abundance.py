@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.frames import column_or
-from bluecrab._estimators.numeric import Ints, floats, positive
-from bluecrab._estimators.source import sourced
-from bluecrab._estimators.text import listing
 from bluecrab.dredge._stratified import estimate, lay_out, require, weighted
 from bluecrab.dredge._surveys import named, survey_key, year_to_year
 from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.frames import column_or
+from bluecrab.numeric import Ints, floats, positive
+from bluecrab.text import listing
 
 _ESTIMATES = ["abundance", "se_sampling", "se", "lower", "upper", "relative_density", "density"]
 
@@ -49,7 +48,6 @@ def _warn_of_changes_in_q(abundance: pd.DataFrame) -> None:
         )
 
 
-@sourced
 def index(catches: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
     """The stratified mean catch per tow, which needs no catchability.
 
@@ -88,7 +86,6 @@ def index(catches: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
     return table[["year", "season", "group", "index", "se", "lower", "upper", "area_share"]]
 
 
-@sourced
 def abundance(
     catches: pd.DataFrame,
     strata: pd.DataFrame,

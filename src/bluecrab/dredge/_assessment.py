@@ -7,9 +7,6 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.frames import optional
-from bluecrab._estimators.source import chief, sourced, with_source
-from bluecrab._estimators.text import listing, ranges
 from bluecrab.dredge._abundance import abundance
 from bluecrab.dredge._catchability import period_catchability
 from bluecrab.dredge._depletion import depletion
@@ -25,12 +22,13 @@ from bluecrab.dredge._status import (
 from bluecrab.dredge._survey_q import require_q, survey_catchability
 from bluecrab.dredge._surveys import annual, survey_key
 from bluecrab.errors import InputError, leave_out, one_of, quietly, warn
+from bluecrab.frames import optional
+from bluecrab.text import listing, ranges
 
 THRESHOLD_MILLIONS, TARGET_MILLIONS = 72.5, 196.0  # the Chesapeake's adult females
 _METHODS = {"The paper's q": ("regression", "liner"), "Adjusted, yearly q": ("adjusted", "yearly")}
 
 
-@sourced
 def status(
     abundance: pd.DataFrame,
     *,
@@ -80,7 +78,6 @@ def status(
     return table.join(limits).assign(in_doubt=lowest != highest).reset_index()
 
 
-@sourced
 def trends(abundance: pd.DataFrame) -> pd.DataFrame:
     """:func:`mann_kendall` for each group and season of an ``abundance``, or of an :func:`index`.
 
@@ -97,7 +94,6 @@ def trends(abundance: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-@sourced
 def fishing(
     abundance: pd.DataFrame,
     landings: pd.DataFrame | None,
@@ -147,7 +143,6 @@ def all_fishing(from_tows: pd.DataFrame, from_series: pd.DataFrame) -> pd.DataFr
     return table[~table[["year", "group"]].assign(s=table["source"].map(chief)).duplicated()]
 
 
-@sourced
 def landings_forecast(abundance: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
     """:func:`forecast` the landings for the latest year of ``abundance``.
 
@@ -169,7 +164,6 @@ def landings_forecast(abundance: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFr
     return ahead.assign(year=latest["year"])
 
 
-@sourced
 def choose_catchability(
     tows: pd.DataFrame,
     given: pd.DataFrame | None,
@@ -210,7 +204,6 @@ def choose_catchability(
     return table
 
 
-@sourced
 def both_methods(
     catches: pd.DataFrame,
     strata: pd.DataFrame,

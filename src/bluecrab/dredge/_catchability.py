@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from bluecrab._estimators.frames import optional
-from bluecrab._estimators.numeric import Floats, floats, ratio
-from bluecrab._estimators.source import sourced
+from bluecrab.frames import optional
+from bluecrab.numeric import Floats, floats, ratio
 
 
 def _jackknife(experiments: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -34,7 +33,6 @@ def _with_liner(experiments: pd.DataFrame) -> pd.DataFrame:
     return experiments.assign(liner=liner.astype(object).fillna(""))
 
 
-@sourced
 def yearly_catchability(experiments: pd.DataFrame) -> pd.DataFrame:
     """The catch-weighted mean ``q`` of each vessel and year (eq. 3).
 
@@ -45,7 +43,6 @@ def yearly_catchability(experiments: pd.DataFrame) -> pd.DataFrame:
     return _jackknife(experiments, ["vessel", "year"])
 
 
-@sourced
 def period_catchability(
     experiments: pd.DataFrame, *, years: tuple[int, int] | None = None
 ) -> pd.DataFrame:
@@ -77,7 +74,6 @@ def period_catchability(
     return periods[["vessel", "liner", "first_year", "last_year", "experiments", "q", "se"]]
 
 
-@sourced
 def anova(experiments: pd.DataFrame) -> pd.DataFrame:
     """Test vessel, year, liner, catch and vessel × year as effects on q (eq. 4).
 
@@ -122,7 +118,6 @@ def _complete_block(cells: pd.DataFrame) -> pd.DataFrame:
     return max((b for b in blocks if len(b) > 1), key=np.size, default=pd.DataFrame())
 
 
-@sourced
 def balanced_anova(yearly: pd.DataFrame) -> pd.DataFrame:
     """Test vessel and year, among vessels that all have a q in the same years.
 

@@ -11,10 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import exprel, hyp0f1
 
-from bluecrab._estimators.frames import column_or
-from bluecrab._estimators.numeric import Floats, Ints, Line, fit_line, floats, positive, ratio, root
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, one_of
+from bluecrab.frames import column_or
+from bluecrab.numeric import Floats, Ints, Line, fit_line, floats, positive, ratio, root
 
 _STEEPEST = 300.0  # the largest k × effort that is tried, well short of overflow
 
@@ -159,7 +158,6 @@ def leslie(
     return float(-line.slope), float(line.intercept / -line.slope)
 
 
-@sourced
 def depletion(passes: pd.DataFrame, *, method: str = "regression") -> pd.DataFrame:
     """Estimate catchability, and the plot's starting number, from each depletion experiment.
 

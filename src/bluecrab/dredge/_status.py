@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from bluecrab import baranov
-from bluecrab._estimators.frames import optional
-from bluecrab._estimators.numeric import Floats, fit_line, floats, positive, ratio, t95
-from bluecrab._estimators.source import sourced
 from bluecrab.dredge._surveys import annual
 from bluecrab.errors import InputError
+from bluecrab.frames import optional
+from bluecrab.numeric import Floats, fit_line, floats, positive, ratio, t95
 
 GRAMS = {"pounds": 453.59237, "kg": 1e3, "tonnes": 1e6}
 MEAN_WEIGHT_G, NATURAL_MORTALITY = 150.0, 0.375  # as Sharov et al. (2003) assume
@@ -68,14 +67,12 @@ def mann_kendall(values: ArrayLike) -> Trend:
     return Trend(S, variance, Z, float(2 * ndtr(-abs(Z))))
 
 
-@sourced
 def three_year_mean(by_year: pd.Series) -> pd.Series:
     """The mean of each value of ``by_year`` and the two years before; NaN if one is missing."""
     every = range(int(by_year.index.min()), int(by_year.index.max()) + 1)
     return by_year.reindex(every).rolling(3).mean().reindex(by_year.index)
 
 
-@sourced
 def series_abundance(series: pd.DataFrame) -> pd.DataFrame:
     """Put a ``series`` like ``survey_series.csv`` into ``year, group, abundance``, in crabs.
 
@@ -91,7 +88,6 @@ def series_abundance(series: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"abundance": crabs.dropna() * 1e6}).reset_index()
 
 
-@sourced
 def crabs_landed(
     landings: pd.DataFrame, *, mean_weight_g: float | None = MEAN_WEIGHT_G
 ) -> pd.DataFrame:
@@ -117,7 +113,6 @@ def crabs_landed(
     return pd.DataFrame({"crabs": groups.dropna()}).swaplevel().reset_index()
 
 
-@sourced
 def exploitation(
     abundance: pd.DataFrame, landed: pd.DataFrame, *, M: float | None = NATURAL_MORTALITY
 ) -> pd.DataFrame:
@@ -175,7 +170,6 @@ def exploitation(
     )
 
 
-@sourced
 def forecast(abundance: ArrayLike, landed: ArrayLike, at: ArrayLike) -> pd.DataFrame:
     """Regress the crabs ``landed`` on ``abundance``, and predict ``at`` other abundances.
 
@@ -193,7 +187,6 @@ def forecast(abundance: ArrayLike, landed: ArrayLike, at: ArrayLike) -> pd.DataF
     return table.assign(r_squared=float(line.r_squared))
 
 
-@sourced
 def landings_predictors(abundance: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
     """How closely the landings in ``rates``, from :func:`exploitation`, follow each measure.
 
@@ -216,7 +209,6 @@ def landings_predictors(abundance: pd.DataFrame, rates: pd.DataFrame) -> pd.Data
     return pd.DataFrame(rows, columns=["predictor", "years", "r_squared", "p_value"])
 
 
-@sourced
 def years_above(rates: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
     """For each ``F`` of ``points``, the years of ``rates`` in which that of all crabs was higher.
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Z95, Floats, poisson_limits, positive, t95
 from bluecrab.dredge._surveys import named, survey_key
 from bluecrab.dredge._tows import GROUPS
 from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.numeric import Z95, Floats, poisson_limits, positive, t95
 
 _STRATUM = ["survey", "stratum"]
 _MERGE = "To avoid this, merge the stratum with a neighbour."

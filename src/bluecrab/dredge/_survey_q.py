@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from bluecrab._estimators.frames import column_or
-from bluecrab._estimators.numeric import floats, t95
-from bluecrab._estimators.source import sourced
 from bluecrab.dredge._abundance import catchability_rows
 from bluecrab.dredge._catchability import period_catchability, yearly_catchability
 from bluecrab.dredge._surveys import named
 from bluecrab.errors import leave_out, refuse, warn
+from bluecrab.frames import column_or
+from bluecrab.numeric import floats, t95
 
 _KEY = ["vessel", "year"]
 _REMEDY = "Add experiments, or give its q in catchability.csv"
@@ -103,7 +102,6 @@ def _shrunk(yearly: pd.DataFrame) -> pd.DataFrame:
     return yearly.mask(pull.notna() & (df >= _LEAST_DF), shrunk, axis=0)
 
 
-@sourced
 def survey_catchability(
     experiments: pd.DataFrame, tows: pd.DataFrame, *, shrink: bool = True
 ) -> pd.DataFrame:

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.frames import optional
-from bluecrab._estimators.numeric import Z95
-from bluecrab._estimators.source import sourced
-from bluecrab._estimators.text import ranges
 from bluecrab.errors import InputError, warn
+from bluecrab.frames import optional
+from bluecrab.numeric import Z95
+from bluecrab.text import ranges
 
 
 def survey_key(table: pd.DataFrame) -> list[str]:
@@ -42,7 +41,6 @@ def _one_season(table: pd.DataFrame, season: str | None) -> pd.DataFrame:
     return table[chosen]
 
 
-@sourced
 def annual(abundance: pd.DataFrame, *, season: str | None = None) -> pd.DataFrame:
     """The estimates that stand for the whole stock, with one survey for each year.
 
@@ -59,7 +57,6 @@ def annual(abundance: pd.DataFrame, *, season: str | None = None) -> pd.DataFram
     return rows[~(rows["area_share"] < 1)]
 
 
-@sourced
 def year_to_year(abundance: pd.DataFrame) -> pd.DataFrame:
     """Split each change in the number of crabs between the catch per area and q.
 

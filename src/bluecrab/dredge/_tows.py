@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.frames import column_or, optional
-from bluecrab._estimators.numeric import Floats, Ints, fit_line, floats, positive, ratio
-from bluecrab._estimators.source import sourced
 from bluecrab.dredge._surveys import named, survey_key
 from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.frames import column_or, optional
+from bluecrab.numeric import Floats, Ints, fit_line, floats, positive, ratio
 
 DREDGE_WIDTH_M = 1.83
 AGE0_MAX_MM = 60.0
@@ -127,7 +126,6 @@ def _without_unsexed(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-@sourced
 def catches(
     tows: pd.DataFrame,
     crabs: pd.DataFrame | None = None,
@@ -184,7 +182,6 @@ def catches(
     return table if crabs is None else _without_unsexed(table)
 
 
-@sourced
 def replicate_correlation(catches: pd.DataFrame) -> pd.DataFrame:
     """The correlation of density between the first two tows at a station.
 

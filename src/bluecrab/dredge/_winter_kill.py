@@ -5,15 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.frames import column_or, optional
-from bluecrab._estimators.numeric import fit_line, floats
-from bluecrab._estimators.source import sourced
 from bluecrab.dredge._tows import AGE0_MAX_MM, find_tows
+from bluecrab.frames import column_or, optional
+from bluecrab.numeric import fit_line, floats
 
 _PAPERS_SIZES = {"small": AGE0_MAX_MM, "medium": 120.0, "large": np.inf}
 
 
-@sourced
 def winter_kill(
     tows: pd.DataFrame, crabs: pd.DataFrame, sizes: Mapping[str, float] = _PAPERS_SIZES
 ) -> pd.DataFrame:
@@ -35,7 +33,6 @@ def winter_kill(
     return table.assign(percent_dead=100 * table["dead"] / table["crabs"])
 
 
-@sourced
 def temperature_effect(winters: pd.DataFrame) -> pd.DataFrame:
     """Regress each size class's percent dead on temperature.
 

@@ -13,7 +13,7 @@ from bluecrab.figures import (
     synthesis,
     tagging,
 )
-from bluecrab.figures._canvas import display as display, png as png, short as short
+from bluecrab.figures._canvas import Drawing as Drawing, png as png, short as short, stamp
 from bluecrab.figures._charts import curves, forest
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "mortality",
     "recreational",
     "sliders",
+    "stamp",
     "stock",
     "survival",
     "synthesis",

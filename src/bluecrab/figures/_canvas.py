@@ -3,7 +3,6 @@
 A figure's label is its alt text.
 """
 
-import base64
 import io
 import warnings
 from collections.abc import Callable, Sequence
@@ -18,10 +17,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from bluecrab._estimators.source import chief, is_known, source_of
-from bluecrab._publishing import outputs
-from bluecrab._publishing.handoff import packed
-from bluecrab._publishing.words import words
+from bluecrab.words import words
 
 P = ParamSpec("P")
 MOST_PANELS = 12
@@ -50,9 +46,8 @@ _WHOSE = {"published": "published", "simulated": "simulated", "yours": "your"}
 
 
 class Drawing(Figure):
-    """A figure of our own making, which knows its source and shows itself without pyplot."""
+    """A figure of our own making, which shows itself without pyplot."""
 
-    source = ""
     what_if = False  # whether it shows what the data would give under another assumption
 
     def slider_html(self) -> str:
@@ -60,10 +55,6 @@ class Drawing(Figure):
 
     def _repr_png_(self) -> bytes:
         return png(self, dpi=100)
-
-    def _ipython_display_(self) -> None:
-        if self.axes:
-            display(self, self.source)
 
 
 def png(figure: Figure, dpi: int = _DPI) -> bytes:
@@ -78,49 +69,38 @@ def png(figure: Figure, dpi: int = _DPI) -> bytes:
     return image.getvalue()
 
 
-def display(
-    figure: Figure, source: str | None, label: str = "Figure", text: str = "", front: bool = False
-) -> None:
-    """Put a figure in a notebook: its image, then a caption that also carries any slider."""
-    from IPython import display as notebook  # a script that only draws need not load it
+def stamp(figure: Figure, source: str) -> None:
+    """Write inside a ``figure`` whose data it shows, so that the words go with the image.
 
-    if isinstance(figure, Drawing):
-        stamp(figure, source or "")
-    alt = str(figure.get_label())
-    bundle = {"image/png": base64.b64encode(png(figure)).decode(), "text/plain": alt}
-    size = {"width": round(figure.get_figwidth() * 100), "alt": alt}
-    notebook.display(bundle, metadata={"image/png": size}, raw=True)
-    slider = figure.slider_html() if isinstance(figure, Drawing) else ""
-    details = packed({"alt": alt, "front": front, "slider": slider, "source": chief(source or "")})
-    html, plain = outputs.caption(label, text, source, getattr(figure, "what_if", False))
-    outputs.show(
-        f'<figcaption data-bc="{details}" class="{outputs.PLAIN}">{html}</figcaption>', plain
-    )
+    ``source`` has any of ``published``, ``simulated`` and ``yours``, as
+    :meth:`bluecrab.tables.Data.sources` gives them.
 
-
-def stamp(where: Drawing | Axes, source: str) -> None:
-    """Write whose data are shown inside the image, if that is known, so that it goes with it."""
-    text = " and ".join(word for name, word in _WHOSE.items() if name in source)
-    text = f"{text.capitalize()} data" if text and is_known(source) else ""
+    Examples
+    --------
+    >>> from bluecrab import figures
+    >>> from bluecrab.tables import Data
+    >>> figure = figures.curves(Data()["exploitation"], "year", "u", ("Year", "u"))
+    >>> figures.stamp(figure, Data().sources("exploitation"))
+    >>> figure.texts[-1].get_text()
+    'Published data'
+    """
+    for old in [label for label in figure.texts if label.get_gid() == "source"]:
+        old.remove()
+    if not (whose := " and ".join(word for name, word in _WHOSE.items() if name in source)):
+        return
+    text = f"{whose.capitalize()} data"
     style: dict[str, Any] = {"fontsize": 9, "color": "#555555"}
     if "simulated" in source:
-        text = f"{text or 'Simulated data'}, not the bay"
+        text = f"{text}, not the bay"
         style |= {"color": "#B34700", "fontweight": "bold"}
-    if text and getattr(where, "what_if", False):
+    if getattr(figure, "what_if", False):
         text = f"What if? Based on {text.lower()}"
-    if isinstance(where, Axes):
-        where.set_title(text, loc="right", **style)
-        return
-    for old in [label for label in where.texts if label.get_gid() == "source"]:
-        old.remove()
-    where.source = source
-    if text:
-        bottom = 0.02 / where.get_figheight()
-        where.text(0.995, bottom, text, ha="right", va="bottom", gid="source", **style)
+    bottom = 0.02 / figure.get_figheight()
+    figure.text(0.995, bottom, text, ha="right", va="bottom", gid="source", **style)
 
 
 def drawing(draw: Callable[P, Figure]) -> Callable[P, Figure]:
-    """Draw in the book's style, and stamp the arguments' source. No rows give a blank figure."""
+    """Draw in the book's style. No rows give a blank figure."""
 
     @wraps(draw)
     def styled(*args: P.args, **kwargs: P.kwargs) -> Figure:
@@ -129,10 +109,7 @@ def drawing(draw: Callable[P, Figure]) -> Callable[P, Figure]:
         if given and isinstance(given[0], pd.DataFrame) and given[0].empty:
             return Drawing() if ax is None else _root(ax)
         with mpl.rc_context(_STYLE):
-            figure = draw(*args, **kwargs)
-            if isinstance(where := figure if ax is None else ax, Drawing | Axes):
-                stamp(where, source_of(*given))
-        return figure
+            return draw(*args, **kwargs)
 
     return styled
 

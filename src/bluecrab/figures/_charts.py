@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._estimators.numeric import floats
-from bluecrab._publishing.prose import listing
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._style import dots, line, log_axis, look, marks, whole_ticks
+from bluecrab.numeric import floats
+from bluecrab.prose import listing
 
 _MOST_ROWS = 60
 

@@ -96,7 +96,6 @@ def slide(
     figure = finish(ax, columns=4)
     for artist in hidden:  # only now, since the legend copies its artists' visibility
         artist.set_visible(False)
-    vars(ax)["what_if"] = True
     if not isinstance(figure, Drawing):  # on a caller's own axes there is no page to hold a slider
         return figure
     title = ax.set_title(textwrap.fill(says[start], 62), fontsize=10)

@@ -9,11 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from bluecrab._estimators.source import mark
+from bluecrab.bundle import ROOT
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._sketch import SHORE, WATER, crab
 from bluecrab.figures._style import COLOURS, GREY, PALE
-from bluecrab.tables import ROOT
 
 __all__ = ["bay", "life_cycle"]
 

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from bluecrab._estimators.frames import every_year
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._style import line, look, marks, whole_ticks
+from bluecrab.frames import every_year
 
 __all__: list[str] = []
 

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from bluecrab import dredge
-from bluecrab._estimators.frames import column_or, every_year
-from bluecrab._estimators.numeric import floats
 from bluecrab.dredge import AGE0_MAX_MM
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import curves
 from bluecrab.figures._field_work import dredging as field_work
 from bluecrab.figures._style import COLOURS, PALE, dots, line, look, marks, whole_ticks
+from bluecrab.frames import column_or, every_year
+from bluecrab.numeric import floats
 
 __all__ = [
     "abundance",

@@ -5,13 +5,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._publishing.words import words
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._style import PALE, look
+from bluecrab.words import words
 
 __all__ = ["overview", "worlds"]
 
-_VERDICTS = ["holds", "left out", "warns", "nearly holds", "rests on an assumption", "fails"]
+_VERDICTS = ["holds", "left out", "nearly holds", "rests on an assumption", "fails"]
 
 
 def _coverage_by_row(ax: Axes, labels: list[str]) -> None:

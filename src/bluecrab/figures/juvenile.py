@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.numeric import fit_line, floats
 from bluecrab.figures import _charts
 from bluecrab.figures._canvas import canvas, drawing, finish, name_ticks, panels, short
 from bluecrab.figures._field_work import cove as field_work
 from bluecrab.figures._style import COLOURS, PALE, dots, line, log_axis, look, whole_ticks
+from bluecrab.numeric import fit_line, floats
 
 __all__ = [
     "bias",

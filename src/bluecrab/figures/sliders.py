@@ -11,10 +11,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._publishing.prose import counted, interval, number, span
 from bluecrab.figures._canvas import canvas, drawing, short
 from bluecrab.figures._slider import Dial, slide
 from bluecrab.figures._style import COLOURS, PALE, dots, line, marks, whole_ticks
+from bluecrab.prose import counted, interval, number, span
 
 __all__ = [
     "catchability",

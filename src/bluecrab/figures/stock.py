@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._estimators.frames import every_year
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._charts import curves
 from bluecrab.figures._style import COLOURS, GREY, PALE, dots, line, marks, whole_ticks
+from bluecrab.frames import every_year
 from bluecrab.stock import Fit
 
 __all__ = [

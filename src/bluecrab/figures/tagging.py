@@ -4,9 +4,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bluecrab._estimators.numeric import floats
 from bluecrab.figures._canvas import drawing, finish, name_ticks, panels, short
 from bluecrab.figures._style import COLOURS, PALE, dots, line
+from bluecrab.numeric import floats
 from bluecrab.survival import Comparison, covariates_of
 
 __all__ = ["covariates", "groups"]

@@ -5,10 +5,9 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from bluecrab._estimators.numeric import Z95, Bools, Floats, floats, positive, ratio, t95
-from bluecrab._estimators.source import sourced
 from bluecrab.juvenile._decay import inflation, is_second
 from bluecrab.juvenile._emigration import seine_totals
+from bluecrab.numeric import Z95, Bools, Floats, floats, positive, ratio, t95
 
 _FAR = 25.0  # a log ratio that stands for infinity
 _RATIO = ["ratio", "lower", "upper"]
@@ -51,7 +50,6 @@ def _rate_ratio(stratum: pd.Series, first: Bools, count: Floats, effort: Floats)
     return [float(np.exp(end)) for end in (best, solve(reach), solve(-reach))]
 
 
-@sourced
 def outside_ratio(scrapes: pd.DataFrame) -> pd.DataFrame:
     """Tagged crabs per m² outside the release area over those inside, with 95% limits.
 
@@ -77,7 +75,6 @@ def outside_ratio(scrapes: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["cohort", *counts, *_RATIO])
 
 
-@sourced
 def night_ratio(emigration: pd.DataFrame) -> pd.DataFrame:
     """Crabs leaving per hour by night over those by day, for each origin, with 95% limits.
 

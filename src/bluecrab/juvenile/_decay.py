@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
-from bluecrab._estimators.frames import optional
-from bluecrab._estimators.numeric import (
+from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.frames import optional
+from bluecrab.numeric import (
     DAYS_PER_YEAR,
     Z95,
     Bools,
@@ -22,8 +23,6 @@ from bluecrab._estimators.numeric import (
     ratio,
     t95,
 )
-from bluecrab._estimators.source import sourced
-from bluecrab.errors import InputError, leave_out, warn
 
 FEWEST_DAYS = 3  # two days fix a line, but say nothing of whether it is one
 _BENT = 0.01  # the P value below which a cohort's rate is said to change
@@ -48,7 +47,6 @@ def inside_by_day(scrapes: pd.DataFrame) -> pd.DataFrame:
     return scrapes.assign(day=day, density=tagged / area)
 
 
-@sourced
 def daily_density(scrapes: pd.DataFrame) -> pd.DataFrame:
     """Tows, tagged crabs, mean density per m² with its SE, and area swept, by cohort and day.
 
@@ -158,7 +156,6 @@ def _fit(method: str, tows: pd.DataFrame, days: pd.DataFrame, sampled: pd.Series
     return fit.assign(days_used=fit.get("days_used", fit["days_sampled"]))
 
 
-@sourced
 def decay(
     scrapes: pd.DataFrame, *, methods: Sequence[str] = ("log_mean", "counts")
 ) -> pd.DataFrame:
@@ -244,7 +241,6 @@ def by_counts(rates: pd.DataFrame) -> pd.DataFrame:
     return rates[rates["method"] == method]
 
 
-@sourced
 def against_adults(rates: pd.DataFrame, *, adult_mortality: float | None = 0.9) -> pd.DataFrame:
     """Each cohort's best rate, also as a multiple of the adults' rate.
 

@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel
 
-from bluecrab._estimators.numeric import floats, poisson_limits, positive, ratio
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import leave_out
 from bluecrab.juvenile._decay import by_counts, inside_by_day
 from bluecrab.juvenile._molts import proportion
+from bluecrab.numeric import floats, poisson_limits, positive, ratio
 
 TIDE_HOURS = 12.42  # from one ebb to the next in the Chesapeake, which has two a day
 
@@ -20,7 +19,6 @@ def seine_totals(emigration: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return emigration.groupby(by, sort=False, as_index=False)[["minutes", "count"]].sum()
 
 
-@sourced
 def emigration_rates(emigration: pd.DataFrame) -> pd.DataFrame:
     """Crabs leaving per hour by cohort, tide and origin, with exact Poisson 95% limits.
 
@@ -32,7 +30,6 @@ def emigration_rates(emigration: pd.DataFrame) -> pd.DataFrame:
     return table.assign(per_hour=count / hours, lower=lower / hours, upper=upper / hours)
 
 
-@sourced
 def origin_ratio(emigration: pd.DataFrame) -> pd.DataFrame:
     """Hatchery over wild crabs an hour, for each cohort that counted both, with exact limits.
 
@@ -68,7 +65,6 @@ def _seen(emigration: pd.DataFrame, scrapes: pd.DataFrame, ebbs_a_day: float) ->
     return seen.join(cohorts, on="cohort")
 
 
-@sourced
 def emigration_share(
     emigration: pd.DataFrame,
     scrapes: pd.DataFrame,

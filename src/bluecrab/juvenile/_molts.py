@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.numeric import binomial_limits, fit_line, positive, ratio, t95
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
+from bluecrab.numeric import binomial_limits, fit_line, positive, ratio, t95
 
 
 def proportion(successes: ArrayLike, trials: ArrayLike) -> pd.DataFrame:
@@ -27,7 +26,6 @@ def proportion(successes: ArrayLike, trials: ArrayLike) -> pd.DataFrame:
     return pd.DataFrame({"estimate": ratio(k, n), "lower": lower, "upper": upper})
 
 
-@sourced
 def tag_retention(molts: pd.DataFrame) -> pd.DataFrame:
     """The share of tags kept through each molt, over all groups, with exact 95% limits.
 
@@ -48,7 +46,6 @@ def _growth(molts: pd.DataFrame) -> tuple[float, ...]:
     return len(molts), molts["percent"].median(), slope, slope - reach, slope + reach
 
 
-@sourced
 def growth(molts: pd.DataFrame) -> pd.DataFrame:
     """Percent growth per molt in each group, and its slope on the width before, with limits.
 
@@ -61,7 +58,6 @@ def growth(molts: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-@sourced
 def intermolt(molts: pd.DataFrame) -> pd.DataFrame:
     """Days between the ``molts`` of each group. A first molt, timed from capture, is left out."""
     later = molts.reindex(columns=["group", "molt", "days"]).dropna().query("molt > 1")

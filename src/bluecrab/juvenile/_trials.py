@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bluecrab._estimators.frames import stacked
-from bluecrab._estimators.numeric import Z95, Floats, binomial_limits, floats, positive, ratio
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
+from bluecrab.frames import stacked
+from bluecrab.numeric import Z95, Floats, binomial_limits, floats, positive, ratio
 
 
 def _groups(trials: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
@@ -46,7 +45,6 @@ def _curve(trial: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({**counts, "censored": censored, **limits})
 
 
-@sourced
 def kaplan_meier(trials: pd.DataFrame) -> pd.DataFrame:
     """Each group's survival curve, when some animals outlive the trial or leave it.
 
@@ -114,7 +112,6 @@ def _median(curve: pd.DataFrame) -> dict[str, object]:
     }
 
 
-@sourced
 def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
     """The day by which half of each group had died, with 95% limits, as R's ``survfit`` gives it.
 
@@ -150,7 +147,6 @@ def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"group": group, **_median(curve)} for group, curve in groups)
 
 
-@sourced
 def log_rank(trials: pd.DataFrame) -> pd.DataFrame:
     """The log-rank test of each pair of groups, with P also multiplied by the number of pairs.
 

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Floats
 from bluecrab.labs._key import Key, Task, Variables, key
+from bluecrab.numeric import Floats
 
 _MOST_NUMBERS = 1_000_000
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from bluecrab._publishing.prose import counted
 from bluecrab.errors import InputError
 from bluecrab.labs._answers import (
     Unusable,
@@ -19,6 +18,7 @@ from bluecrab.labs._answers import (
     shown,
 )
 from bluecrab.labs._key import Task, key
+from bluecrab.prose import counted
 
 RIGHT, BLANK = "right.", "still blank."
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from bluecrab._publishing.contents import CHAPTERS
+from bluecrab.chapters import CHAPTERS
 from bluecrab.errors import InputError
 from bluecrab.labs._key import EDITION, Key, key
 from bluecrab.labs._write import lab_cells

@@ -12,7 +12,8 @@ from typing import Any
 
 import jupytext
 
-from bluecrab._publishing.contents import BOOK, CHAPTERS
+from bluecrab.bundle import BOOK
+from bluecrab.chapters import CHAPTERS
 from bluecrab.errors import InputError, one_of
 from bluecrab.labs._exercises import Exercise, code_of, split
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pybtex.database import parse_file
 
-from bluecrab._publishing.contents import BOOK
+from bluecrab.bundle import BOOK
 
 INSTALL = (
     "This notebook needs the `bluecrab` package. In a copy of its repository, run "

@@ -12,7 +12,7 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from bluecrab._publishing.contents import CHAPTERS
+from bluecrab.chapters import CHAPTERS
 from bluecrab.errors import InputError
 from bluecrab.labs._exercises import draws
 from bluecrab.labs._key import Key, Task, Variables, key, run

@@ -7,10 +7,9 @@ import pandas as pd
 from scipy.special import ndtr
 
 from bluecrab import baranov, survival
-from bluecrab._estimators.numeric import Z95, floats
-from bluecrab._estimators.source import sourced
-from bluecrab._estimators.text import ranges
 from bluecrab.errors import InputError, leave_out
+from bluecrab.numeric import Z95, floats
+from bluecrab.text import ranges
 
 _YEARLY = ("S(t)f(t)", "S(t)f(.)")  # the models in which each year has its own survival
 
@@ -67,7 +66,6 @@ def _too_many_returns(comparison: survival.Comparison, table: pd.DataFrame) -> p
     return pd.Series(chance < survival.REJECTED) & comparison.mixed
 
 
-@sourced
 def direct(
     study: survival.Study | survival.Comparison,
     exploitation: pd.DataFrame,
@@ -150,7 +148,6 @@ def direct(
     return table
 
 
-@sourced
 def yearly(
     study: survival.Study | survival.Comparison | None,
     exploitation: pd.DataFrame,

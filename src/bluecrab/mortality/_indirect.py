@@ -14,8 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.numeric import Floats, floats, positive
-from bluecrab._estimators.source import sourced
+from bluecrab.numeric import Floats, floats, positive
 
 
 def weight_at_width(width_mm: ArrayLike) -> Floats:
@@ -140,7 +139,6 @@ _LATER: list[Callable[..., Floats]] = [then_longevity, then_growth, hamel_cope]
 _CONSTANTS = {"charnov_maturity": (1.65, 2.20), "charnov_growth": (1.50, 1.65)}
 
 
-@sourced
 def indirect(life_history: pd.DataFrame, *, blue_crab: bool = True) -> pd.DataFrame:
     """Each life-history method's lowest and highest M, over the ranges of its inputs.
 
@@ -188,7 +186,6 @@ def indirect(life_history: pd.DataFrame, *, blue_crab: bool = True) -> pd.DataFr
     return pd.DataFrame(rows, columns=["method", "low", "high", "later_work", "missing"])
 
 
-@sourced
 def overlap(ranges: pd.DataFrame) -> pd.DataFrame:
     """How many ranges cover each stretch of M (Hewitt et al. 2007, Figure 1).
 

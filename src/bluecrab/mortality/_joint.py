@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, survival
-from bluecrab._estimators.numeric import Floats, floats, positive
-from bluecrab._estimators.result import Result
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, leave_out
 from bluecrab.mortality._direct import annual_models
+from bluecrab.numeric import Floats, floats, positive
+from bluecrab.summary import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +51,6 @@ class Joint(Result):
     def _summary(self) -> tuple[str, pd.DataFrame]:
         return f"One M per year, from tags and {len(self.years)} years of u.", self.table()
 
-    @sourced
     def table(self) -> pd.DataFrame:
         """The estimate, its limits, the reporting rate, ĉ and the test of fit, as one row."""
         names = ["M", "lower", "upper", "reporting_rate", "c_hat", "p_value"]
@@ -87,7 +85,6 @@ def _fault(fit: survival.Exploited) -> str:
     return "The tags show no survivor." if np.isinf(fit.M) else ""
 
 
-@sourced
 def joint(
     study: survival.Study | survival.Comparison,
     exploitation: pd.DataFrame,

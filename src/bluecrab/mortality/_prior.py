@@ -5,10 +5,9 @@ from inspect import signature
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Z95, positive
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import leave_out
 from bluecrab.mortality import _indirect
+from bluecrab.numeric import Z95, positive
 
 LONGEVITY_SD = 0.31  # of ln M about 5.40 over the greatest age (Hamel and Cope 2022)
 # Asymptotic size and temperature are used only beside K, so they have no vote of their own.
@@ -20,7 +19,6 @@ _TRAITS = {
 }
 
 
-@sourced
 def prior_weights(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> pd.DataFrame:
     """Each method's part in the combined prior: its ``traits, weight, median, log_sd``.
 
@@ -41,7 +39,6 @@ def prior_weights(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> p
     )
 
 
-@sourced
 def priors(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> pd.DataFrame:
     """Two lognormal priors for M. One that lacks its inputs is left out, with a warning.
 

@@ -12,10 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.numeric import Floats, floats, positive
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import leave_out
 from bluecrab.mortality._indirect import lorenzen, weight_at_width
+from bluecrab.numeric import Floats, floats, positive
 
 
 def gislason(
@@ -49,7 +48,6 @@ def charnov_length(
     return floats(positive("k_per_year", k_per_year) * grown**-1.5)
 
 
-@sourced
 def by_size(
     life_history: pd.DataFrame,
     *,

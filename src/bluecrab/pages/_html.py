@@ -7,9 +7,8 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from bluecrab._publishing.outputs import PLAIN
-from bluecrab._publishing.prose import counted, number
-from bluecrab._publishing.words import HEADERS, words
+from bluecrab.prose import counted, number
+from bluecrab.words import HEADERS, words
 
 _CODED = {"group", "method", "size", "parameter", "statistic", "study", "catchability", "basis"}
 _DIGITS = dict.fromkeys(["neg2loglik", "aic", "delta", "deviance", "chi_square"], 2)
@@ -100,16 +99,12 @@ def folded(summary: str, content: str) -> str:
 
 
 def table(
-    frame: pd.DataFrame,
-    heading: str,
-    names: Mapping[str, str],
-    fold: bool,
-    percent: Collection[str],
+    frame: pd.DataFrame, names: Mapping[str, str], fold: bool = False, percent: Collection[str] = ()
 ) -> str:
-    """``heading`` is HTML, a caption. Long tables are folded away."""
+    """The rows of ``frame``. A long table is folded away."""
     silent = [name for name in _REMARKS if name in frame and not frame[name].astype(bool).any()]
     frame = frame.drop(columns=[*silent, "source"], errors="ignore")
-    body = grid(frame, names, percent) if len(frame) else "<p>These data give no rows.</p>"
-    if len(frame) > _OPEN_ROWS or (fold and len(frame)):
-        body = folded(f"Show the table ({counted(len(frame), 'row')})", body)
-    return f'<div class="bc-table {PLAIN}"><p class="bc-caption">{heading}</p>{body}</div>'
+    body = grid(frame, names, percent)
+    if len(frame) > _OPEN_ROWS or fold:
+        return folded(f"Show the table ({counted(len(frame), 'row')})", body)
+    return body

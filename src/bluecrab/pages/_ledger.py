@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bluecrab._publishing.outputs import PLAIN
-from bluecrab._publishing.prose import number
-from bluecrab._publishing.words import PAPERS
 from bluecrab.ledger import KINDS, STATUSES
-from bluecrab.pages._html import folded, grid
+from bluecrab.pages._html import grid
+from bluecrab.prose import number
+from bluecrab.words import PAPERS
 
 _STATUSES = {status: status.replace("_", " ") for status in STATUSES}
 # A reproduced entry is counted under its kind, and any other under its status.
@@ -36,7 +35,7 @@ _VERDICTS = {
 
 
 def _box(content: str, style: str = "") -> str:
-    return f'<div class="bc-table {style} {PLAIN}">{content}</div>'
+    return f'<div class="bc-table {style} tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
 def tally(rows: pd.DataFrame) -> str:
@@ -112,19 +111,6 @@ def _differences(rows: pd.DataFrame) -> str:
         f"<p>{escape(str(note))}</p></div>"
         for note, alike in sorted(rows.groupby("note", sort=False), key=_slight)
     )
-
-
-def chapter(rows: pd.DataFrame) -> str:
-    """The tally, then each difference with its reason, then the rest folded away."""
-    parts = [tally(rows)]
-    for status, text in _STATUSES.items():
-        chosen = rows[rows["status"] == status]
-        if status in ("failed", "differs"):
-            parts.append(_differences(chosen))
-        elif len(chosen):
-            extra = ["kind", "note"] if status == "reproduced" else ["note"]
-            parts.append(folded(f"{text.capitalize()} ({len(chosen)})", _entries(chosen, *extra)))
-    return _box("".join(parts), "bc-ledger")
 
 
 def selection(rows: pd.DataFrame, ids: Sequence[str]) -> pd.DataFrame:

@@ -1,5 +1,8 @@
 """One chapter's link to its data, its reader and its result files."""
 
+import base64
+import sys
+import warnings
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
@@ -7,33 +10,28 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from IPython import get_ipython
 from matplotlib.figure import Figure
 
-from bluecrab import ledger
-from bluecrab._estimators.result import Result
-from bluecrab._estimators.source import chief, source_of, with_source
-from bluecrab._publishing import outputs
-from bluecrab._publishing.files import EXAMPLES, column_kinds, write_result
-from bluecrab._publishing.handoff import hidden
-from bluecrab.errors import InputError
-from bluecrab.figures import display
+from bluecrab import figures, ledger, outputs
+from bluecrab.errors import DataWarning, InputError
 from bluecrab.pages import _html, _ledger
+from bluecrab.results import EXAMPLES, column_kinds, write_result
+from bluecrab.summary import Result
 from bluecrab.survival import Study
-from bluecrab.tables import PARAMETERS, Data
+from bluecrab.tables import PARAMETERS, Data, chief
+from bluecrab.words import SOURCES
 
 
 class LedgerError(AssertionError):
     """A printed number is not what the ledger says it should be."""
 
 
-def _share(kind: str, content: object) -> None:
-    outputs.show(hidden(kind, content), "")
-
-
 class Page:
-    """Shows a chapter's prose, tables and figures, each with the source of its data.
+    """Shows and saves a chapter's prose, tables and figures, each with the source of its data.
 
-    Text is shown as it is, with no markup, so that a name from a user's file stays a name.
+    Text is shown as it is, with no markup, so that a name from a user's file stays a name. In a
+    notebook, the page also shows a figure that ends a cell, and each warning about the data.
 
     Parameters
     ----------
@@ -45,6 +43,19 @@ class Page:
         The folder for result files. Without one, none is written.
     variables
         The notebook's variables. A number or text under a parameter's name sets that parameter.
+
+    Attributes
+    ----------
+    data : Data
+        The folder's tables and settings.
+
+    Examples
+    --------
+    >>> from bluecrab.pages import Page
+    >>> page = Page("mortality")
+    >>> page.about("exploitation")
+    >>> page.whose
+    'the published'
     """
 
     def __init__(
@@ -54,38 +65,78 @@ class Page:
         out_dir: str | Path | None = None,
         variables: Mapping[str, object] | None = None,
     ):
-        given = {
-            n: v
-            for n, v in (variables or {}).items()
-            if n in PARAMETERS and isinstance(v, Real | str)
-        }
-        self.chapter, self.data = chapter, Data(data_dir, given)
-        self._out = None if out_dir is None else Path(str(out_dir)).expanduser().resolve()
-        if data_dir is not None and self._out == Path(data_dir).expanduser().resolve():
+        named = ((name, (variables or {}).get(name)) for name in PARAMETERS)
+        given = {name: value for name, value in named if isinstance(value, Real | str)}
+        # Papermill turns a folder named 2027 into a number.
+        data, out = (x if x is None else Path(str(x)).expanduser() for x in (data_dir, out_dir))
+        if data and out and data.resolve() == out.resolve():
             raise InputError("out_dir would write among the inputs. Choose another folder")
+        self.chapter, self.data, self._out = chapter, Data(data, given), out and out.resolve()
+        self.source = ""
         self._counts: Counter[str] = Counter()
+        self._told: set[str] = set()
+        if shell := get_ipython():
+            shell.display_formatter.ipython_display_formatter.for_type(figures.Drawing, self.show)
+            warnings.simplefilter("always", DataWarning)
+            warnings.showwarning = self._show_warning
 
-    def _label(self, kind: str, caption: str) -> str:
-        """With no caption there is no number either: the rendered page adds both."""
-        self._counts[kind] += bool(caption)
-        return f"{kind} {self._counts[kind]}" if caption else kind
+    def about(self, *tables: str | pd.DataFrame) -> None:
+        """Say what the outputs that follow rest on, until this is called again.
+
+        Each of the ``tables`` is the name of one in the folder, or a table with a column
+        ``source``, or else one of the words ``published``, ``simulated`` and ``yours``. With
+        none, what follows rests on no data.
+        """
+        parts = [
+            " ".join(table["source"].unique())
+            if isinstance(table, pd.DataFrame)
+            else (table if table in SOURCES else self.data.sources(table))
+            for table in tables
+        ]
+        self.source = " ".join(sorted(set(" ".join(parts).split())))
+
+    @property
+    def whose(self) -> str:
+        """Whose the data in hand are, as "your", "the simulated" or "the published"."""
+        return "your" if chief(self.source) == "yours" else f"the {chief(self.source)}"
+
+    def _show_warning(self, message: Any, category: Any, *place: Any, **_: Any) -> None:
+        if not issubclass(category, DataWarning):
+            sys.stderr.write(warnings.formatwarning(message, category, *place[:2]))
+        elif (text := str(message)) not in self._told:
+            self._told.add(text)
+            outputs.emit({"kind": "note", "text": text, "warns_of": chief(self.source)})
 
     def say(self, *sentences: str) -> None:
         """Show ``sentences`` that depend on the data as a paragraph, skipping empty ones."""
         if text := " ".join(filter(None, sentences)):
-            outputs.show(outputs.paragraph(text), text)
+            outputs.emit({"kind": "prose", "text": text})
 
     def note(self, text: str) -> None:
         """Show ``text`` as a caution, or as what a section needs that the data lack."""
-        outputs.show(outputs.paragraph(text, "bc-note"), text)
+        outputs.emit({"kind": "note", "text": text})
 
-    def finding(self, text: str, result: object = None) -> None:
-        """Say the chapter's main result.
-
-        If the ``result`` that ``text`` is about rests on your data, the front page repeats it.
-        """
+    def finding(self, text: str) -> None:
+        """Say the chapter's main result. If it rests on your data, the front page repeats it."""
         self.say(text)
-        _share("finding", [text, chief(source_of(result))])
+        outputs.emit({"kind": "finding", "text": text, "source": chief(self.source)})
+
+    def _captioned(self, kind: str, text: str, source: str, **parts: Any) -> None:
+        """With no caption there is no number either: the built page adds both."""
+        item = {"kind": kind, "label": f"{kind}.", "text": text, "source": source, **parts}
+        outputs.emit(outputs.numbered(item, self._counts) if text else item)
+
+    def _figure(self, figure: Figure, caption: str) -> None:
+        drawn = isinstance(figure, figures.Drawing)
+        if drawn:
+            figures.stamp(figure, self.source)
+        alt, png = str(figure.get_label()), base64.b64encode(figures.png(figure)).decode()
+        size = {"width": round(figure.get_figwidth() * 100), "alt": alt}
+        outputs.show({"image/png": png, "text/plain": alt}, metadata={"image/png": size})
+        slider = figure.slider_html() if isinstance(figure, figures.Drawing) else ""
+        self._captioned(
+            "Figure", caption, self.source, alt=alt, slider=slider, what_if=bool(slider)
+        )
 
     def show(
         self,
@@ -96,17 +147,15 @@ class Page:
         names: Mapping[str, str] | None = None,
         percent: Collection[str] = (),
         fold: bool = False,
-        front: bool = False,
-        save: str = "",
     ) -> None:
-        """Show a figure, a table or a result, with its source, unless it is empty.
+        """Show a figure, a table or a result, unless it is empty.
 
         Parameters
         ----------
         result
-            What to show.
+            What to show. A table with a column ``source`` is labelled by that.
         caption
-            Plain text. By default, the rendered page takes the cell's ``caption``.
+            Plain text. By default, the built page takes the cell's ``caption``.
         columns
             The columns of a table to show, separated by spaces. By default, all.
         names
@@ -115,52 +164,29 @@ class Page:
             Columns of fractions to show as percentages.
         fold
             Whether the table starts closed. A long one always does.
-        front
-            Whether to repeat a figure on the front page.
-        save
-            The name of a result file for the whole table.
         """
-        source = source_of(result)
         if isinstance(result, Study):
             names = {label: label for label in result.periods}
         if isinstance(result, Result):
             title, result = result._summary()
             caption = f"{caption} {title}" if caption else ""
         if isinstance(result, pd.DataFrame) and len(result):
-            if save:
-                self.save(save, result)
+            source = " ".join(result["source"].unique()) if "source" in result else self.source
             shown = result[columns.split()] if columns else result
-            self.table(shown, caption, source, names=names, percent=percent, fold=fold)
+            body = _html.table(shown, names or {}, fold, percent)
+            self._captioned("Table", caption, " ".join(sorted(set(source.split()))), body=body)
         elif isinstance(result, Figure) and result.axes:
-            self.figure(result, caption, source, front=front)
-
-    def table(
-        self,
-        frame: pd.DataFrame,
-        caption: str,
-        source: str | None,
-        *,
-        names: Mapping[str, str] | None = None,
-        percent: Collection[str] = (),
-        fold: bool = False,
-    ) -> None:
-        """Show ``frame`` as resting on ``source``, even if it is empty.
-
-        ``caption``, ``names``, ``percent`` and ``fold`` are as in :meth:`show`.
-        """
-        html, text = outputs.caption(self._label("Table", caption), caption, source)
-        outputs.show(_html.table(frame, html, names or {}, fold, percent), text)
-
-    def figure(
-        self, figure: Figure, caption: str, source: str | None, *, front: bool = False
-    ) -> None:
-        """Show ``figure`` as resting on ``source``. ``caption`` and ``front`` are as in show."""
-        display(figure, source, self._label("Figure", caption), caption, front=front)
+            self._figure(result, caption)
 
     def save(self, name: str, frame: pd.DataFrame, source: str | None = None) -> None:
-        """Make ``frame`` the result file ``name``.csv. ``source`` overrides the table's own."""
-        table = frame.assign(source=source) if source else with_source(frame)
-        table = table.drop(columns="source").assign(source=table["source"].map(chief))
+        """Make ``frame`` the result file ``name``.csv.
+
+        Its rows rest on ``source``, or else on its own column of that name, or else on what the
+        page is :meth:`about`.
+        """
+        if source or "source" not in frame:
+            frame = frame.assign(source=source or self.source or "yours")
+        table = frame.drop(columns="source").assign(source=frame["source"].map(chief))
         if not self._out:
             return
         parts = {name: table}
@@ -170,7 +196,7 @@ class Page:
             parts = {file: rows for file, rows in parts.items() if len(rows)}
         for file, rows in parts.items():
             write_result(rows, self._out / f"{file}.csv")
-            _share("saved", {file: column_kinds(rows)})
+            outputs.emit({"kind": "saved", "file": file, "columns": column_kinds(rows)})
 
     def save_all(self, **tables: pd.DataFrame | Result | None) -> None:
         """Save each of the ``tables`` that has rows, as the result file of its keyword's name."""
@@ -180,7 +206,7 @@ class Page:
                 self.save(name, table)
 
     def ledger(
-        self, values: Mapping[str, Any], *, unused: Collection[str] = (), show: Sequence[str] = ()
+        self, values: Mapping[str, Any], *, unused: Collection[str] = (), show: Sequence[str]
     ) -> None:
         """Judge every entry of the chapter's ledger, and fail if one is not as it should be.
 
@@ -191,7 +217,7 @@ class Page:
         unused
             Published tables that this run did not use.
         show
-            The ids of a few entries for a small table. By default, all are listed.
+            The ids of a few entries, for a small table.
         """
         rows = ledger.judge(
             ledger.entries(self.chapter),
@@ -199,11 +225,9 @@ class Page:
             lambda name: name not in unused and self.data.source(name) == "published",
         )
         self.save("ledger", rows.drop(columns="weighty"))
-        if show:
-            self.table(_ledger.selection(rows, show), "", None)
-        else:
-            outputs.show(_ledger.chapter(rows), rows["status"].value_counts().to_string())
-        _share("ledger", rows.to_dict("list"))
+        self._captioned("Table", "", "", body=_html.table(_ledger.selection(rows, show), {}))
+        known = rows.astype(object).where(rows.notna(), None)  # JSON has no NaN
+        outputs.emit({"kind": "ledger", "rows": known.to_dict("list")})
         if len(failed := rows[rows["status"] == "failed"]):
             lines = [f"{r.id}: printed {r.printed}. {r.note}" for r in failed.itertuples()]
             raise LedgerError("\n".join([f"{len(lines)} ledger entries failed", *lines]))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bluecrab._estimators.numeric import Z95, Bools, Floats, Ints, floats, ratio, root
+from bluecrab.numeric import Z95, Bools, Floats, Ints, floats, ratio, root
 from bluecrab.recreational import _cautions
 from bluecrab.recreational._matched import Matched, matched
 from bluecrab.recreational._season import fit_season, season_of_year

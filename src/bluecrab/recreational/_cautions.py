@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Bools, Floats, floats
+from bluecrab.numeric import Bools, Floats, floats
 from bluecrab.recreational._season import Season
 from bluecrab.recreational._tally import MATCHED, Tally
 

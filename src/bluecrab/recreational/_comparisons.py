@@ -5,15 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import floats, positive, ratio
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
+from bluecrab.numeric import floats, positive, ratio
 from bluecrab.recreational._harvest import Harvest
 
 GUIDELINE_PERCENT = 8.0  # of the commercial males, in the Chesapeake (Semmler et al., Discussion)
 
 
-@sourced
 def ratios_in(result: Harvest, month: int = 8) -> pd.DataFrame:
     """Each area's ratio of recreational to commercial harvest, with a column for each method.
 
@@ -33,7 +31,6 @@ def verdicts(lower: pd.Series, upper: pd.Series, guideline: float) -> list[str]:
     return list(np.select(cases, ["above", "below", "cannot be told apart"], "no estimate"))
 
 
-@sourced
 def shares(
     result: Harvest,
     *,
@@ -75,7 +72,6 @@ def shares(
     return table
 
 
-@sourced
 def other_landings(result: Harvest, commercial: pd.DataFrame) -> pd.DataFrame:
     """The total in crabs, if the ratios of ``result`` held in each year of ``commercial``.
 
@@ -89,7 +85,6 @@ def other_landings(result: Harvest, commercial: pd.DataFrame) -> pd.DataFrame:
     return table.assign(percent_of_commercial=100 * ratio(table["harvest"], table["commercial"]))
 
 
-@sourced
 def unreported_rewards(
     result: Harvest,
     withheld: Sequence[float] = (0, 0.05, 0.1, 0.2, 0.3),

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Seed, positive, ratio
-from bluecrab._estimators.result import Result
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import leave_out, one_of, warn
+from bluecrab.numeric import Seed, positive, ratio
 from bluecrab.recreational._analysis import Fit, analyse
 from bluecrab.recreational._reporting import given_rates, rates_in_use
 from bluecrab.recreational._returns import WINDOW_DAYS, first_returns, study_year
 from bluecrab.recreational._tally import Choices, Tally, chosen
+from bluecrab.summary import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +55,6 @@ def _by_area(tally: Tally, method: str, fit: Fit) -> pd.DataFrame:
     )
 
 
-@sourced
 def harvest(
     releases: pd.DataFrame,
     recaptures: pd.DataFrame,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from bluecrab._estimators.numeric import Bools, Floats, floats, ratio
+from bluecrab.numeric import Bools, Floats, floats, ratio
 from bluecrab.recreational._reporting import area_weights, reporting_rate
 from bluecrab.recreational._season import Season
 from bluecrab.recreational._tally import Choices, Tally, nearest_month

@@ -6,15 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bluecrab._estimators.numeric import positive
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
+from bluecrab.numeric import positive
 
 MONTH_DAYS = 30
 MOLTS_PER_MONTH = 0.153  # the middle of the paper's range, 0.107 to 0.199
 
 
-@sourced
 def degree_days(releases: pd.DataFrame, celsius: Mapping[int, float], *, base: float) -> pd.Series:
     """Degree-days above ``base`` °C in the 30 days after each of the ``releases``.
 
@@ -36,7 +34,6 @@ def degree_days(releases: pd.DataFrame, celsius: Mapping[int, float], *, base: f
     return pd.to_datetime(releases["date"]).map(after).rename("degree_days")
 
 
-@sourced
 def molting(
     releases: pd.DataFrame,
     *,

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.numeric import Floats, binomial_limits, floats, positive, ratio
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, refuse, warn
+from bluecrab.numeric import Floats, binomial_limits, floats, positive, ratio
 from bluecrab.recreational._returns import SECTORS, dated, first_returns
 
 COUNTS = ["standard_returned", "standard_tags", "high_returned", "high_reward_tags"]
@@ -57,7 +56,6 @@ def _counted(releases: pd.DataFrame, returns: pd.DataFrame, by: list[str]) -> pd
     return table.groupby(by)[COUNTS].sum()
 
 
-@sourced
 def reporting_rates(releases: pd.DataFrame, recaptures: pd.DataFrame) -> pd.DataFrame:
     """The reporting ``rate`` of each sector in each year of release, with any ``flag``.
 
@@ -76,7 +74,6 @@ def reporting_rates(releases: pd.DataFrame, recaptures: pd.DataFrame) -> pd.Data
     return table.assign(rate=np.where(rate > 0, rate, np.nan), flag=flag).reset_index()
 
 
-@sourced
 def reporting_by(releases: pd.DataFrame, recaptures: pd.DataFrame, column: str) -> pd.DataFrame:
     """The reporting ``rate`` of all sectors together, by year and a ``column`` of the releases.
 

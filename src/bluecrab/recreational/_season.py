@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize, special
 from scipy.sparse.csgraph import connected_components
 
-from bluecrab._estimators.numeric import Bools, Floats, Ints, floats
+from bluecrab.numeric import Bools, Floats, Ints, floats
 
 STEP = 1.5  # the prior SD of the change in ln g from one month to the next: a weak restraint
 _DIFFERS = 0.05  # the P value below which the years are said to have different seasons

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from bluecrab._estimators.numeric import Bools, Floats, Ints, floats, ratio
 from bluecrab.errors import InputError
+from bluecrab.numeric import Bools, Floats, Ints, floats, ratio
 from bluecrab.recreational._reporting import reporting_rate
 from bluecrab.recreational._returns import SECTORS, TAGS, WINDOW_DAYS, dated, donors
 

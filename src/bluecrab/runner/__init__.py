@@ -1,3 +1,1 @@
-"""Run the chapters, render the book and write the results. The command line is the interface."""
-
-__all__: list[str] = []
+"""Run the chapters on a data folder, and put their output in place of the last run's."""

@@ -7,7 +7,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
 from bluecrab._publishing.handoff import data_warnings, revealed
-from bluecrab._publishing.outputs import paragraph
+from bluecrab.outputs import paragraph
 from bluecrab.tables import Value
 
 

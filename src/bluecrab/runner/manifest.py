@@ -7,12 +7,12 @@ from datetime import datetime
 from pathlib import Path
 
 from bluecrab.errors import InputError
+from bluecrab.results import RECORD
 from bluecrab.tables import checksum
 
 FOLDERS = ("html", "notebooks", "results")
 FILES = ("book.pdf", "brief.html", "warnings.html")
 MANIFEST = ".bluecrab-files.json"
-RECORD = Path("results", "run.json")
 
 
 def _is_output(path: Path) -> bool:

@@ -7,7 +7,6 @@ still in ``new/`` marks an exchange that was cut short, and says how to undo it.
 
 import os
 import shutil
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
@@ -15,12 +14,13 @@ from itertools import count
 from pathlib import Path
 from secrets import token_hex
 
-from bluecrab._publishing.handoff import SITE_MARK
-from bluecrab._publishing.prose import listing
+from filelock import FileLock, Timeout
+
 from bluecrab.errors import InputError
+from bluecrab.prose import listing
 from bluecrab.runner import manifest
-from bluecrab.runner.interrupts import uninterrupted
 from bluecrab.runner.manifest import FOLDERS, MANIFEST
+from bluecrab.site import SITE_MARK
 from bluecrab.tables import checksum
 
 _SCRATCH = ".bluecrab-"
@@ -65,9 +65,13 @@ def _cut_short(scratch: Path) -> bool:
     return not current.exists() or current.stat().st_mtime <= staged.stat().st_mtime
 
 
-def half_written(out: Path) -> bool:
-    """Whether the folder ``out`` holds a mixture of two runs."""
-    return any(map(_cut_short, _leftovers(out)))
+def refuse_half_written(out: Path) -> None:
+    """Raise an error if the folder ``out`` holds a mixture of two runs."""
+    if any(map(_cut_short, _leftovers(out))):
+        raise InputError(
+            f"--since {out}: a run was killed while writing there, so it mixes two runs. "
+            "The next run with that folder as its --out will restore it"
+        )
 
 
 def _undo(scratch: Path) -> list[str]:
@@ -102,30 +106,9 @@ def _kept(file: Path, copy: Path) -> str:
     return f"{file} was changed after bluecrab wrote it. That version is kept as {copy.name}."
 
 
-@contextmanager
-def _locked(out: Path) -> Iterator[None]:
-    """Hold ``out`` against other runs. The system lets go of it however this process ends."""
-    busy = InputError(
-        f"another bluecrab run is writing to {out}. Wait for it to end, or choose another --out"
-    )
-    with ExitStack() as held:
-        if sys.platform == "win32":
-            flags = os.O_CREAT | os.O_EXCL | os.O_TEMPORARY
-            try:
-                held.callback(os.close, os.open(out / f"{_SCRATCH}lock", flags))
-            except FileExistsError:
-                raise busy from None
-        else:
-            import fcntl
-
-            held.callback(os.close, folder := os.open(out, os.O_RDONLY))
-            try:
-                fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise busy from None
-            except OSError:
-                pass  # some network drives have no locks, which is no reason to refuse them
-        yield
+def _unlink(lock: Path) -> None:
+    with suppress(OSError):  # Windows refuses while it is held, and filelock then removes it
+        lock.unlink()
 
 
 def _remove_if_empty(folders: Iterable[Path]) -> None:
@@ -163,18 +146,24 @@ def claim(
         if path.exists() and not path.is_dir():
             raise InputError(f"--out needs {path} to be a folder, but it is a file")
     created = [folder for folder in (out, *out.parents) if not folder.exists()]
+    lock = out / f"{_SCRATCH}lock"
     with ExitStack() as held:
         try:
             out.mkdir(parents=True, exist_ok=True)
-            held.enter_context(_locked(out))
             held.callback(_remove_if_empty, created)
+            held.enter_context(FileLock(lock, timeout=0))
+            held.callback(_unlink, lock)
             for folder in filter(Path.is_dir, (out, *(out / name for name in FOLDERS))):
                 _scratch(folder).rmdir()
+        except Timeout:
+            raise InputError(
+                f"another bluecrab run is writing to {out}. Wait, or choose another --out"
+            ) from None
         except OSError as error:
             raise InputError(
                 f"--out {out} cannot be written to ({error.strerror}). Choose another folder"
             ) from None
-        if half_written(out):
+        if any(map(_cut_short, _leftovers(out))):
             tell(f"The last run was killed while writing to {out}. Restoring the one before it.")
         for line in [line for scratch in _leftovers(out) for line in _clear(scratch)]:
             tell(line)
@@ -215,20 +204,19 @@ def publish(new: Path, out: Path) -> list[str]:
     files = _files_in(new)
     old = _refuse_others(out, files)
     kept = {out / path: _spare_name(out / path) for path in manifest.edited(out)}
-    with uninterrupted():
-        scratch = _scratch(out)
-        try:
-            # Copy to the destination's disk first, so that the exchange itself is only renaming.
-            staged = shutil.copytree(new, scratch / "new")
-            manifest.write(staged, files)
-            for file, copy in kept.items():
-                shutil.copy2(file, copy)
-            _exchange(out, scratch, old, files)
-        except (OSError, InputError):
-            for copy in kept.values():
-                copy.unlink(missing_ok=True)
-            raise
-        finally:
-            _clear(scratch)
-        _remove_if_empty({out / parent for path in old for parent in path.parents[:-1]})
+    scratch = _scratch(out)
+    try:
+        # Copy to the destination's disk first, so that the exchange itself is only renaming.
+        staged = shutil.copytree(new, scratch / "new")
+        manifest.write(staged, files)
+        for file, copy in kept.items():
+            shutil.copy2(file, copy)
+        _exchange(out, scratch, old, files)
+    except (OSError, InputError):
+        for copy in kept.values():
+            copy.unlink(missing_ok=True)
+        raise
+    finally:
+        _clear(scratch)  # which undoes an exchange that was cut short
+    _remove_if_empty({out / parent for path in old for parent in path.parents[:-1]})
     return [_kept(file, copy) for file, copy in kept.items()] + _removal(old, files)

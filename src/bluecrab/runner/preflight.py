@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from bluecrab._analyses.checks import check
-from bluecrab._publishing.contents import CHAPTERS
+from bluecrab.chapters import CHAPTERS, reads
 from bluecrab.errors import InputError, refuse
-from bluecrab.runner.parameters import reads
+from bluecrab.runner.checks import check
 from bluecrab.tables import GROUPS, Data, Report, Value, what_to_add
 
 

@@ -2,18 +2,15 @@
 
 import pandas as pd
 
-from bluecrab._estimators.source import simulated
-from bluecrab.tables import ROOT
+from bluecrab.bundle import ROOT
 
 _EXCUSES = {
     "near": "nearly holds",
     "withheld": "left out",
-    "warns": "warns",
     "assumption": "rests on an assumption",
 }
 
 
-@simulated
 def intervals(*topics: str) -> pd.DataFrame:
     """Bias and coverage of each estimate and method, in worlds whose truth is known.
 

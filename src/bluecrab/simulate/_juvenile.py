@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import juvenile
-from bluecrab._estimators.numeric import Floats, Ints, Seed, floats, positive
-from bluecrab._estimators.source import simulated
+from bluecrab.numeric import Floats, Ints, Seed, floats, positive
 from bluecrab.simulate._records import EXAMPLE_SEED, Records, until_two
 from bluecrab.tables import Data, printed
 
@@ -40,7 +39,6 @@ def _scrapes(
     )
 
 
-@simulated
 def field_releases(*, outside: float | None = None, rng: Seed = EXAMPLE_SEED) -> Records:
     """Scrapes of the study's seven cohorts, and seine counts for those of its second cove.
 
@@ -109,7 +107,6 @@ def true_rates(data: Data) -> pd.DataFrame | None:
     return field_releases().truth.replace(names) if names else None
 
 
-@simulated
 def laboratory(*, rng: Seed = EXAMPLE_SEED) -> Records:
     """Fates and molts in trials of the study's sizes. The truth is each ``hazard_per_day``.
 
@@ -137,7 +134,6 @@ def laboratory(*, rng: Seed = EXAMPLE_SEED) -> Records:
     return Records(tables, pd.DataFrame(truth, columns=["group", "hazard_per_day"]))
 
 
-@simulated
 def decay_bias(
     rates: Sequence[float] = (0.05, 0.1, 0.2, 0.4),
     *,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Bools
-from bluecrab._estimators.result import Result
+from bluecrab.numeric import Bools
+from bluecrab.summary import Result
 
 EXAMPLE_SEED = 1  # makes the files in data/simulated
 

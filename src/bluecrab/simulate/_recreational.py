@@ -7,8 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Floats, Seed, floats, ratio
-from bluecrab._estimators.source import simulated
+from bluecrab.numeric import Floats, Seed, floats, ratio
 from bluecrab.recreational import SECTORS, Choices, Tally, analyse
 from bluecrab.simulate._records import EXAMPLE_SEED, Records
 from bluecrab.tables import Data, printed
@@ -108,7 +107,6 @@ def _world(movement: bool, seasonal: bool) -> _World:
     return _World(releases, areas, commercial, outcomes[outcomes["weight"] > 0], truth)
 
 
-@simulated
 def tag_study(
     *, movement: bool = True, seasonal: bool = True, scale: int = 1, rng: Seed = EXAMPLE_SEED
 ) -> Records:
@@ -139,7 +137,6 @@ def tag_study(
     return Records(tables, world.truth)
 
 
-@simulated
 def _wider_tag_study() -> dict[str, pd.DataFrame]:
     """The tables of :func:`tag_study`, with what the paper used only on the side.
 
@@ -168,7 +165,6 @@ def widened(data: Data) -> Data | dict[str, pd.DataFrame]:
     return _wider_tag_study() if data.source("releases") == "simulated" else data
 
 
-@simulated
 def harvest_bias() -> pd.DataFrame:
     """Each method's relative error in the total with endless tags, in four simulated worlds."""
     rows = []
@@ -183,7 +179,6 @@ def harvest_bias() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["crabs_move", "seasonal", "anchor", *_METHODS, "matched"])
 
 
-@simulated
 def harvest_coverage(
     *, studies: int = 200, replicates: int = 200, rng: Seed = None
 ) -> pd.DataFrame:

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import dredge
-from bluecrab._estimators.numeric import Z95, Floats, Ints, Seed, floats
-from bluecrab._estimators.source import simulated
 from bluecrab.dredge import AGE0_MAX_MM, CLASSES, DREDGE_WIDTH_M
+from bluecrab.numeric import Z95, Floats, Ints, Seed, floats
 from bluecrab.simulate._records import EXAMPLE_SEED, Records, until_two
 
 _STRATA = pd.DataFrame({"stratum": ["Upper", "Middle", "Lower"], "area_km2": [4300, 2200, 3312]})
@@ -64,7 +63,6 @@ def _crabs(tows: pd.DataFrame, live: Ints, rng: np.random.Generator) -> pd.DataF
     return crabs.assign(width_mm=width, sex=np.where(kind % 2, "F", "M"), dead=died)
 
 
-@simulated
 def survey(
     *, years: Sequence[int] = range(2101, 2106), stations: int = 1500, rng: Seed = EXAMPLE_SEED
 ) -> Records:
@@ -118,7 +116,6 @@ def survey(
     return Records(tables, groups.melt("year", var_name="group", value_name="abundance"))
 
 
-@simulated
 def survey_coverage(*, surveys: int = 400, stations: int = 1500, rng: Seed = None) -> pd.DataFrame:
     """How often 95% intervals hold the true total, with and without the error of q.
 

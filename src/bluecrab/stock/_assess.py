@@ -2,14 +2,12 @@
 
 import pandas as pd
 
-from bluecrab._estimators.numeric import positive
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.numeric import positive
 from bluecrab.stock._checks import correlation
 from bluecrab.stock._fit import BAY_M, CORRELATED, Fit, fit
 
 
-@sourced
 def assess(
     series: pd.DataFrame,
     *,

@@ -10,9 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
-from bluecrab._estimators.numeric import floats, positive, ratio, t95
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
+from bluecrab.numeric import floats, positive, ratio, t95
 from bluecrab.stock._fit import Fit
 from bluecrab.stock._model import Model
 from bluecrab.stock._screen import FEWEST_YEARS
@@ -33,7 +32,6 @@ def _shortened(fit: Fit, peels: int) -> Iterator[Model]:
             yield _refit(fit, years=end + 1)
 
 
-@sourced
 def correlation(fit: Fit) -> pd.DataFrame:
     """Test whether the errors of a ``fit`` run together from one year to the next.
 
@@ -48,7 +46,6 @@ def correlation(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame([row]).assign(juvenile_catchability=q, lower=q / factor, upper=q * factor)
 
 
-@sourced
 def profile(fit: Fit, M: ArrayLike | None = None) -> pd.DataFrame:
     """Fit again at each of several values of natural mortality.
 
@@ -88,7 +85,6 @@ def profile(fit: Fit, M: ArrayLike | None = None) -> pd.DataFrame:
     return table.assign(rise=rise, rejected=rise > t95(df) ** 2)
 
 
-@sourced
 def retrospective(fit: Fit, *, peels: int = 5) -> pd.DataFrame:
     """Fit again without the last survey, without the last two, and so on.
 
@@ -130,7 +126,6 @@ def mohns_rho(retrospective: pd.DataFrame) -> float:
     return float(error.drop(wide.columns.max()).mean())
 
 
-@sourced
 def hindcast(fit: Fit) -> pd.DataFrame:
     """Forecast each winter's count of adults in a ``fit``, from a fit to the years before it.
 
@@ -150,7 +145,6 @@ def hindcast(fit: Fit) -> pd.DataFrame:
     return table.dropna(ignore_index=True)
 
 
-@sourced
 def skill(hindcast: pd.DataFrame) -> pd.DataFrame:
     """Each forecast's mean absolute error over the naive forecast's in the same years (MASE).
 

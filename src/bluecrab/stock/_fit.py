@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import toeplitz
 
-from bluecrab._estimators.numeric import Floats, floats, positive
-from bluecrab._estimators.result import Result
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import leave_out
+from bluecrab.numeric import Floats, floats, positive
 from bluecrab.stock._model import Model
 from bluecrab.stock._screen import check_catches, check_scale, usable
+from bluecrab.summary import Result
 
 BAY_M = 0.9  # the middle of the range that Hewitt et al. (2007) advise
 CORRELATED = 0.05  # the P value below which the errors are taken to run together
@@ -46,12 +45,10 @@ class Fit(Result):
         first, last = self.series["year"].iloc[[0, -1]]
         return f"The catch-survey model, fitted to {first} to {last}.", self.parameters
 
-    @sourced
     def of(self, quantity: str) -> pd.DataFrame:
         """The ``estimate``, ``lower`` and ``upper`` of one ``quantity``, indexed by year."""
         return self.estimates.set_index(["quantity", "year"]).loc[[quantity]].droplevel(0)
 
-    @sourced
     def by_year(self) -> pd.DataFrame:
         """A row a year, with the abundance, recruits, u and F, each followed by its limits."""
         parts = [
@@ -121,7 +118,6 @@ def _residuals(model: Model, estimates: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-@sourced
 def fit(
     series: pd.DataFrame,
     *,

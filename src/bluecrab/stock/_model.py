@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.special import ndtr
 
-from bluecrab._estimators.numeric import Floats, floats, t95
 from bluecrab.errors import InputError
+from bluecrab.numeric import Floats, floats, t95
 
 _MOST_STEPS = 200
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import floats, positive
-from bluecrab._estimators.text import ranges
 from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.numeric import floats, positive
 from bluecrab.stock._model import Model
+from bluecrab.text import ranges
 
 FEWEST_YEARS = 8
 _COUNTS = ["juveniles", "adults"]

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import positive
-from bluecrab._estimators.source import mark, source_of
+from bluecrab.numeric import positive
 from bluecrab.stock._fit import Fit
 
 RECREATIONAL_SHARE = 0.08  # of the commercial catch

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import dredge
-from bluecrab._estimators.frames import column_or, optional
-from bluecrab._estimators.source import mark, source_of
-from bluecrab._estimators.text import ranges
 from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.frames import column_or, optional
 from bluecrab.tables import Data
+from bluecrab.text import ranges
 
 _SERIES_GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus"]
 

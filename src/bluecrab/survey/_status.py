@@ -5,9 +5,8 @@ from typing import Any, Literal
 import pandas as pd
 
 from bluecrab import dredge
-from bluecrab._estimators.frames import optional
-from bluecrab._estimators.source import mark, source_of
 from bluecrab.errors import leave_out
+from bluecrab.frames import optional
 from bluecrab.tables import Data, printed
 
 Of = Literal["survey_series", "tows"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bluecrab import dredge, stock
-from bluecrab._estimators.frames import optional
 from bluecrab.errors import leave_out, quietly
+from bluecrab.frames import optional
 from bluecrab.survey._estimates import Estimates, series
 from bluecrab.tables import Data
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from bluecrab._estimators.numeric import Z95, Floats, floats
+from bluecrab.numeric import Z95, Floats, floats
 
 _TAILS = np.array([0.025, 0.975])
 

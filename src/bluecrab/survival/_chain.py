@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlogy
 
-from bluecrab._estimators.numeric import Floats, Ints, floats
+from bluecrab.numeric import Floats, Ints, floats
 
 
 @dataclass(frozen=True, eq=False)

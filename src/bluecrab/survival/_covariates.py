@@ -5,7 +5,6 @@ from dataclasses import replace
 import pandas as pd
 from scipy.special import chdtrc
 
-from bluecrab._estimators.source import mark, source_of, sourced
 from bluecrab.errors import leave_out
 from bluecrab.survival._design import Confounded, Structure
 from bluecrab.survival._dispersion import LEVEL, Dispersion, excess_df
@@ -53,7 +52,6 @@ def _inflation(comparison: Comparison, model: Fit) -> Dispersion:
     return max(options, key=lambda option: reach(option.c_hat, option.df))
 
 
-@sourced
 def effects(comparison: Comparison) -> pd.DataFrame:
     """Each slope in a ``comparison`` of :func:`compare_covariates`: logits per unit of covariate.
 

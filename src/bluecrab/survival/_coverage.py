@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Z95, Floats, Seed, logit_limits
-from bluecrab._estimators.source import simulated
+from bluecrab.numeric import Z95, Floats, Seed, logit_limits
 from bluecrab.survival._fit import Fit
 from bluecrab.survival._likelihood import Likelihood, information
 from bluecrab.survival._newton import maximise, rates, slopes_at
@@ -34,7 +33,6 @@ def _percentile(
     return np.concatenate(limits, axis=-1)
 
 
-@simulated
 def coverage(
     truth: Fit, *, studies: int = 1000, replicates: int = 200, rng: Seed = None
 ) -> pd.DataFrame:

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Bools, Floats, Ints, floats
 from bluecrab.errors import InputError, one_of
+from bluecrab.numeric import Bools, Floats, Ints, floats
 from bluecrab.survival._chain import Chain
 from bluecrab.survival._likelihood import Likelihood
 from bluecrab.survival._links import Logit

@@ -12,7 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, expit
 
-from bluecrab._estimators.numeric import (
+from bluecrab.errors import InputError, leave_out, one_of
+from bluecrab.numeric import (
     Z95,
     Bools,
     Floats,
@@ -23,9 +24,7 @@ from bluecrab._estimators.numeric import (
     positive,
     t95,
 )
-from bluecrab._estimators.result import Result
-from bluecrab._estimators.source import source_of, sourced
-from bluecrab.errors import InputError, leave_out, one_of
+from bluecrab.summary import Result
 from bluecrab.survival._chain import deviance, pearson_residuals, pooled_chi_square
 from bluecrab.survival._design import Design, Term, cells, powers
 from bluecrab.survival._newton import LOG_ZERO, observed_information
@@ -72,7 +71,6 @@ class Bootstrap(Result):
         table = self.intervals().rename_axis("parameter").reset_index()
         return f"A bootstrap of {len(self.estimates):,} replicates.", table
 
-    @sourced
     def intervals(self) -> pd.DataFrame:
         """Each column's standard error and 95% percentile limits."""
         draws = self.estimates
@@ -182,7 +180,6 @@ class Fit(Result):
         se = np.sqrt(c_hat) * np.where(boundary, farther / distance, se)
         return {"estimate": estimate, "se": se, "lower": lower, "upper": upper}
 
-    @sourced
     def estimates(
         self, *, c_hat: float = 1.0, df: float = np.inf, interval: str = "wald"
     ) -> pd.DataFrame:
@@ -228,7 +225,6 @@ class Fit(Result):
         centre, half = rows @ self._theta, reach(c_hat, df) * se
         return centre, np.sqrt(c_hat) * se, centre - half, centre + half
 
-    @sourced
     def coefficients(self, *, c_hat: float = 1.0, df: float = np.inf) -> pd.DataFrame:
         """The logit of each rate that follows covariates: at their means, and per unit of each.
 
@@ -271,7 +267,6 @@ class Fit(Result):
             se = max(below, above) / distance
         return floats([estimate, se * np.sqrt(c_hat), lower, upper])
 
-    @sourced
     def survival_over(
         self, periods: Sequence[str], *, c_hat: float = 1.0, df: float = np.inf
     ) -> pd.Series:
@@ -312,7 +307,6 @@ class Fit(Result):
             and None not in [self._design.column("S", period) for period in run]
         }
 
-    @sourced
     def mean_survival(self, *, c_hat: float = 1.0, df: float = np.inf) -> pd.Series:
         """The mean of :meth:`annual_survival`, with its SE and limits; NaN if none.
 
@@ -320,7 +314,6 @@ class Fit(Result):
         """
         return pd.Series(self._through(list(self._years().values()), c_hat, df), ENDS)
 
-    @sourced
     def annual_survival(self, *, c_hat: float = 1.0, df: float = np.inf) -> pd.DataFrame:
         """:meth:`survival_over` each run of periods that makes up a year, named by its first.
 
@@ -341,7 +334,6 @@ class Fit(Result):
         # A rate of zero has no cell left, and so uses up no degree of freedom.
         return chi_square, free - self.parameters + int((self._theta <= LOG_ZERO).sum())
 
-    @sourced
     def residuals(self) -> pd.DataFrame:
         """Observed and expected tags by cell, with Pearson residuals; ``never`` is a period."""
         observed, expected = self._design.likelihood.outcomes(self._counts, self._theta[:, None])
@@ -357,7 +349,6 @@ class Fit(Result):
         )
         return table if len(self._design.groups) > 1 else table.drop(columns="group")
 
-    @sourced
     def bootstrap(self, replicates: int, *, rng: Seed = None) -> Bootstrap:
         """Refit to ``replicates`` studies simulated from this fit. ``rng`` is a seed or Generator.
 
@@ -376,7 +367,6 @@ class Fit(Result):
             leave_out(f"{failed} of the bootstrap's replicates", "Their fits did not converge.")
         return result
 
-    @sourced
     def goodness_of_fit(self, replicates: int, *, rng: Seed = None) -> pd.DataFrame:
         """The deviance and χ² against their own simulated distributions.
 

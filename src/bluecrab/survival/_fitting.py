@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit
 
-from bluecrab._estimators.numeric import Floats, floats
 from bluecrab.errors import InputError, leave_out
+from bluecrab.numeric import Floats, floats
 from bluecrab.survival._chain import deviance, pearson_residuals
 from bluecrab.survival._design import (
     INTERCEPT,

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError
 from bluecrab.survival._design import Structure
 from bluecrab.survival._fit import Fit, by_label
@@ -92,7 +91,6 @@ def fit_groups(
     return fit_structure(dict(groups), survival, recovery, young=young)
 
 
-@sourced
 def compare_groups(
     groups: Mapping[str, Study],
     *,
@@ -111,7 +109,6 @@ def compare_groups(
     return checked(fits, c_hat, method or "pooled")
 
 
-@sourced
 def group_survival(comparison: Comparison) -> pd.DataFrame:
     """Each group's mean survival through a period, from a ``comparison`` of :func:`compare_groups`.
 

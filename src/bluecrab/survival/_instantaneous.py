@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.numeric import Floats, Seed, floats
-from bluecrab._estimators.result import Result
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, leave_out, quietly
+from bluecrab.numeric import Floats, Seed, floats
+from bluecrab.summary import Result
 from bluecrab.survival._design import Design, Term, chain_of
 from bluecrab.survival._dispersion import REJECTED
 from bluecrab.survival._fit import Bootstrap, Fit, reach
@@ -46,7 +45,6 @@ class Instantaneous(Result):
         title = f"Rates per year, with λ = {self.reporting_rate:.3g} and ĉ = {self.c_hat:.2f}."
         return title, self.estimates
 
-    @sourced
     def bootstrap(self, replicates: int, *, rng: Seed = None) -> Bootstrap:
         """:meth:`Fit.bootstrap`, with its ``replicates`` and ``rng``: a column for M and each F."""
         if self.estimates["estimate"].isna().all():
@@ -132,7 +130,6 @@ def _fault(rates: Instantaneous) -> str:
     return "The tags show no survivor." if np.isinf(M) else ""
 
 
-@sourced
 def instantaneous(
     study: Study | Comparison,
     reporting_rate: float,
@@ -200,7 +197,6 @@ def instantaneous(
     return rates
 
 
-@sourced
 def by_reporting_rate(
     study: Study | Comparison,
     reporting_rates: ArrayLike | None = None,

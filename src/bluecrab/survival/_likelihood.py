@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Bools, Floats, floats
+from bluecrab.numeric import Bools, Floats, floats
 from bluecrab.survival._chain import Chain
 
 # From predictors × states to (ln S, ln f) × states, and the slope of each on each predictor.

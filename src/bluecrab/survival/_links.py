@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from bluecrab._estimators.numeric import Bools, Floats
+from bluecrab.numeric import Bools, Floats
 
 _LOG_CEILING, _SHARPNESS = -1e-4, 1000  # a u of 0.99 is moved by under 1e-7
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.result import Result
+from bluecrab.summary import Result
 from bluecrab.survival._dispersion import LEVEL, excess_df, ratio_test
 from bluecrab.survival._fit import Fit
 from bluecrab.survival._fitting import refit

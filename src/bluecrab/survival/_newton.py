@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Bools, Floats, floats
+from bluecrab.numeric import Bools, Floats, floats
 from bluecrab.survival._likelihood import Batch, Curvature, Likelihood, Point, information
 
 LOG_ZERO = -300.0  # stands for ln 0, which matrix products cannot carry

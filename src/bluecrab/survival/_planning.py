@@ -9,16 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.numeric import Seed, floats, positive
-from bluecrab._estimators.source import simulated
 from bluecrab.errors import InputError
+from bluecrab.numeric import Seed, floats, positive
 from bluecrab.survival._design import cells, chain_of, design
 from bluecrab.survival._newton import rates
 from bluecrab.survival._resample import refits
 from bluecrab.survival._study import Study
 
 
-@simulated
 def simulate(
     released: ArrayLike,
     S: ArrayLike,
@@ -67,7 +65,6 @@ def simulate(
     return Study(released, counts)
 
 
-@simulated
 def plan(
     tags: Sequence[int],
     years: Sequence[int],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Floats, Ints
+from bluecrab.numeric import Floats, Ints
 from bluecrab.survival._likelihood import Likelihood
 from bluecrab.survival._newton import Solution, maximise, rates, slopes_at
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Floats, Seed
 from bluecrab.errors import InputError
+from bluecrab.numeric import Floats, Seed
 from bluecrab.survival._likelihood import Likelihood
 from bluecrab.survival._newton import Solution, batch_size, maximise
 

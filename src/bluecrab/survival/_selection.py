@@ -9,11 +9,10 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.frames import stacked
-from bluecrab._estimators.numeric import Floats, floats, positive, ratio
-from bluecrab._estimators.result import Result
-from bluecrab._estimators.source import source_of, sourced
 from bluecrab.errors import InputError, leave_out, one_of, warn
+from bluecrab.frames import stacked
+from bluecrab.numeric import Floats, floats, positive, ratio
+from bluecrab.summary import Result
 from bluecrab.survival import _dispersion
 from bluecrab.survival._averaging import average
 from bluecrab.survival._dispersion import REJECTED
@@ -87,7 +86,6 @@ class Comparison(Result):
         return source_of(self.fits)
 
     @property
-    @sourced
     def table(self) -> pd.DataFrame:
         """Fit, QAIC (which is AIC when ĉ is 1), its excess over the best, and Akaike weights.
 
@@ -189,7 +187,6 @@ class Comparison(Result):
         """The years whose own survival the tags measure."""
         return (self._general if self.selected._steady else self.selected)._years()
 
-    @sourced
     def mean_survival(self) -> pd.Series:
         """The selected model's annual survival, averaged over the years, with its SE and limits.
 
@@ -198,7 +195,6 @@ class Comparison(Result):
         years = self._years or self.selected._years()
         return pd.Series(self._through(list(years.values())), ENDS)
 
-    @sourced
     def annual_survival(self, *, every_year: bool = False) -> pd.DataFrame:
         """The selected model's survival in each year, with limits as in :meth:`mean_survival`.
 
@@ -224,13 +220,11 @@ class Comparison(Result):
                 rows |= {year: self._averaged([run]) for year, run in self._years.items()}
         return by_label(rows).dropna(subset="estimate", ignore_index=True)
 
-    @sourced
     def estimates(self) -> pd.DataFrame:
         """The estimates of all of the models, with variances multiplied by ĉ."""
         tables = {f.model: f.estimates(c_hat=self.c_hat, df=self.df) for f in self.fits.values()}
         return stacked(tables, "model")
 
-    @sourced
     def averaged(self) -> pd.DataFrame:
         """Each period's S and f, averaged over the models by Akaike weight.
 
@@ -248,7 +242,6 @@ class Comparison(Result):
         return pd.DataFrame(rows, columns=["parameter", "period", *ENDS])
 
 
-@sourced
 def compare(study: Study, *, c_hat: float | None = None, method: str | None = None) -> Comparison:
     """Fit the four annual models of Lambert et al. (2006), or their four seasonal ones.
 

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from bluecrab._estimators.frames import stacked
-from bluecrab._estimators.source import source_of
 from bluecrab.errors import leave_out, quietly
+from bluecrab.frames import stacked
 from bluecrab.survival._fit import ENDS, by_label
 from bluecrab.survival._selection import Comparison, compare, comparison_of
 from bluecrab.survival._study import year_runs

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.numeric import Floats, floats, positive
-from bluecrab._estimators.result import Result
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import InputError, warn
+from bluecrab.numeric import Floats, floats, positive
+from bluecrab.summary import Result
 
 MAX_PERIODS = 200
 
@@ -151,7 +150,6 @@ class Study(Result):
         released, back = self.released.sum(), self.recoveries.sum()
         return f"Of {released:,.0f} tags, {back:,.0f} came back.", self.table()
 
-    @sourced
     def table(self) -> pd.DataFrame:
         """The recovery matrix as it is printed, blank before release."""
         before = np.tril(np.ones(self.recoveries.shape, bool), -1)

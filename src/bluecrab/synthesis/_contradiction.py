@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import baranov, mortality, stock, survival
-from bluecrab._estimators.source import mark, source_of, sourced
 from bluecrab.errors import InputError, quietly, warn
 from bluecrab.synthesis._fishery import Fishery, model_u
 from bluecrab.synthesis._joint import main_figures
@@ -162,7 +161,6 @@ def _gap(models: survival.Comparison, study: str, u: pd.DataFrame, fit: stock.Fi
     return Gap(**mark(parts, source))
 
 
-@sourced
 def _warn_if_apart(table: pd.DataFrame) -> None:
     assumed, tags = table["M"].iloc[-2], table.iloc[-1]
     if tags["agree"]:

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import stock, survey
-from bluecrab._estimators.numeric import Z95
-from bluecrab._estimators.source import mark, source_of
 from bluecrab.errors import quietly
+from bluecrab.numeric import Z95
 from bluecrab.tables import Data
 
 

@@ -6,13 +6,11 @@ from contextlib import nullcontext
 import pandas as pd
 
 from bluecrab import dredge, mortality, survival
-from bluecrab._estimators.source import mark, published, source_of, sourced
 from bluecrab.errors import quietly
 from bluecrab.stock import BAY_M
 from bluecrab.tables import printed, quoted
 
 
-@sourced
 def joint_fits(
     tags: survival.Study | survival.Comparison,
     u: pd.DataFrame,
@@ -47,7 +45,6 @@ def joint_fits(
     return fits
 
 
-@sourced
 def joint_table(fits: Mapping[float, mortality.Joint], study: str) -> pd.DataFrame:
     """A row for each of the ``fits`` of :func:`joint_fits`, under the name of its ``study``."""
     return pd.DataFrame(
@@ -61,7 +58,6 @@ def main_figures(fit: mortality.Joint) -> dict[str, float]:
     return {name: getattr(fit, name) for name in names}
 
 
-@published
 def quoted_u() -> pd.DataFrame:
     """The females' exploitation rates that Lambert et al. (2006) quote in their Discussion."""
     text, years = quoted("lambert2006"), [2002, 2003]

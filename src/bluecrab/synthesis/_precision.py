@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import mortality, recreational, survival
-from bluecrab._estimators.numeric import Z95
+from bluecrab.numeric import Z95
 from bluecrab.synthesis._survival import RANGE, can_test_mixing, refitted
 from bluecrab.tables import printed, quoted
 

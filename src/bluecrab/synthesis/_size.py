@@ -4,15 +4,13 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import juvenile, mortality
-from bluecrab._estimators.numeric import DAYS_PER_YEAR
-from bluecrab._estimators.source import published, source_of, with_source
 from bluecrab.errors import quietly
+from bluecrab.numeric import DAYS_PER_YEAR
 from bluecrab.tables import Data, quoted
 
 _ADULT_WIDTH_MM = 143.9  # the mean of the tagged females (Lambert et al. 2006, Results)
 
 
-@published
 def juvenile_ranges() -> pd.DataFrame:
     """The dissertation's decay, per year, taking its "percent a day" as 100 times the slope."""
     q = quoted("hewitt2008")

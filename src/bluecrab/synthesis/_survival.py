@@ -6,16 +6,14 @@ from itertools import product
 import pandas as pd
 
 from bluecrab import mortality, survival
-from bluecrab._estimators.frames import stacked
-from bluecrab._estimators.numeric import Seed
-from bluecrab._estimators.source import sourced
 from bluecrab.errors import leave_out, quietly
+from bluecrab.frames import stacked
+from bluecrab.numeric import Seed
 
 _FEW = 5  # more late recaptures than this are no oddity, and dropping them only biases S
 RANGE = ["estimate", "lower", "upper"]
 
 
-@sourced
 def intervals(comparison: survival.Comparison, replicates: int, rng: Seed) -> pd.DataFrame:
     """Five 95% intervals for each period's survival, from the models in ``comparison``.
 

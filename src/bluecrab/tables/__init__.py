@@ -1,13 +1,12 @@
 """Read and check a data folder. One reader serves every table."""
 
-from bluecrab.tables._bundle import PUBLISHED as PUBLISHED, ROOT as ROOT, SIMULATED as SIMULATED
 from bluecrab.tables._cells import LAYOUT as LAYOUT, File as File, checksum as checksum
 from bluecrab.tables._columns import Column as Column, Schema as Schema
 from bluecrab.tables._data import Data
 from bluecrab.tables._describe import draft_layout as draft_layout
 from bluecrab.tables._folder import list_files as list_files
 from bluecrab.tables._layout import is_layout as is_layout
-from bluecrab.tables._needs import what_to_add as what_to_add
+from bluecrab.tables._needs import in_use as in_use, what_to_add as what_to_add
 from bluecrab.tables._parameters import (
     PARAMETERS as PARAMETERS,
     Value as Value,
@@ -20,6 +19,11 @@ from bluecrab.tables._schema import (
     GROUP_OF as GROUP_OF,
     GROUPS as GROUPS,
     SCHEMAS as SCHEMAS,
+)
+from bluecrab.tables._sources import chief as chief
+from bluecrab.tables._starter import (
+    describe_folder as describe_folder,
+    start_folder as start_folder,
 )
 from bluecrab.tables._stocks import DECLARATION as DECLARATION, Pairing
 from bluecrab.tables._table import Report as Report

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bluecrab._estimators.frames import optional
 from bluecrab.dredge import CLASSES, GRAMS, crabs_landed, strata_by_year, swept_area
+from bluecrab.frames import optional
 from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._names import section
 from bluecrab.tables._review import LARGEST_IN_CM

@@ -12,8 +12,8 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Bools, Ints
 from bluecrab.errors import InputError
+from bluecrab.numeric import Bools, Ints
 from bluecrab.tables._columns import Schema
 
 LAYOUT = "bluecrab.toml"

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from bluecrab._estimators.text import listing, ranges
 from bluecrab.dredge import GRAMS
 from bluecrab.recreational import donors
 from bluecrab.tables._grid import HOW_TO_MAP
 from bluecrab.tables._survey import check_survey
 from bluecrab.tables._table import Table
+from bluecrab.text import listing, ranges
 
 MAX_GROUPS = 200  # cohorts, laboratory groups or areas: each is drawn, and pairs are compared
 MAX_CRABS = 1_000_000  # in the laboratory, where each gets a row

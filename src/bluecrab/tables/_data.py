@@ -10,8 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from bluecrab._estimators.source import chief, mark
-from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError, leave_out
 from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
@@ -23,9 +21,10 @@ from bluecrab.tables._groups import in_group
 from bluecrab.tables._layout import Layout
 from bluecrab.tables._parameters import PARAMETERS, checked_parameters
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS
-from bluecrab.tables._sources import BUNDLED, Group, bundled_group, users_group
+from bluecrab.tables._sources import BUNDLED, Group, bundled_group, chief, users_group
 from bluecrab.tables._stocks import Pairing, Stock
 from bluecrab.tables._table import Report, require_known
+from bluecrab.text import listing
 
 _STUDY = "recoveries_"
 _SURVEYS = ("tows", "survey_series")
@@ -151,7 +150,7 @@ class Data:
     def get(self, name: str) -> pd.DataFrame | None:
         """The table of this ``name``, or None if it is an optional one that its group lacks."""
         table = self._group_of(name).content.get(name)
-        return mark(table, self.source(name)) if isinstance(table, pd.DataFrame) else None
+        return table.copy() if isinstance(table, pd.DataFrame) else None
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if (table := self.get(name)) is None:
@@ -162,8 +161,7 @@ class Data:
     def studies(self) -> dict[str, Study]:
         """Every tagging study by name. Annual ones come first, and the largest first of those."""
         content = self._group_of("recoveries_").content.items()
-        marked = [(name, mark(study, self.source(name))) for name, study in content]
-        studies = [(n.removeprefix("recoveries_"), s) for n, s in marked if isinstance(s, Study)]
+        studies = [(n.removeprefix("recoveries_"), s) for n, s in content if isinstance(s, Study)]
         return dict(sorted(studies, key=lambda pair: (not pair[1].annual, -pair[1].released.sum())))
 
     def annual_study(self, name: str | None = None) -> str | None:
@@ -349,7 +347,6 @@ class Data:
         table = group.content.get(other)
         if not isinstance(table, pd.DataFrame) or "year" not in table:
             raise InputError(f"there is no table {other}.csv with a column year")
-        table = mark(table, group.sources[other])
         sources = {self.source(name), group.sources[other]}
         source = " ".join(sorted(sources))
         if first == second:
@@ -371,19 +368,6 @@ class Data:
         tows = self.stock_of("tows", total_area_km2=total_area_km2)
         series = self.stock_of("survey_series")
         return "" if tows == series else stocks.why_apart({"tows": tows, "survey_series": series})
-
-    def landings_for(self, name: str) -> tuple[pd.DataFrame | None, str]:
-        """The landings that :meth:`pair` gives the table ``name``, and one source.
-
-        ``name`` is ``tows`` or ``survey_series``. The landings are None for tows that have no
-        landings in any of their years.
-        """
-        pairing = self.pair(name, "landings")
-        if name == "tows":
-            tows = self.get("tows")
-            if tows is None or not pairing.table["year"].isin(tows["year"]).any():
-                return None, self.source(name)
-        return pairing.table, chief(pairing.source)
 
     def doubts(self) -> list[str]:
         """What looks wrong and would change an answer, less what ``bluecrab.toml`` confirms.

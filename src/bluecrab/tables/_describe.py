@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from textwrap import wrap
 
-from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError
 from bluecrab.survival import year_in
 from bluecrab.tables import _values as values
@@ -31,6 +30,7 @@ from bluecrab.tables._schema import BY_STUDY, GROUP_OF, SCHEMAS
 from bluecrab.tables._strays import without_strays
 from bluecrab.tables._table import Report
 from bluecrab.tables._units import factors, own_unit, words_of
+from bluecrab.text import listing
 
 _TOP = """\
 # How your files map onto the book's tables. The files themselves are never changed.

@@ -8,13 +8,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.text import listing
 from bluecrab.tables._aliases import species_headers, usual_headers
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
 from bluecrab.tables._names import section
 from bluecrab.tables._table import MATTERS, Table, shown
 from bluecrab.tables._values import NUMERIC
+from bluecrab.text import listing
 
 _FEWEST_ALIKE = 8  # different rows that must all be repeated before chance is ruled out
 _QUALITY = re.compile(

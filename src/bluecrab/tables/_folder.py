@@ -6,8 +6,8 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 from pathlib import Path
 
+from bluecrab.bundle import PUBLISHED
 from bluecrab.errors import InputError
-from bluecrab.tables._bundle import PUBLISHED
 from bluecrab.tables._cells import LAYOUT, File, squash
 from bluecrab.tables._grid import has_header, skip_sheet
 from bluecrab.tables._groups import layouts

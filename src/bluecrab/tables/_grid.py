@@ -8,9 +8,8 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Bools, Ints
-from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError, nearest
+from bluecrab.numeric import Bools, Ints
 from bluecrab.survival import year_in
 from bluecrab.tables._cells import (
     LAYOUT,
@@ -28,6 +27,7 @@ from bluecrab.tables._table import Report
 from bluecrab.tables._text import text_sheets
 from bluecrab.tables._values import NUMERIC, looks_measured, looks_numeric
 from bluecrab.tables._workbook import workbook_sheets
+from bluecrab.text import listing
 
 HOW_TO_MAP = f"Say which is which under columns in {LAYOUT}; bluecrab describe writes a draft"
 _TITLE_ROWS = 100

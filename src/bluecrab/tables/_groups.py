@@ -4,7 +4,6 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError, refuse
 from bluecrab.survival import Study
 from bluecrab.tables._cells import LAYOUT, File, squash
@@ -16,6 +15,7 @@ from bluecrab.tables._schema import DNR_TOWS, GROUP_OF, GROUPS, SCHEMAS
 from bluecrab.tables._studies import period_label, read_studies
 from bluecrab.tables._survey import with_stations
 from bluecrab.tables._table import Report, Table
+from bluecrab.text import listing
 
 Content: TypeAlias = pd.DataFrame | Study
 

@@ -8,12 +8,12 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Bools
-from bluecrab._estimators.text import listing
 from bluecrab.errors import InputError, nearest
+from bluecrab.numeric import Bools
 from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key, squash, text_of
 from bluecrab.tables._grid import Grid
 from bluecrab.tables._table import MATTERS, Report, shown
+from bluecrab.text import listing
 
 
 def _column(grid: Grid, header: str, key: str) -> RawColumn:

@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Floats
 from bluecrab.errors import InputError, refuse
+from bluecrab.numeric import Floats
 from bluecrab.survival import MAX_PERIODS
 from bluecrab.tables._table import MOST_LISTED, Report
 from bluecrab.tables._text import read_text

@@ -1,10 +1,10 @@
 """Which facts about another stock a folder's tables call for."""
 
 from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from bluecrab._estimators.frames import optional
 from bluecrab.errors import InputError
+from bluecrab.frames import optional
 from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._parameters import PARAMETERS
 
@@ -49,6 +49,12 @@ def _called_for(data: "Data") -> Iterator[str]:
 def wanted(data: "Data") -> list[str]:
     """The parameters that some result of ``data`` needs, and that are not set."""
     return [name for name in _called_for(data) if getattr(data.settings, name) is None]
+
+
+def in_use(data: "Data") -> dict[str, Any]:
+    """The value of every parameter for the stock that ``data`` is about."""
+    facts = {name: each.bay for name, each in PARAMETERS.items() if each.about}
+    return vars(data.settings) | ({} if data.subject == "own" else facts) | data.chosen
 
 
 def lines_to_add(names: list[str]) -> list[str]:

@@ -4,11 +4,11 @@ import re
 
 import pandas as pd
 
-from bluecrab._estimators.text import listing
 from bluecrab.tables._cells import squash
 from bluecrab.tables._strays import TOTAL
 from bluecrab.tables._table import Table, fold
 from bluecrab.tables._values import looks_numeric
+from bluecrab.text import listing
 
 # Headers under which even numbers name a part, and those under which words name a version.
 _PARTS = re.compile(

@@ -2,12 +2,10 @@
 
 import pandas as pd
 
-from bluecrab._estimators.source import published
-from bluecrab.tables._bundle import PUBLISHED
+from bluecrab.bundle import PUBLISHED
 from bluecrab.tables._table import require_known
 
 
-@published
 def printed(name: str) -> pd.DataFrame:
     """The table of this ``name`` in ``data/published``, as its paper prints it.
 

@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.text import listing, ranges
 from bluecrab.errors import InputError
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code_key, squash, text_of
@@ -19,6 +18,7 @@ from bluecrab.tables._parts import sum_parts
 from bluecrab.tables._strays import says_total, without_strays
 from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
 from bluecrab.tables._units import in_unit
+from bluecrab.text import listing, ranges
 
 T = TypeVar("T")
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.text import ranges
 from bluecrab.dredge import (
     CLASSES,
     COORDINATES,
@@ -20,6 +19,7 @@ from bluecrab.tables._doubts import far_from_rest, review
 from bluecrab.tables._schema import LIFE_HISTORY
 from bluecrab.tables._table import Table
 from bluecrab.tables._values import roughly
+from bluecrab.text import ranges
 
 _FISHERY = (1e4, 1e10)  # crabs in a year; the Chesapeake lands about 2e8
 _CRUISE_GAP_DAYS = 45

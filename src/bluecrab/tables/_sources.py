@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from bluecrab.bundle import PUBLISHED, SIMULATED
 from bluecrab.survival import Study
-from bluecrab.tables._bundle import PUBLISHED, SIMULATED
 from bluecrab.tables._cells import File, squash
 from bluecrab.tables._groups import Content, in_group, read_group
 from bluecrab.tables._names import identify
@@ -25,6 +25,11 @@ class Group:
     content: dict[str, Content]
     sources: dict[str, str]
     bundled: bool
+
+
+def chief(sources: str) -> str:
+    """The one word for some ``sources``, which is that of the furthest from print."""
+    return next((word for word in ("simulated", "yours") if word in sources), "published")
 
 
 @cache

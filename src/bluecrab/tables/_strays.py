@@ -8,13 +8,13 @@ import re
 
 import numpy as np
 
-from bluecrab._estimators.numeric import Bools
-from bluecrab._estimators.text import listing
+from bluecrab.numeric import Bools
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import RawColumn, Rules, code_key, squash
 from bluecrab.tables._grid import Grid
 from bluecrab.tables._table import Report, shown
 from bluecrab.tables._units import in_unit, is_unit
+from bluecrab.text import listing
 
 TOTAL = re.compile(
     r"(\S+ )?(sub-?)?totals?:?|totals?:? (\d[\d–-]*|\(.*\)|all.*)|(sum|mean|average|avg\.?):?", re.I

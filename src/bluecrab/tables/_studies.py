@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from bluecrab._estimators.numeric import Floats, Ints, floats
 from bluecrab.errors import InputError
+from bluecrab.numeric import Floats, Ints, floats
 from bluecrab.survival import Study, year_in
 from bluecrab.tables._cells import LAYOUT, File, squash
 from bluecrab.tables._columns import Schema

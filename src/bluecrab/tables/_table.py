@@ -16,10 +16,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bluecrab._estimators.text import listing, ranges
 from bluecrab.errors import InputError, nearest, refuse
 from bluecrab.tables._cells import UNSAVED, Rules, text_of
 from bluecrab.tables._columns import Schema
+from bluecrab.text import listing, ranges
 
 MOST_LISTED = 20  # rows named for one kind of problem in one column
 _MOST_NAMED = 10  # records of one year that are confirmed one by one

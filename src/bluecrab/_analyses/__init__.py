@@ -1,1 +1,0 @@
-"""What the analyses share, and their checks of a folder before any chapter starts."""

@@ -1,0 +1,30 @@
+"""Steps on tables that several chapters share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from bluecrab.numeric import Floats, floats
+
+
+def optional(table: pd.DataFrame, name: str) -> pd.Series:
+    """The column of this ``name``, which is all blank if the ``table`` lacks it."""
+    return table.reindex(columns=[name])[name]
+
+
+def column_or(table: pd.DataFrame, name: str, default: float) -> Floats:
+    """An :func:`optional` column of numbers, with ``default`` for its blanks."""
+    return floats(optional(table, name).astype(float).fillna(default))
+
+
+def stacked(tables: Mapping[Any, pd.DataFrame], label: str) -> pd.DataFrame:
+    """The ``tables`` one above another, with each one's key in a first column, ``label``."""
+    table: pd.DataFrame = pd.concat(tables, names=[label])
+    return table.reset_index(label).reset_index(drop=True)
+
+
+def every_year(table: pd.DataFrame) -> pd.DataFrame:
+    """The ``table`` by its ``year``, with a blank row for each year that it skips."""
+    years = pd.RangeIndex(int(table["year"].min()), int(table["year"].max()) + 1, name="year")
+    return table.set_index("year").reindex(years)

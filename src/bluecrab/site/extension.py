@@ -1,0 +1,142 @@
+"""The Sphinx extension that joins the chapters into a book.
+
+It makes each image and its caption one figure, fills in the guide's generated tables, and brings
+the chapters' findings and ledgers to the pages that ask for them with ``{from-chapters}``.
+"""
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+from bluecrab import brief, outputs, survey
+from bluecrab.chapters import CHAPTERS, FURTHER
+from bluecrab.pages import VIEWS
+from bluecrab.results import write_result
+from bluecrab.site import SITE_MARK, finding_aids, reference, two_pages
+from bluecrab.tables import Data, chief
+from bluecrab.templates import render
+
+
+def _raw(html: str) -> nodes.raw:
+    return nodes.raw("", html, format="html")
+
+
+class FromChapters(SphinxDirective):
+    """``front``, or a view of the ledger, such as ``by_paper``."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        return [nodes.container(from_chapters=self.arguments)]
+
+
+def _generate(app: Sphinx, name: str, source: list[str]) -> None:
+    if name.startswith("book/guide/"):
+        source[0] = re.sub(
+            r"^% generated: (\w+)(.*)$",
+            lambda found: getattr(reference, found[1])(*found[2].split()),
+            source[0],
+            flags=re.M,
+        )
+
+
+def _figure(image: nodes.Node, caption: str) -> list[nodes.Node]:
+    return [_raw('<figure class="bc-figure">'), image, _raw(f"{caption}</figure>")]
+
+
+def _gather(app: Sphinx, tree: nodes.document) -> None:
+    """Show each typed output, and keep with the page what other pages need of it."""
+    kept: dict[str, Any] = {}
+    counts: Counter[str] = Counter()
+    for node in [node for node in tree.findall(nodes.comment) if "item" in node]:
+        item = outputs.numbered(node["item"], counts, node["options"].get("caption", ""))
+        # MyST-NB wraps each form of an output, and then the output, in a container.
+        output, html = node.parent.parent, outputs.forms(item).get("text/html", "")
+        siblings, place = output.parent, output.parent.index(output)
+        if item["kind"] in outputs.UNSEEN:
+            kept[item["kind"]] = item
+            del siblings[place]
+        elif item["kind"] == "Figure":
+            image = siblings[place - 1].next_node(nodes.image)
+            image["alt"] = item["alt"]
+            siblings[place - 1 : place + 1] = _figure(image, item["slider"] + html)
+            if node["options"].get("front"):
+                kept["front"] = dict(image.attributes), item | {"label": ""}
+        else:
+            siblings[place] = _raw(html)
+    app.env.metadata[app.env.docname]["bluecrab"] = kept
+
+
+def _bundled_opening() -> tuple[str, list[str]]:
+    """The stock's name and standing under plain Jupyter Book, which keeps no result files."""
+    data = Data()
+    series = survey.series(data)
+    return brief.opening(data, {"series": series, "stock_status": survey.status(data, series)})
+
+
+def _front(app: Sphinx, chapters: dict[str, dict[str, Any]]) -> list[nodes.Node]:
+    """How the stock stands, with its figure, and then what else the user's data show."""
+    name, sentences = app.config.bluecrab_opening or _bundled_opening()
+    parts: list[nodes.Node] = [_raw(render("front", name=name, sentences=sentences))]
+    for image, item in (kept["front"] for kept in chapters.values() if "front" in kept):
+        if (source := chief(item["source"])) == "yours" or (source, name) == (
+            "published",
+            brief.BAY,
+        ):
+            parts += _figure(nodes.image(**image), outputs.forms(item)["text/html"])
+            break
+    findings = [
+        (page, app.env.titles[f"book/{page}"].astext(), kept["finding"]["text"])
+        for page, kept in chapters.items()
+        if kept.get("finding", {}).get("source") == "yours"
+    ]
+    return [*parts, _raw(render("front", findings=findings))]
+
+
+def _content(app: Sphinx, what: str) -> list[nodes.Node]:
+    def kept(page: str) -> dict[str, Any]:
+        return dict(app.env.metadata[f"book/{page}"].get("bluecrab", {}))
+
+    chapters = {name: kept(name + FURTHER) | kept(name) for name in CHAPTERS}
+    if what == "front":
+        return _front(app, chapters)
+    ledgers = [each["ledger"]["rows"] for each in chapters.values() if "ledger" in each]
+    rows = pd.concat(map(pd.DataFrame, ledgers), ignore_index=True)
+    rows = rows.astype({"computed": float, "tolerance": float})
+    if what == "everything":  # the view that the download goes with
+        write_result(rows.drop(columns="weighty"), Path(app.outdir, "_static", "ledger.csv"))
+    return [_raw(VIEWS[what](rows))]
+
+
+def _fill(app: Sphinx, tree: nodes.document, name: str) -> None:
+    for node in list(tree.findall(nodes.container)):
+        if "from_chapters" in node:
+            node.replace_self(_content(app, *node["from_chapters"]))
+
+
+def _finish(app: Sphinx, error: Exception | None) -> None:
+    if error is None:
+        Path(app.outdir, SITE_MARK).touch()
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_config_value("bluecrab_opening", [], "html")
+    app.add_directive("from-chapters", FromChapters)
+    app.connect("source-read", _generate)
+    app.connect("source-read", two_pages.cut)
+    app.connect("doctree-read", _gather, priority=900)  # after Sphinx has collected the images
+    app.connect(
+        "env-updated", lambda app, env: sorted({"book/intro", "book/ledger"} & env.found_docs)
+    )
+    app.connect("doctree-resolved", _fill)
+    app.connect("doctree-read", finding_aids.link_terms)
+    app.connect("html-page-context", finding_aids.load_search)
+    app.connect("build-finished", finding_aids.write_excerpts)
+    app.connect("build-finished", _finish)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
