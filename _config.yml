@@ -30,6 +30,7 @@ sphinx:
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
+      - sphinx.ext.viewcode
       - bluecrab.site.extension
       - bluecrab.site.course
     nitpicky: true

@@ -1,21 +1,24 @@
 """The Python reference explains every public function."""
 
+import doctest
 import inspect
+import pkgutil
 import re
+import warnings
 from importlib import import_module
 
 import pytest
+from bs4 import BeautifulSoup
 from support import ROOT
-
-from bluecrab import figures
-from bluecrab.site.reference import api
 
 PAGES = "\n".join(path.read_text("utf-8") for path in ROOT.glob("book/guide/api/*.md"))
 MODULES = " ".join(re.findall(r"^% generated: api (.*)", PAGES, re.M)).split()
-DRAWING = ["bluecrab.figures"] + [
-    module.__name__
-    for name in figures.__all__
-    if inspect.ismodule(module := getattr(figures, name))
+MODULES += ["bluecrab.figures"]
+NAMES = [
+    f"{module}.{name}"
+    for module in MODULES
+    for name in import_module(module).__all__
+    if callable(getattr(import_module(module), name))
 ]
 
 
@@ -32,7 +35,7 @@ def documented(name):
                     yield f"{each}.{method}", function
 
 
-@pytest.mark.parametrize("module", MODULES + DRAWING)
+@pytest.mark.parametrize("module", MODULES)
 def test_every_argument_is_named(module):
     unnamed = [
         f"{name}: {argument}"
@@ -45,18 +48,22 @@ def test_every_argument_is_named(module):
     assert unnamed == []
 
 
-def test_the_main_functions_come_first_and_explain_their_arguments():
-    main = []
-    for module in MODULES:
-        first = api(module).partition("## Main functions")[2].partition("\n## ")[0]
-        main += re.findall(r"autofunction:: (.*)\.(\w+)", first)
-    assert len(main) >= 40
-    for module, name in main:
-        function = getattr(import_module(module), name)
-        assert "Parameters\n---" in inspect.getdoc(function), name
+@pytest.mark.parametrize("name", NAMES)
+def test_every_name_has_an_example_that_runs_as_pasted(name):
+    text = inspect.getdoc(pkgutil.resolve_name(name))
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, None)
+    with warnings.catch_warnings():
+        outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert outcome.attempted and not outcome.failed
+
+
+def test_every_name_is_on_a_page_with_a_link_to_its_source(book):
+    pages = [*book.glob("html/book/guide/api/*.html"), book / "html/book/guide/figures.html"]
+    site = BeautifulSoup("".join(page.read_text("utf-8") for page in pages), "html.parser")
+    assert [name for name in NAMES if not site.find(id=name).select(".viewcode-link")] == []
 
 
 def test_every_module_with_public_names_has_a_page():
     names = {path.stem for path in (ROOT / "src/bluecrab").iterdir() if path.stem.isalpha()}
-    public = {f"bluecrab.{name}" for name in names - {"py", "cli", "errors", "figures", "audit"}}
-    assert {name for name in public if import_module(name).__all__} <= set(MODULES)
+    modules = {f"bluecrab.{name}" for name in names - {"py", "cli", "errors", "audit"}}
+    assert {name for name in modules if getattr(import_module(name), "__all__", [])} <= set(MODULES)

@@ -10,7 +10,18 @@ LEFT_OUT = "Left out: "
 
 
 class InputError(ValueError):
-    """The input cannot be used. ``problems`` holds one message for each fault found."""
+    """The input cannot be used. ``problems`` holds one message for each fault found.
+
+    Examples
+    --------
+    >>> from bluecrab import InputError
+    >>> from bluecrab.tables import Data
+    >>> try:
+    ...     Data()["tow"]
+    ... except InputError as error:
+    ...     print(*error.problems)
+    no table is named 'tow'; the nearest is 'tows'
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__("\n".join(problems))
@@ -18,7 +29,16 @@ class InputError(ValueError):
 
 
 class DataWarning(UserWarning):
-    """The data allow only part of a result, or one that needs care."""
+    """Part of a result is left out, or there is more to know about one that is right.
+
+    Examples
+    --------
+    To make each one stop your script:
+
+    >>> import warnings
+    >>> from bluecrab import DataWarning
+    >>> warnings.simplefilter("error", DataWarning)
+    """
 
 
 def warn(message: str) -> None:

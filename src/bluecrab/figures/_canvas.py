@@ -73,7 +73,7 @@ def stamp(figure: Figure, source: str) -> None:
     """Write inside a ``figure`` whose data it shows, so that the words go with the image.
 
     ``source`` has any of ``published``, ``simulated`` and ``yours``, as
-    :meth:`bluecrab.tables.Data.sources` gives them.
+    ``Data.sources`` gives them.
 
     Examples
     --------

@@ -44,6 +44,14 @@ def forest(
         Reference lines, each by its name in the legend.
     log
         Whether the axis is logarithmic.
+
+    Examples
+    --------
+    >>> from bluecrab import figures
+    >>> from bluecrab.tables import Data
+    >>> figure = figures.forest(Data()["exploitation"], "year", "u", "Exploitation rate")
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['2002', '2003', '2004']
     """
     every = list(dict.fromkeys(table[label]))
     names, series = every[:_MOST_ROWS], [""] if by is None else list(dict.fromkeys(table[by]))
@@ -108,6 +116,14 @@ def curves(
         Horizontal reference lines, each by its name in the legend.
     log
         The logarithmic axes: ``"x"``, ``"y"`` or ``"xy"``.
+
+    Examples
+    --------
+    >>> from bluecrab import figures
+    >>> from bluecrab.tables import Data
+    >>> figure = figures.curves(Data()["landings"], "year", "pounds", ("Year", "Landings (lb)"))
+    >>> figure.get_label()
+    'Line chart of Landings (lb) against Year.'
     """
     parts = {"": table} if by is None else dict(list(table.groupby(by, sort=False)))
     which = f", for {listing(parts, 6)}" if by else ""

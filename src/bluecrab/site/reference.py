@@ -1,7 +1,6 @@
 """The guide's reference tables, written from the schemas and the chapters' parameter cells."""
 
 import inspect
-import re
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 
@@ -62,48 +61,14 @@ def parameters() -> str:
     return "\n\n".join(sections)
 
 
-def _is_main(member: object) -> bool:
-    """Whether an analyst would call it: those functions have an example, and say what they give."""
-    sections = re.findall(r"^(\w+)\n-+$", inspect.getdoc(member) or "", re.M)
-    return "Examples" in sections and ("Returns" in sections or inspect.isclass(member))
-
-
-def _autodoc(name: str, members: Iterable[str]) -> str:
-    module = import_module(name)
-    kinds = {each: inspect.isclass(getattr(module, each)) for each in members}
-    return "\n".join(
-        f".. autoclass:: {name}.{each}\n   :members:\n"
-        if is_class
-        else f".. autofunction:: {name}.{each}\n"
-        for each, is_class in kinds.items()
-    )
-
-
-def api(*names: str) -> str:
-    """The public members of these modules: the main functions, their results, and the helpers."""
-    parts: dict[str, list[str]] = {"Main functions": [], "Results": [], "The chapters' helpers": []}
-    for name in names:
+def api(*modules: str) -> str:
+    """The functions and classes that these ``modules`` list in ``__all__``."""
+    lines = []
+    for name in modules:
         module = import_module(name)
-        members = {each: getattr(module, each) for each in module.__all__}
-        main = [each for each, member in members.items() if _is_main(member)]
-        results = [e for e, member in members.items() if inspect.isclass(member) and e not in main]
-        helpers = [e for e, m in members.items() if inspect.isfunction(m) and e not in main]
-        for section, listed in zip(parts.values(), (main, results, helpers), strict=True):
-            section += [_autodoc(name, listed)] if listed else []
-    return "\n\n".join(
-        f"## {title}\n\n```{{eval-rst}}\n{''.join(section)}```"
-        for title, section in parts.items()
-        if section
-    )
-
-
-def figures() -> str:
-    package = import_module("bluecrab.figures")
-    general = [name for name in package.__all__ if callable(getattr(package, name))]
-    sections = {"For any table": _autodoc(package.__name__, general)}
-    for name in (name for name in package.__all__ if name not in general):
-        module = getattr(package, name)
-        sections[name.capitalize()] = _autodoc(module.__name__, module.__all__)
-    return "\n\n".join(
-        f"## {title}\n\n```{{eval-rst}}\n{text}```" for title, text in sections.items()
-    )
+        for each in module.__all__:
+            if inspect.isclass(member := getattr(module, each)):
+                lines.append(f".. autoclass:: {name}.{each}\n   :members:\n")
+            elif inspect.isfunction(member):
+                lines.append(f".. autofunction:: {name}.{each}\n")
+    return "\n".join(["```{eval-rst}", *lines, "```"])
