@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import chdtrc, chdtri, fdtrc
 
 from bluecrab import baranov
+from bluecrab.errors import quietly
 from bluecrab.ledger import Carried, carry
 from bluecrab.survival import Comparison, Fit, compare
 from bluecrab.synthesis import quoted_u
@@ -44,11 +45,11 @@ def one_fewer() -> pd.DataFrame:
     counts = study.recoveries.copy()
     counts[-1, -1] -= 1
     altered = replace(study, recoveries=counts)
-    q, table = quoted("lambert2006"), compare(study).table
+    q, table = quoted("lambert2006"), compare(study, method="paper").table
     return table[["model"]].assign(
         printed=[float(q[f"table6_model{k}"]) for k in range(1, 5)],
         with_112=table["neg2loglik"],
-        with_111=compare(altered).table["neg2loglik"],
+        with_111=compare(altered, method="paper").table["neg2loglik"],
     )
 
 
@@ -147,22 +148,19 @@ def _text(q: Mapping[str, str]) -> Pairs:
         yield f"{season}.months", 12 * length / days.sum()
 
 
-def values(
-    data: Data,
-    comparisons: Mapping[str, Comparison],
-    without_late: Mapping[str, Comparison],
-    from_u: pd.DataFrame,
-) -> dict[str, Any]:
+def values(data: Data) -> dict[str, Any]:
     """The value to compare with each of the paper's numbers, by its id in the ledger.
 
-    ``comparisons`` and ``without_late`` hold the models of each study in ``data``, with and
-    without its late recaptures. ``from_u`` is the table of :func:`survival_from_u`.
+    Those of the paper's studies that ``data`` holds are fitted by the paper's method.
     """
     q = quoted("lambert2006")
-    pairs = list(_text(q))
+    pairs, from_u = list(_text(q)), survival_from_u()
     pairs += [(f"from_u.{y:.0f}.M{M:g}", S) for y, M, S in from_u[["year", "M", "S"]].to_numpy()]
-    for name in (n for n in comparisons if data.source(f"recoveries_{n}") == "published"):
-        full, early = comparisons[name].using("paper"), without_late[name].using("paper")
+    for name, study in data.studies.items():
+        if data.source(f"recoveries_{name}") != "published":
+            continue
+        with quietly():  # the chapter has already reported on these tags
+            full, early = (compare(s, method="paper") for s in (study, study.without_late()))
         pairs += _seasonal(full, early) if name == "twice_yearly" else _annual(name, full, q)
         if name == "winter":
             pairs += _winter(full, early)

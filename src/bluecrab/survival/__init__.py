@@ -1,8 +1,8 @@
 """Survival and mortality from tag returns: Brownie models and their extensions."""
 
 from bluecrab.errors import quietly as quietly  # the chapters and their labs call it from here
-from bluecrab.survival._covariates import compare_covariates, effects
-from bluecrab.survival._coverage import coverage
+from bluecrab.survival._covariates import compare_covariates, effects as effects
+from bluecrab.survival._coverage import coverage as coverage
 from bluecrab.survival._dispersion import LEVEL as LEVEL, REJECTED as REJECTED
 from bluecrab.survival._exploited import (
     Exploited as Exploited,
@@ -11,31 +11,34 @@ from bluecrab.survival._exploited import (
 )
 from bluecrab.survival._fit import Bootstrap, Fit
 from bluecrab.survival._fitting import fit
-from bluecrab.survival._groups import choose_groups, compare_groups, fit_groups, group_survival
+from bluecrab.survival._groups import (
+    choose_groups as choose_groups,
+    compare_groups,
+    fit_groups as fit_groups,
+    group_survival as group_survival,
+)
 from bluecrab.survival._instantaneous import (
     Instantaneous,
-    by_reporting_rate,
+    by_reporting_rate as by_reporting_rate,
     instantaneous,
     separable as separable,
 )
-from bluecrab.survival._mixing import Mixing
+from bluecrab.survival._mixing import Mixing as Mixing
 from bluecrab.survival._planning import plan, simulate
 from bluecrab.survival._selection import (
     Comparison,
-    assess,
     compare,
     compared as compared,
-    method_for as method_for,
 )
 from bluecrab.survival._several import (
-    annual_survival,
-    both_methods,
-    by_season,
-    by_study,
-    late_effect,
-    mixing_tests,
-    selected_estimates,
-    without_late,
+    annual_survival as annual_survival,
+    both_methods as both_methods,
+    by_season as by_season,
+    by_study as by_study,
+    late_effect as late_effect,
+    mixing_tests as mixing_tests,
+    selected_estimates as selected_estimates,
+    without_late as without_late,
 )
 from bluecrab.survival._study import (
     MAX_PERIODS as MAX_PERIODS,
@@ -50,28 +53,12 @@ __all__ = [
     "Comparison",
     "Fit",
     "Instantaneous",
-    "Mixing",
     "Study",
-    "annual_survival",
-    "assess",
-    "both_methods",
-    "by_reporting_rate",
-    "by_season",
-    "by_study",
-    "choose_groups",
     "compare",
     "compare_covariates",
     "compare_groups",
-    "coverage",
-    "effects",
     "fit",
-    "fit_groups",
-    "group_survival",
     "instantaneous",
-    "late_effect",
-    "mixing_tests",
     "plan",
-    "selected_estimates",
     "simulate",
-    "without_late",
 ]

@@ -21,11 +21,11 @@ def compare_covariates(study: Study | Comparison, covariates: pd.DataFrame) -> C
     column for each. A comparison brings its own ĉ. A model that the tags cannot fit is left
     out, with a warning. So are the models of f, if new tags do not mix.
     """
-    comparison = compared(study, None, None)
-    fits, tags = dict(comparison.fits), mark(comparison.study, source_of(comparison, covariates))
+    comparison = compared(study)
+    fits, tags = dict(comparison.fits), comparison.study
     if not comparison.mixed:
         leave_out("The covariates' effects on recovery", "New tags have a rate of their own.")
-    for name in covariates_of(comparison.study, covariates):
+    for name in covariates_of(tags, covariates):
         one = covariates[["period", name]]
         pairs: list[tuple[Structure, Structure]] = [(one, "time"), (one, "constant")]
         for survival, recovery in pairs + [(f, S) for S, f in pairs if comparison.mixed]:

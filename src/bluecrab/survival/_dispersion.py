@@ -26,11 +26,6 @@ def paper(general: Fit) -> Dispersion:
     return Dispersion(c_hat, np.inf, f"deviance of {general.model}")
 
 
-def collapses(general: Fit) -> bool:
-    """Whether most cells expect under one tag. They add to the df, but hardly to the deviance."""
-    return bool(np.median(general._expected[: len(general._counts)]) < 1)
-
-
 def ratio_test(simple: Fit, general: Fit, c_hat: float, df: float, penalty: float = 0.0) -> float:
     """P of the likelihood-ratio test, which is an F test if ĉ has only ``df`` behind it."""
     saved = general.parameters - simple.parameters

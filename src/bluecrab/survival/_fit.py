@@ -65,7 +65,6 @@ class Bootstrap(Result):
 
     estimates: pd.DataFrame
     converged: Bools
-    source: str = "yours"
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         table = self.intervals().rename_axis("parameter").reset_index()
@@ -102,11 +101,6 @@ class Fit(Result):
     def _summary(self) -> tuple[str, pd.DataFrame]:
         title = f"{self.model}, with −2 ln L = {self.neg2loglik:.2f} and no overdispersion."
         return f"{title} S is per {self.study.unit}.", self.estimates()
-
-    @property
-    def source(self) -> str:
-        """Whose tags the fit rests on."""
-        return source_of(self._design.groups)
 
     @property
     def aic(self) -> float:

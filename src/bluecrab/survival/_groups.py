@@ -96,17 +96,17 @@ def compare_groups(
     *,
     young: Mapping[str, str] | None = None,
     c_hat: float | None = None,
-    method: str | None = None,
+    method: str = "pooled",
 ) -> Comparison:
     """Eleven models of some groups, from all rates apart to all shared.
 
     ``groups`` and ``young`` are as in :func:`fit_groups`. ``c_hat`` and ``method`` are as in
-    :func:`compare`, but the default method is the pooled one.
+    :func:`compare`.
     """
     _check(groups, young)
     trimmed = dict(zip(groups, without_empty_end(*groups.values()), strict=True))
     fits = [fit_structure(trimmed, S, f, young=young) for S, f in MODELS]
-    return checked(fits, c_hat, method or "pooled")
+    return checked(fits, c_hat, method)
 
 
 def group_survival(comparison: Comparison) -> pd.DataFrame:

@@ -39,7 +39,6 @@ class Instantaneous(Result):
     df: int
     p_value: float
     _fit: Fit
-    source: str = "yours"
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         title = f"Rates per year, with λ = {self.reporting_rate:.3g} and ĉ = {self.c_hat:.2f}."
@@ -134,8 +133,6 @@ def instantaneous(
     study: Study | Comparison,
     reporting_rate: float,
     *,
-    c_hat: float | None = None,
-    method: str | None = None,
     season: tuple[float, float] = (0.0, 1.0),
     mixing: bool | None = None,
 ) -> Instantaneous:
@@ -148,12 +145,10 @@ def instantaneous(
     Parameters
     ----------
     study
-        Tag returns, or a comparison of their models, which brings its own ĉ.
+        Tag returns, or the result of :func:`compare`, which brings its own ĉ and method.
     reporting_rate
         λ, the share of caught tags that are reported. If some animals die of tagging or shed
         their tags at once, multiply it by the share that do not.
-    c_hat, method
-        Set the variance inflation, as in :func:`compare`.
     season
         When fishing starts and ends, as shares of each period. The default is all of it.
         ``(0, 0)`` is a pulse just after the tags are released, and ``(1, 1)`` one at the end.
@@ -178,7 +173,7 @@ def instantaneous(
     >>> instantaneous(tags, 0.5).estimates["estimate"].round(2).tolist()
     [0.5, 0.5, 0.5]
     """
-    comparison = compared(study, c_hat, method)
+    comparison = compared(study)
     mixed = comparison.mixed if mixing is None else mixing
     rates = _rates(comparison.assuming(mixing=mixed), reporting_rate, season)
     table = rates.estimates
@@ -209,7 +204,7 @@ def by_reporting_rate(
     run to 1 from the share of tags that came back, which λ cannot be much below.
     A λ for which that function gives no M has no row.
     """
-    comparison = compared(study, None, None)
+    comparison = compared(study)
     tags, rows = comparison.study, []
     if not separable(tags):
         return pd.DataFrame()

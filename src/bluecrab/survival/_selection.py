@@ -43,9 +43,9 @@ class Comparison(Result):
 
     fits: Mapping[str, Fit]
     c_hat: float
-    df: float = np.inf
-    basis: str = "given"
-    method: str = "paper"
+    df: float
+    basis: str
+    method: str
     mixing: Mixing | None = None
     mixed: bool = True
     in_doubt: bool = False
@@ -79,11 +79,6 @@ class Comparison(Result):
     def _summary(self) -> tuple[str, pd.DataFrame]:
         title = f"With ĉ = {self.c_hat:.2f}, the paper's rule selects {self.selected.model}."
         return title, self.table.drop(columns=["deviance", "converged", "aic"])
-
-    @property
-    def source(self) -> str:
-        """Whose tags the comparison rests on."""
-        return source_of(self.fits)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -152,10 +147,6 @@ class Comparison(Result):
         """
         df = max(self._general.parameters - fit.parameters, 0)
         return df, _dispersion.ratio_test(fit, self._general, self.c_hat, self.df, penalty)
-
-    def using(self, method: str, *, c_hat: float | None = None) -> "Comparison":
-        """The same models, by another ``method`` of :func:`compare`, or with a given ``c_hat``."""
-        return _tested(list(self.assuming(mixing=True).fits.values()), c_hat, method)
 
     def _averaged(self, runs: Runs, group: str | None = None) -> Floats:
         """Survival through some runs of periods, averaged over the models."""
@@ -242,7 +233,7 @@ class Comparison(Result):
         return pd.DataFrame(rows, columns=["parameter", "period", *ENDS])
 
 
-def compare(study: Study, *, c_hat: float | None = None, method: str | None = None) -> Comparison:
+def compare(study: Study, *, c_hat: float | None = None, method: str = "pooled") -> Comparison:
     """Fit the four annual models of Lambert et al. (2006), or their four seasonal ones.
 
     It says if new tags do not seem to mix with old ones, and if a period's survival cannot be
@@ -255,11 +246,10 @@ def compare(study: Study, *, c_hat: float | None = None, method: str | None = No
     c_hat
         The variance inflation factor ĉ, if it is not to be estimated.
     method
-        ``"paper"`` takes ĉ as the deviance of S(t)f(t) over its degrees of freedom, and takes the
-        selected model to be right. ``"pooled"``, which we recommend, takes ĉ from Pearson's χ² with
-        sparse cells pooled, and gives t limits that allow for the choice of model. It also acts on
-        the test of mixing: see :class:`Comparison`. The default is the paper's, except where that
-        fails: if most cells expect less than one tag, or the tags reject mixing at 1%.
+        ``"pooled"`` takes ĉ from Pearson's χ² with sparse cells pooled, and gives t limits that
+        allow for the choice of model. It also acts on the test of mixing: see :class:`Comparison`.
+        ``"paper"`` reproduces Lambert et al. It takes ĉ as the deviance of S(t)f(t) over its
+        degrees of freedom, the selected model to be right, and new tags to mix.
 
     Returns
     -------
@@ -283,26 +273,19 @@ def compare(study: Study, *, c_hat: float | None = None, method: str | None = No
     return checked(fits, c_hat, method)
 
 
-def _tested(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Comparison:
-    """The models that stand once ``fits``, which assume mixing, have been tested for it."""
-    usual = "pooled" if _dispersion.collapses(fits[0]) else "paper"
-    comparison = comparison_of(fits, c_hat, usual if method is None else method)
-    plain = comparison.selected if not comparison.selected._design.units else fits[0]
-    comparison = replace(comparison, mixing=(test := mixing_of(plain, c_hat)))
-    if not test or method == "paper":
-        return comparison
-    if test.p_value < REJECTED:
-        return replace(comparison, method="pooled").assuming(mixing=False)
-    return replace(comparison, in_doubt=test.rejected and comparison.method == "pooled")
-
-
-def checked(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Comparison:
-    """The comparison of some ``fits``, with a word on mixing and on any S that is left out."""
-    comparison = _tested(fits, c_hat, method)
+def checked(fits: Sequence[Fit], c_hat: float | None, method: str) -> Comparison:
+    """The models that stand once ``fits`` are tested for mixing, with a word on what was done."""
+    comparison = comparison_of(fits, c_hat, method)
+    comparison = replace(comparison, mixing=(test := mixing_of(comparison.selected, c_hat)))
+    if test and test.rejected and method == "pooled":
+        certain = test.p_value < REJECTED
+        comparison = (
+            comparison.assuming(mixing=False) if certain else replace(comparison, in_doubt=True)
+        )
     layout, periods = comparison.selected._design, comparison.study.periods
     released = sum(study.released.sum() for study in layout.groups.values())
     which = f"the study of {released:,.0f} tags from {periods[0]} to {periods[-1]}"
-    if comparison.mixing and comparison.mixing.rejected:
+    if test and test.rejected:
         done = "The paper's method takes them to mix."
         if comparison.in_doubt:
             done = "Survival is given only with limits that hold whether they mix or not."
@@ -310,7 +293,7 @@ def checked(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Com
             done = "Survival is therefore from models that give them their own recovery rate."
         warn(
             f"New tags {'may' if comparison.mixed else 'do'} not mix with older ones in {which} "
-            f"(P = {comparison.mixing.p_value:.2g}). {done}"
+            f"(P = {test.p_value:.2g}). {done}"
         )
     shared = layout.by_period["S"] != list(periods)  # then the general model gives each period's S
     if unseen := (comparison._general._design if shared else layout).unseen:
@@ -322,28 +305,13 @@ def checked(fits: Sequence[Fit], c_hat: float | None, method: str | None) -> Com
     return comparison
 
 
-def assess(study: Study, *, c_hat: float | None = None, method: str | None = None) -> Comparison:
-    """:func:`compare` with the recommended default: pooled, unless the ``study`` is the paper's.
-
-    ``c_hat`` and ``method`` are as in :func:`compare`.
-    """
-    return compare(study, c_hat=c_hat, method=method or method_for(study))
-
-
-def compared(tags: Study | Comparison, c_hat: float | None, method: str | None) -> Comparison:
-    """:func:`compare` of some ``tags``, with its ``c_hat`` and ``method``. Fits are not redone."""
+def compared(tags: Study | Comparison) -> Comparison:
+    """The comparison of one study's ``tags``, which is made only if they are not one already."""
     if isinstance(tags, Study):
-        return compare(tags, c_hat=c_hat, method=method)
+        return compare(tags)
     if len(tags._general._design.groups) > 1:
         raise InputError("study must be one study, not a comparison of groups")
-    if c_hat is None and method is None:
-        return tags
-    return tags.using(method or tags.method, c_hat=c_hat)
-
-
-def method_for(study: Study) -> str:
-    """The default method of :func:`assess` for a ``study``."""
-    return "paper" if study.source == "published" else "pooled"
+    return tags
 
 
 def _by_name(fits: Sequence[Fit]) -> Mapping[str, Fit]:

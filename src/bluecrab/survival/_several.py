@@ -15,9 +15,8 @@ from bluecrab.survival._study import year_runs
 def by_study(
     comparisons: Mapping[str, Comparison], table: Callable[[Comparison], pd.DataFrame]
 ) -> pd.DataFrame:
-    """A ``table`` of each of the ``comparisons``, stacked, with its ``study`` and ``source``."""
-    parts = {name: table(one).assign(source=source_of(one)) for name, one in comparisons.items()}
-    return stacked(parts, "study")
+    """A ``table`` of each of the ``comparisons``, stacked, with the name of its ``study``."""
+    return stacked({name: table(one) for name, one in comparisons.items()}, "study")
 
 
 def selected_estimates(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:

@@ -61,8 +61,6 @@ class Study(Result):
         with no season is a year.
     years
         The year that each period belongs to. It defaults to the year in the period's label.
-    source
-        Whose tags they are: see :func:`bluecrab.source_of`.
 
     Examples
     --------
@@ -78,7 +76,6 @@ class Study(Result):
     seasons: tuple[str, ...] | None
     months: Floats
     years: tuple[int | None, ...]
-    source: str
 
     def __init__(
         self,
@@ -90,7 +87,6 @@ class Study(Result):
         seasons: Sequence[str] | None = None,
         months: ArrayLike | None = None,
         years: Sequence[int | None] | None = None,
-        source: str = "yours",
     ) -> None:
         tags, counts = _counts("released", released, 1), _counts("recoveries", recoveries, 2)
         rows, columns = counts.shape
@@ -105,7 +101,6 @@ class Study(Result):
             seasons=None if seasons is None else tuple(seasons),
             months=even if months is None else np.atleast_1d(positive("months", months)),
             years=tuple(map(year_in, labels) if years is None else years),
-            source=source,
         )
         self._check()
 
@@ -192,8 +187,7 @@ def without_empty_end(*studies: Study) -> list[Study]:
 
     def cut(study: Study) -> Study:
         fields = {name: values[:end] for name, values in vars(study).items() if values is not None}
-        fields.update(recoveries=study.recoveries[:end, :end], source=study.source)
-        return Study(**fields)
+        return Study(**fields | {"recoveries": study.recoveries[:end, :end]})
 
     return list(map(cut, studies))
 
