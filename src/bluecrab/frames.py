@@ -1,11 +1,13 @@
 """Steps on tables that several chapters share."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from bluecrab.numeric import Floats, floats
+
+Values = TypeVar("Values", pd.DataFrame, "pd.Series[float]")
 
 
 def optional(table: pd.DataFrame, name: str) -> pd.Series:
@@ -16,6 +18,14 @@ def optional(table: pd.DataFrame, name: str) -> pd.Series:
 def column_or(table: pd.DataFrame, name: str, default: float) -> Floats:
     """An :func:`optional` column of numbers, with ``default`` for its blanks."""
     return floats(optional(table, name).astype(float).fillna(default))
+
+
+def group_sums(values: Values, by: Any) -> Values:
+    """The sums of ``values`` in groups, each blank if any of its terms is.
+
+    pandas 2 has no ``skipna`` for the sums of groups.
+    """
+    return values.groupby(by).sum().mask(values.isna().groupby(by).any())
 
 
 def stacked(tables: Mapping[Any, pd.DataFrame], label: str) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import pandas as pd
 from bluecrab.dredge._stratified import estimate, lay_out, require, weighted
 from bluecrab.dredge._surveys import named, survey_key, year_to_year
 from bluecrab.errors import InputError, leave_out, warn
-from bluecrab.frames import column_or
+from bluecrab.frames import column_or, group_sums
 from bluecrab.numeric import Ints, floats, positive
 from bluecrab.text import listing
 
@@ -33,7 +33,7 @@ def _error_of_q(by_q: pd.DataFrame, catchability: pd.DataFrame) -> tuple[pd.Data
     df = pd.Series(column_or(used, "df", np.inf), errors.index).replace(0, np.inf)
     # Borrowed q come from the same few years, and err together in part: they make one part.
     borrowed, shared = column_or(used, "borrowed", 0) > 0, column_or(used, "shared", 0)
-    apart = (errors**2).mul(1 - shared, axis=0)[borrowed].groupby("survey").sum(skipna=False)
+    apart = group_sums((errors**2).mul(1 - shared, axis=0)[borrowed], "survey")
     together = errors.mul(np.sqrt(shared), axis=0)[borrowed].groupby("survey").sum() ** 2
     parts = pd.concat([errors[~borrowed] ** 2, apart + together])
     return parts, pd.concat([df[~borrowed], df[borrowed].groupby("survey").min()])

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from bluecrab import baranov
 from bluecrab.dredge._surveys import annual
 from bluecrab.errors import InputError
-from bluecrab.frames import optional
+from bluecrab.frames import group_sums, optional
 from bluecrab.numeric import Floats, fit_line, floats, positive, ratio, t95
 
 GRAMS = {"pounds": 453.59237, "kg": 1e3, "tonnes": 1e6}
@@ -105,7 +105,7 @@ def crabs_landed(
     each = np.nan if mean_weight_g is None else float(positive("mean_weight_g", mean_weight_g))
     crabs = given["crabs"].fillna(weight / each)
     sex = optional(landings, "sex").astype(object).fillna("all")
-    by_sex = crabs.groupby([landings["year"], sex]).sum(skipna=False)
+    by_sex = group_sums(crabs, [landings["year"], sex])
     unsexed = by_sex.unstack(fill_value=0).get("U", 0)
     wide = by_sex.unstack().reindex(columns=["all", "M", "F"])
     total = wide["all"].fillna(wide["M"] + wide["F"] + unsexed)

@@ -12,6 +12,7 @@ import pandas as pd
 from bluecrab.dredge._surveys import named, survey_key
 from bluecrab.dredge._tows import GROUPS
 from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.frames import group_sums
 from bluecrab.numeric import Z95, Floats, poisson_limits, positive, t95
 
 _STRATUM = ["survey", "stratum"]
@@ -153,11 +154,11 @@ def estimate(
     """
     tows, survey = design.tows, design.tows["survey"]
     counts = tows.filter(GROUPS)
-    total = weighted(design, per_crab).groupby(survey).sum(skipna=False)
+    total = group_sums(weighted(design, per_crab), survey)
     places = pd.MultiIndex.from_frame(tows.drop_duplicates("station")[_STRATUM])
     stations = counts.mul(per_crab, axis=0).groupby(tows["station"]).mean().set_axis(places)
     terms = _sampling_terms(design, stations, total).droplevel("stratum")
-    sampling = terms.groupby("survey").sum(skipna=False)
+    sampling = group_sums(terms, "survey")
     df = (design.strata["stations"].droplevel("stratum") - 1).clip(lower=1)
     others, other_df = other_errors or (0 * total, df.groupby("survey").sum())
 
@@ -165,7 +166,7 @@ def estimate(
     one_crab = per_crab * tows["weight"]
     counting = counts.mul(one_crab**2, axis=0).groupby(survey).sum()
     alike = sampling <= (1e-9 * total) ** 2
-    variance = sampling.mask(alike, counting) + others.groupby("survey").sum(skipna=False)
+    variance = sampling.mask(alike, counting) + group_sums(others, "survey")
 
     quantile: float | Floats = Z95
     if student:
@@ -182,6 +183,8 @@ def estimate(
         "lower": (total / factor).mask(none_caught, 0),
         "upper": (total * factor).mask(none_caught, poisson_limits(0)[1] * heaviest, axis=0),
     }
-    table = pd.concat({name: wide.stack() for name, wide in columns.items()}, axis=1)
+    table = pd.concat(
+        {name: wide.stack(future_stack=True) for name, wide in columns.items()}, axis=1
+    )
     table = table.rename_axis(["survey", "group"]).dropna(subset="total")
     return table.join(design.surveys, on="survey")

@@ -46,7 +46,7 @@ def read_result(path: Path, text: Sequence[str] = (), dates: Sequence[str] = ())
         keep_default_na=False,
         na_values=[""],
     )
-    for name in map(str, table.columns[table.dtypes == "str"]):
+    for name in table.select_dtypes(["object", "string"]):
         table[name] = table[name].map(_as_typed)
     return table.rename(columns=_as_typed)
 
@@ -66,7 +66,7 @@ def write_result(table: pd.DataFrame, path: Path) -> None:
     if path.stem == "ledger" and path.exists() and "id" in (before := read_text_table(path)):
         table = pd.concat([before[~before["id"].isin(table["id"])], table], ignore_index=True)
     table = table.rename(columns=_inert)
-    for name in table.select_dtypes(["object", "str", "category"]):
+    for name in table.select_dtypes(["object", "string", "category"]):
         table[name] = table[name].map(_inert)
     path.parent.mkdir(parents=True, exist_ok=True)
     table.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
