@@ -139,10 +139,10 @@ def test_a_user_may_say_that_their_tables_are_the_chesapeakes(tmp_path):
 )
 def test_only_tows_of_the_whole_bay_extend_its_series(km2, total, place, stock, tmp_path):
     append(started(survey(tmp_path, km2, place)), "survey_series", "2027,301,150,112,39")
-    data = Data(tmp_path)
-    assert data.stock_of("tows", total_area_km2=total) == stock
-    assert (data.why_not_extend(total_area_km2=total) == "") == (stock == "chesapeake")
-    assert data.pair("tows", "landings", total_area_km2=total).table.empty == (stock == "own")
+    data = Data(tmp_path, {"total_area_km2": total})
+    assert data.stock_of("tows") == stock
+    assert (data.why_not_extend() == "") == (stock == "chesapeake")
+    assert data.pair("tows", "landings").table.empty == (stock == "own")
 
 
 @pytest.mark.parametrize("km2", [100, 9812])

@@ -182,8 +182,8 @@ class Standing:
             name: self.settings[f"female_{name}_millions"] for name in ("threshold", "target")
         }
         if self.subject == "chesapeake":
-            bay = survey.reference_points(self.data, *chosen.values())
-            chosen = dict(zip(chosen, bay.values(), strict=True))
+            bay = zip(chosen.items(), bay_points(), strict=True)
+            chosen = {name: usual if given is None else given for (name, given), usual in bay}
         return {name: 1e6 * millions for name, millions in chosen.items() if millions is not None}
 
     def _survey(self, of: str, unit: Unit, result: str, value: str, status: str) -> Survey | None:

@@ -4,10 +4,8 @@ from bluecrab.dredge._abundance import abundance, catchability_rows as catchabil
 from bluecrab.dredge._assessment import (
     TARGET_MILLIONS as TARGET_MILLIONS,
     THRESHOLD_MILLIONS as THRESHOLD_MILLIONS,
-    all_fishing,
     both_methods,
     choose_catchability,
-    fishing,
     landings_forecast,
     status,
     trends,
@@ -51,7 +49,6 @@ from bluecrab.dredge._winter_kill import temperature_effect, winter_kill
 __all__ = [
     "Trend",
     "abundance",
-    "all_fishing",
     "annual",
     "anova",
     "balanced_anova",
@@ -61,7 +58,6 @@ __all__ = [
     "crabs_landed",
     "depletion",
     "exploitation",
-    "fishing",
     "forecast",
     "index",
     "landings_forecast",

@@ -10,20 +10,11 @@ import pandas as pd
 from bluecrab.dredge._abundance import abundance
 from bluecrab.dredge._catchability import period_catchability
 from bluecrab.dredge._depletion import depletion
-from bluecrab.dredge._status import (
-    MEAN_WEIGHT_G,
-    NATURAL_MORTALITY,
-    crabs_landed,
-    exploitation,
-    forecast,
-    mann_kendall,
-    three_year_mean,
-)
+from bluecrab.dredge._status import forecast, mann_kendall, three_year_mean
 from bluecrab.dredge._survey_q import require_q, survey_catchability
 from bluecrab.dredge._surveys import annual, survey_key
 from bluecrab.errors import InputError, leave_out, one_of, quietly, warn
 from bluecrab.frames import optional
-from bluecrab.text import listing, ranges
 
 THRESHOLD_MILLIONS, TARGET_MILLIONS = 72.5, 196.0  # the Chesapeake's adult females
 _METHODS = {"The paper's q": ("regression", "liner"), "Adjusted, yearly q": ("adjusted", "yearly")}
@@ -94,59 +85,10 @@ def trends(abundance: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def fishing(
-    abundance: pd.DataFrame,
-    landings: pd.DataFrame | None,
-    *,
-    mean_weight_g: float | None = MEAN_WEIGHT_G,
-    M: float | None = NATURAL_MORTALITY,
-) -> pd.DataFrame:
-    """:func:`exploitation` from a table of landings, less what those cannot give.
-
-    Where more crabs were landed than counted, u is no share of them, and is blank.
-
-    Parameters
-    ----------
-    abundance
-        From :func:`abundance` or :func:`series_abundance`.
-    landings
-        Laid out as ``landings.csv``, or None if there are none to set against this abundance.
-    mean_weight_g, M
-        As for :func:`crabs_landed` and :func:`exploitation`.
-    """
-    if landings is None:
-        leave_out("Exploitation", "It needs a landings.csv in your folder.")
-        return pd.DataFrame()
-    table = exploitation(abundance, crabs_landed(landings, mean_weight_g=mean_weight_g), M=M)
-    if not (table["group"] == "total").any():
-        leave_out("Exploitation", "It needs total landings for a year with an abundance.")
-    # Landings can exceed age 1+, because age 0 grows into the fishery within the year.
-    if (over := (table["u"] >= 1) & (table["group"] != "age1plus")).any():
-        groups = listing(table.loc[over, "group"].unique())
-        leave_out(
-            f"u and F ({groups}) in {ranges(table.loc[over, 'year'].unique())}",
-            "More crabs were landed than counted. Check the landings' units, the mean weight and "
-            "the catchability.",
-        )
-        table.loc[over, "u":] = np.nan
-    return table
-
-
-def all_fishing(from_tows: pd.DataFrame, from_series: pd.DataFrame) -> pd.DataFrame:
-    """Join the :func:`fishing` tables ``from_tows`` and ``from_series``.
-
-    Where both have a row for one year, group and source, that of the tows is kept.
-    """
-    basis = from_series.get("basis", "series")
-    parts = [from_tows.assign(basis="tows")] if len(from_tows) else []
-    table = pd.concat(map(with_source, [*parts, from_series.assign(basis=basis)]))
-    return table[~table[["year", "group"]].assign(s=table["source"].map(chief)).duplicated()]
-
-
 def landings_forecast(abundance: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
     """:func:`forecast` the landings for the latest year of ``abundance``.
 
-    It is fitted to the earlier years of ``rates``, which is from :func:`fishing`. There are no
+    It is fitted to the earlier years of ``rates``, which is from :func:`exploitation`. There are no
     rows unless three of them differ in abundance, and the latest year's lies within their range.
     """
     totals = abundance[abundance["group"] == "total"]

@@ -18,7 +18,6 @@ class Records(Result):
 
     tables: Mapping[str, pd.DataFrame]
     truth: pd.DataFrame
-    source: str = "simulated"
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         return f"Simulated {', '.join(self.tables)}, with this truth.", self.truth

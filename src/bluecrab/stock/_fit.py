@@ -39,7 +39,6 @@ class Fit(Result):
     parameters: pd.DataFrame
     estimates: pd.DataFrame
     residuals: pd.DataFrame
-    source: str = ""
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         first, last = self.series["year"].iloc[[0, -1]]

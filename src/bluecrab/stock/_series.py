@@ -44,8 +44,7 @@ def series(
     counts = counts.reindex(index=commercial.index, columns=["age0", "age1plus"])
     table = counts.set_axis(["juveniles", "adults"], axis=1).assign(catch=commercial * (1 + share))
     whole = table.notna().all(axis=1)
-    table = table[whole.cummax() & whole[::-1].cummax()].reset_index()
-    return mark(table, source_of(abundance[abundance["year"].isin(table["year"])], landed))
+    return table[whole.cummax() & whole[::-1].cummax()].reset_index()
 
 
 def exploitation_rates(fit: Fit, survey_u: pd.DataFrame, landings: pd.DataFrame) -> pd.DataFrame:
@@ -72,4 +71,4 @@ def exploitation_rates(fit: Fit, survey_u: pd.DataFrame, landings: pd.DataFrame)
         "model": fit.of("u")["estimate"],
         "reported": reported.groupby("year")["reported_female_exploitation"].first(),
     }
-    return mark(pd.DataFrame(rates, index=table.index).reset_index(), fit.source)
+    return pd.DataFrame(rates, index=table.index).reset_index()

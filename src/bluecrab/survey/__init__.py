@@ -5,9 +5,9 @@ Every chapter that needs the series, its status or its exploitation asks here, s
 
 from bluecrab.survey._estimates import Estimates, counts, from_tows, series
 from bluecrab.survey._status import (
+    all_fishing as all_fishing,
     fishing,
     fishing_points,
-    landings,
     papers_points,
     reference_points,
     status,
@@ -21,7 +21,6 @@ __all__ = [
     "fishing",
     "fishing_points",
     "from_tows",
-    "landings",
     "papers_points",
     "reference_points",
     "series",

@@ -1,8 +1,7 @@
 """How many crabs a data folder's tows and its series give."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,64 +21,54 @@ def _no_rows(columns: str) -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(dtype=kinds.get(name, float)) for name in columns.split()})
 
 
+def joined(*sources: str) -> str:
+    """The words of several ``sources`` as one, such as ``published yours``."""
+    return " ".join(sorted(set(" ".join(sources).split())))
+
+
 @dataclass(frozen=True)
 class Estimates:
     """What a folder's tows and depletion experiments give, one step of the method at a time.
 
     Each attribute is a table, computed when it is first asked for. It has no rows if the folder
     lacks what it needs: tows with no catchability give an ``index`` and no ``abundance``, and
-    depletion experiments alone give only ``experiments``. A setting that is None is the folder's.
+    depletion experiments alone give only ``experiments``.
     Another stock has no ``abundance`` from tows' lengths until the width of its gear is set, and
     only totals from measured crabs until ``adult_width_mm`` is.
 
     Parameters
     ----------
     data
-        The folder's tables.
-    total_area_km2
-        The area to which the mean density is raised. It defaults to the sum of the strata.
-    dredge_width_m
-        The width of the gear, in metres.
-    depletion_method
-        The ``method`` of :func:`~bluecrab.dredge.depletion`. The paper's is ``"regression"``.
-    catchability_method
-        That of :func:`~bluecrab.dredge.choose_catchability`. The paper's is ``"liner"``.
-    season
-        The season for :attr:`annual`, if the tows have several.
+        The folder's tables and parameters. Those used here are ``total_area_km2``,
+        ``dredge_width_m``, ``adult_width_mm``, ``season``, ``depletion_method`` and
+        ``catchability_method``. The paper's two methods are ``"regression"`` and ``"liner"``.
 
     Examples
     --------
-    >>> Estimates(Data()).index["year"].unique().tolist()
+    >>> from bluecrab import survey
+    >>> from bluecrab.tables import Data
+    >>> estimates = survey.Estimates(Data(None, {"depletion_method": "leslie"}))
+    >>> estimates.index["year"].unique().tolist()
     [2101, 2102, 2103, 2104, 2105]
     """
 
     data: Data
-    _: KW_ONLY
-    total_area_km2: float | None = None
-    dredge_width_m: float | None = None
-    depletion_method: str | None = None
-    catchability_method: str | None = None
-    season: str | None = None
-
-    def _setting(self, name: str) -> Any:
-        given = getattr(self, name)
-        return getattr(self.data.settings, name) if given is None else given
 
     @cached_property
     def experiments(self) -> pd.DataFrame:
         """Each experiment's q, by :func:`~bluecrab.dredge.depletion`."""
         if (passes := self.data.get("depletion")) is None:
             return _no_rows("year vessel experiment catch q N0")
-        return dredge.depletion(passes, method=self._setting("depletion_method"))
+        return dredge.depletion(passes, method=self.data.settings.depletion_method)
 
     @cached_property
     def catchability(self) -> pd.DataFrame:
-        """The q applied to the tows, by :func:`~bluecrab.dredge.choose_catchability`."""
+        """The q applied to the tows: ``catchability.csv``, or else that of the experiments."""
         tows, given = self.data.get("tows"), self.data.get("catchability")
         experiments = self.experiments if len(self.experiments) else None
         if tows is None or (given is None and experiments is None):
             return _no_rows("vessel first_year last_year q se")
-        method = self._setting("catchability_method")
+        method = self.data.settings.catchability_method
         return dredge.choose_catchability(tows, given, experiments, method=method)
 
     @cached_property
@@ -91,9 +80,7 @@ class Estimates:
             self.data.lacks("Results by age and sex", "adult_width_mm")
             # A year with no crabs has been confirmed, or the folder would not have been read.
             tows = tows.assign(catch=column_or(tows, "catch", 0))
-        if (gear := self.dredge_width_m) is None:
-            gear = self.data.constant("dredge_width_m", total_area_km2=self.total_area_km2)
-        adult = self.data.constant("adult_width_mm")
+        gear, adult = self.data.constant("dredge_width_m"), self.data.constant("adult_width_mm")
         return dredge.catches(tows, crabs, dredge_width_m=gear, age0_max_mm=adult)
 
     @cached_property
@@ -112,17 +99,17 @@ class Estimates:
         ):
             estimates = "abundance se_sampling se lower upper relative_density density"
             return _no_rows(f"year group {estimates} area_share")
-        area = self._setting("total_area_km2")
+        area = self.data.settings.total_area_km2
         return dredge.abundance(self.catches, self.data["strata"], q, total_area_km2=area)
 
     @cached_property
     def annual(self) -> pd.DataFrame:
-        """The abundance for status and exploitation, by :func:`~bluecrab.dredge.annual`."""
-        return dredge.annual(self.abundance, season=self._setting("season"))
+        """The abundance for status and exploitation: one survey of the whole area a year."""
+        return dredge.annual(self.abundance, season=self.data.settings.season)
 
     @cached_property
     def winter_kill(self) -> pd.DataFrame:
-        """The crabs found dead, by :func:`~bluecrab.dredge.winter_kill`.
+        """The percent of crabs found dead, by year, month and size.
 
         The paper's three sizes are for the bay. Another stock has two ages, or else one total.
         """
@@ -135,15 +122,17 @@ class Estimates:
         return dredge.winter_kill(self.data["tows"], crabs, sizes)
 
 
-def from_tows(data: Data, **settings: Any) -> pd.DataFrame:
-    """The abundance from a folder's tows, or an error if they cannot give one.
+def from_tows(data: Data) -> pd.DataFrame:
+    """The :attr:`Estimates.abundance` of the tows in ``data``, or an error if they give none.
 
-    Parameters
-    ----------
-    data, **settings
-        As for :class:`Estimates`.
+    Examples
+    --------
+    >>> from bluecrab import survey
+    >>> from bluecrab.tables import Data
+    >>> survey.from_tows(Data()).loc[0, ["year", "group"]].to_dict()
+    {'year': 2101, 'group': 'total'}
     """
-    if (abundance := Estimates(data, **settings).abundance).empty:
+    if (abundance := Estimates(data).abundance).empty:
         raise InputError(
             "abundance needs tows, their swept areas or dredge_width_m, and either a catchability "
             "table or depletion experiments. Tows alone give Estimates(data).index"
@@ -151,18 +140,17 @@ def from_tows(data: Data, **settings: Any) -> pd.DataFrame:
     return abundance
 
 
-def _rows_to_add(estimates: Estimates, extend: bool) -> pd.DataFrame | None:
+def _rows_to_add(estimates: Estimates) -> pd.DataFrame | None:
     """The tows' estimates for the years that the series lacks, or a warning of why not."""
-    data, area = estimates.data, estimates.total_area_km2
-    tows = data.get("tows")
-    real = tows is not None and data.stock_of("tows", total_area_km2=area) != "simulated"
+    data, extend = estimates.data, estimates.data.settings.extend_series == "yes"
+    real = data.get("tows") is not None and data.stock_of("tows") != "simulated"
     years = sorted(set(data["tows"]["year"]) - set(data["survey_series"]["year"])) if real else []
     why = ""
     if not years:
         why = "The series has every year of your tows." if real else "You gave no tows."
     elif data.get("catchability") is None and data.get("depletion") is None:
         why = "Tows with no catchability give only an index."
-    if why := why or data.why_not_extend(total_area_km2=area):
+    if why := why or data.why_not_extend():
         if extend:
             warn(f"extend_series adds nothing. {why}")
     elif not extend:
@@ -176,44 +164,34 @@ def _rows_to_add(estimates: Estimates, extend: bool) -> pd.DataFrame | None:
     return None
 
 
-def series(
-    data: Data,
-    *,
-    extend: bool | str | None = None,
-    estimates: Estimates | None = None,
-    **settings: Any,
-) -> pd.DataFrame:
+def series(data: Data, *, estimates: Estimates | None = None) -> pd.DataFrame:
     """The survey series in crabs, to which the new years of your tows can be added.
 
     Parameters
     ----------
     data
-        The folder's tables.
-    extend
-        Whether to add the years of your tows that the series lacks; ``"yes"`` and ``"no"`` also
-        serve, and None is the folder's ``extend_series``. A year in the series is never replaced.
-        A new year that is left out is warned of.
+        The folder's tables and parameters. If ``extend_series`` is ``"yes"``, the years of your
+        tows that the series lacks are added, and otherwise they are warned of. A year in the
+        series is never replaced.
     estimates
-        How the tows are estimated.
-    **settings
-        Those of :class:`Estimates`, if ``estimates`` is not given.
+        Those of the same ``data``, if you have them already. It saves computing them again.
 
     Returns
     -------
     DataFrame
         The ``abundance`` of each ``year`` and ``group``. A row's ``basis`` is ``series`` or
-        ``tows``, and only the tows give ``lower`` and ``upper``.
+        ``tows``, and its ``source`` says whose it is. Only the tows give ``lower`` and ``upper``.
 
     Examples
     --------
-    >>> series(Data()).loc[0, ["year", "group", "basis", "source"]].tolist()[1:]
+    >>> from bluecrab import survey
+    >>> from bluecrab.tables import Data
+    >>> survey.series(Data()).loc[0, ["year", "group", "basis", "source"]].tolist()[1:]
     ['total', 'series', 'published']
     """
-    extend = data.settings.extend_series if extend is None else extend
-    if extend not in (True, False, "yes", "no"):
-        raise InputError(f"extend must be yes or no, not {extend!r}")
-    stock = dredge.series_abundance(data["survey_series"])
-    stock = stock.assign(lower=np.nan, upper=np.nan, basis="series", source=source_of(stock))
+    stock = dredge.series_abundance(data["survey_series"]).assign(
+        lower=np.nan, upper=np.nan, basis="series", source=data.sources("survey_series")
+    )
     with_females = set(stock.loc[stock["group"] == "female_age1plus", "year"])
     if with_females and (last := stock["year"].max()) not in with_females:
         leave_out(
@@ -221,14 +199,14 @@ def series(
             "The series has no adult females for that year. Tows add only whole years: give the "
             "females, or delete the row and set extend_series.",
         )
-    new = _rows_to_add(estimates or Estimates(data, **settings), extend in (True, "yes"))
+    new = _rows_to_add(estimates or Estimates(data))
     if new is not None and len(new):
         unsexed = set(new["year"]) - set(new.loc[new["group"] == "female_age1plus", "year"])
         if with_females and unsexed:
             leave_out(f"The status in {ranges(unsexed)}", "Your tows do not count adult females.")
-        new = new.assign(basis="tows", source=source_of(new))[stock.columns]
+        new = new.assign(basis="tows", source=data.sources("tows"))[stock.columns]
         stock = pd.concat([stock, new]).sort_values("year", kind="stable", ignore_index=True)
-    return mark(stock, source_of(stock))
+    return stock
 
 
 def counts(series: pd.DataFrame, catchability_ratio: float | None) -> pd.DataFrame:

@@ -1,61 +1,43 @@
 """Judge a stock, and set it against the landings and reference points that belong to it."""
 
-from typing import Any, Literal
+from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from bluecrab import dredge
 from bluecrab.errors import leave_out
 from bluecrab.frames import optional
-from bluecrab.tables import Data, printed
+from bluecrab.survey._estimates import joined
+from bluecrab.tables import Data, chief, printed
+from bluecrab.text import listing, ranges
 
 Of = Literal["survey_series", "tows"]
 
 
-def _by_year(result: pd.DataFrame, stock: pd.DataFrame, of: Of, other: str = "") -> pd.DataFrame:
+def _by_year(
+    result: pd.DataFrame, data: Data, stock: pd.DataFrame, of: Of, other: str = ""
+) -> pd.DataFrame:
     """Give each row the basis of its year, and that year's source together with ``other``."""
-    whole = {"basis": "tows" if of == "tows" else "series", "source": source_of(stock)}
+    whole = {"basis": "tows" if of == "tows" else "series", "source": data.sources(of)}
     years = stock.assign(**{name: value for name, value in whole.items() if name not in stock})
     table = result.merge(years[["year", *whole]].drop_duplicates("year"), on="year")
-    both = [" ".join(sorted({*source.split(), *other.split()})) for source in table["source"]]
-    return mark(table.assign(source=both), source_of(result))
+    return table.assign(source=[joined(source, other) for source in table["source"]])
 
 
-def _fact(data: Data, name: str, given: float | None, of: Of, area: float | None = None) -> Any:
-    """The value that was ``given``, or else the constant of the stock that ``of`` describes."""
-    return data.constant(name, of, total_area_km2=area) if given is None else given
+def _points(data: Data, **names: str) -> dict[str, float]:
+    points = {label: data.constant(name, "survey_series") for label, name in names.items()}
+    return {f"{label}, {value:g}": value for label, value in points.items() if value is not None}
 
 
-def _labelled(**points: float | None) -> dict[str, float]:
-    return {f"{name}, {value:g}": value for name, value in points.items() if value is not None}
+def reference_points(data: Data) -> dict[str, float]:
+    """Any reference points for the series in ``data``, in millions of adult females, by label."""
+    return _points(data, Threshold="female_threshold_millions", Target="female_target_millions")
 
 
-def reference_points(
-    data: Data, threshold_millions: float | None = None, target_millions: float | None = None
-) -> dict[str, float]:
-    """The reference points for the adult females of the series in ``data``, by their labels.
-
-    ``threshold_millions`` and ``target_millions`` are in millions of crabs. One that is None is the
-    folder's for that stock, and is left out if there is none.
-    """
-    return _labelled(
-        Threshold=_fact(data, "female_threshold_millions", threshold_millions, "survey_series"),
-        Target=_fact(data, "female_target_millions", target_millions, "survey_series"),
-    )
-
-
-def fishing_points(
-    data: Data, f_max: float | None = None, f_threshold: float | None = None
-) -> dict[str, float]:
-    """The reference points for the F of the series in ``data``, by their labels.
-
-    ``f_max`` and ``f_threshold`` are per year. One that is None is the folder's for that stock, and
-    is left out if there is none.
-    """
-    return _labelled(
-        Fmax=_fact(data, "f_max", f_max, "survey_series"),
-        Threshold=_fact(data, "f_threshold", f_threshold, "survey_series"),
-    )
+def fishing_points(data: Data) -> dict[str, float]:
+    """Any reference points for the F of the series in ``data``, per year, by label."""
+    return _points(data, Fmax="f_max", Threshold="f_threshold")
 
 
 def papers_points(data: Data, rates: pd.DataFrame) -> pd.DataFrame:
@@ -67,30 +49,18 @@ def papers_points(data: Data, rates: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[:0] if data.stock_of("survey_series") == "own" else table
 
 
-def status(
-    data: Data,
-    stock: pd.DataFrame,
-    threshold_millions: float | None = None,
-    target_millions: float | None = None,
-    *,
-    of: Of = "survey_series",
-    total_area_km2: float | None = None,
-) -> pd.DataFrame:
+def status(data: Data, stock: pd.DataFrame, *, of: Of = "survey_series") -> pd.DataFrame:
     """Judge a stock's adult females against the reference points that belong to it.
 
     Parameters
     ----------
     data
-        The folder's tables.
+        The folder's tables and parameters. Any stock but the Chesapeake's has no verdict unless
+        ``female_threshold_millions`` or ``female_target_millions`` is set.
     stock
         From :func:`series`, or an abundance from :class:`Estimates`.
-    threshold_millions, target_millions
-        The reference points, in millions of adult females. One left as None is the folder's for
-        this stock. Any stock but the Chesapeake's has no verdict unless one is set.
     of
         The table that ``stock`` comes from: ``"survey_series"`` or ``"tows"``.
-    total_area_km2
-        The area that the tows stand for, if it is not the sum of their strata.
 
     Returns
     -------
@@ -99,12 +69,14 @@ def status(
 
     Examples
     --------
-    >>> from bluecrab.survey import series
-    >>> status(Data(), series(Data())).query("year == 1999")["status"].item()
+    >>> from bluecrab import survey
+    >>> from bluecrab.tables import Data
+    >>> data = Data()
+    >>> survey.status(data, survey.series(data)).query("year == 1999")["status"].item()
     'below the threshold'
     """
-    threshold = _fact(data, "female_threshold_millions", threshold_millions, of, total_area_km2)
-    target = _fact(data, "female_target_millions", target_millions, of, total_area_km2)
+    threshold = data.constant("female_threshold_millions", of)
+    target = data.constant("female_target_millions", of)
     table = dredge.status(stock, threshold_millions=threshold, target_millions=target)
     if len(table) and threshold is None and target is None:
         leave_out(
@@ -112,73 +84,74 @@ def status(
             "It is not known to describe the whole Chesapeake. For your stock, set "
             "female_threshold_millions or female_target_millions in bluecrab.toml.",
         )
-    return _by_year(table, stock, of)
+    return _by_year(table, data, stock, of)
 
 
-def landings(
-    data: Data, *, of: Of = "survey_series", total_area_km2: float | None = None
-) -> pd.DataFrame:
-    """The landings in ``data`` that may be set against the table ``of``.
-
-    If some of your own may not, it says why. ``total_area_km2`` is as for :func:`status`.
-    """
-    pairing = data.pair(of, "landings", total_area_km2=total_area_km2)
-    yours = data.own_tables
+def _landings(data: Data, of: Of) -> tuple[pd.DataFrame, str]:
+    """The landings that may meet the table ``of``, and the source of the two together."""
+    pairing, yours = data.pair(of, "landings"), data.own_tables
     if pairing.note and "landings" in yours and (of in yours or yours[0] == "landings"):
         leave_out(
             "Exploitation in some years" if len(pairing.table) else "Exploitation", pairing.note
         )
-    return pairing.table
+    return pairing.table, pairing.source
 
 
-def fishing(
-    data: Data,
-    stock: pd.DataFrame,
-    *,
-    mean_weight_g: float | None = None,
-    M: float | None = None,
-    of: Of = "survey_series",
-    total_area_km2: float | None = None,
-) -> pd.DataFrame:
+def fishing(data: Data, stock: pd.DataFrame, *, of: Of = "survey_series") -> pd.DataFrame:
     """A stock's exploitation rate and fishing mortality, from the landings that belong to it.
 
     Parameters
     ----------
-    data, stock, of, total_area_km2
+    data
+        The folder's tables and parameters. For any stock but the Chesapeake's, landings by weight
+        are left out unless ``mean_weight_g`` is set, and F is blank unless ``natural_mortality`` is.
+    stock, of
         As for :func:`status`.
-    mean_weight_g
-        The weight of a landed crab, in grams. None is the folder's for this stock. If there is
-        none, the years whose landings were weighed are left out.
-    M
-        Natural mortality, per year. None is the folder's ``natural_mortality`` for this stock. If
-        there is none, F is blank.
 
     Returns
     -------
     DataFrame
-        That of :func:`~bluecrab.dredge.fishing`, with each year's ``basis`` and ``source``.
+        That of :func:`~bluecrab.dredge.exploitation`, with each year's ``basis`` and ``source``.
+        Where more crabs were landed than counted, u is no share of them, and is blank.
 
     Examples
     --------
-    >>> from bluecrab.survey import series
-    >>> rates = fishing(Data(), series(Data())).query("year == 1999 and group == 'total'")
-    >>> round(rates["u"].item(), 2)
+    >>> from bluecrab import survey
+    >>> from bluecrab.tables import Data
+    >>> data = Data(None, {"mean_weight_g": 150})
+    >>> rates = survey.fishing(data, survey.series(data))
+    >>> round(rates.query("year == 1999 and group == 'total'")["u"].item(), 2)
     0.69
     """
-    landed = data["landings"].iloc[:0]
-    if len(stock):
-        landed = landings(data, of=of, total_area_km2=total_area_km2)
-    weight = _fact(data, "mean_weight_g", mean_weight_g, of, total_area_km2)
-    M = _fact(data, "natural_mortality", M, of, total_area_km2)
+    landed, source = _landings(data, of) if len(stock) else (data["landings"].iloc[:0], "")
+    weight, M = data.constant("mean_weight_g", of), data.constant("natural_mortality", of)
     weighed = landed.loc[optional(landed, "crabs").isna(), "year"]
     if weight is None and weighed.isin(stock["year"]).any():
         data.lacks("Exploitation from landings by weight", "mean_weight_g", of=of)
         landed = landed[~landed["year"].isin(weighed) & landed["year"].isin(stock["year"])]
     if data.source("landings") != "yours":
         landed = landed[landed["year"].isin(stock["year"])]
-    if landed.empty:  # and any reason has been given
-        return _by_year(dredge.exploitation(stock, dredge.crabs_landed(landed), M=M), stock, of)
-    rates = dredge.fishing(stock, landed, mean_weight_g=weight, M=M)
+    rates = dredge.exploitation(stock, dredge.crabs_landed(landed, mean_weight_g=weight), M=M)
+    if len(landed) and not (rates["group"] == "total").any():  # with none, any reason was given
+        leave_out("Exploitation", "It needs total landings for a year with an abundance.")
+    # Landings can exceed age 1+, because age 0 grows into the fishery within the year.
+    if (over := (rates["u"] >= 1) & (rates["group"] != "age1plus")).any():
+        groups = listing(rates.loc[over, "group"].unique())
+        leave_out(
+            f"u and F ({groups}) in {ranges(rates.loc[over, 'year'].unique())}",
+            "More crabs were landed than counted. Check the landings' units, the mean weight and "
+            "the catchability.",
+        )
+        rates.loc[over, "u":] = np.nan
     if M is None and rates["u"].notna().any():
         data.lacks("Fishing mortality, F", "natural_mortality", of=of)
-    return _by_year(rates, stock, of, source_of(landed))
+    return _by_year(rates, data, stock, of, source)
+
+
+def all_fishing(from_tows: pd.DataFrame, from_series: pd.DataFrame) -> pd.DataFrame:
+    """Join the :func:`fishing` tables ``from_tows`` and ``from_series``.
+
+    Where both have a row for one year, group and source, that of the tows is kept.
+    """
+    table = pd.concat([from_tows, from_series] if len(from_tows) else [from_series])
+    return table[~table[["year", "group"]].assign(s=table["source"].map(chief)).duplicated()]

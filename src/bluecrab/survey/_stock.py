@@ -7,7 +7,7 @@ import pandas as pd
 from bluecrab import dredge, stock
 from bluecrab.errors import leave_out, quietly
 from bluecrab.frames import optional
-from bluecrab.survey._estimates import Estimates, series
+from bluecrab.survey._estimates import Estimates, joined, series
 from bluecrab.tables import Data
 
 _MODEL = "The stock model"
@@ -19,7 +19,8 @@ class StockModel:
 
     ``counted`` is the survey's series, ``landings`` the rows that belong to it, and ``landed``
     those in crabs. ``series`` is the model's input, from :func:`bluecrab.stock.series`, and has no
-    rows if the catch is not known. ``fit`` is None if the model is left out.
+    rows if the catch is not known. ``fit`` is None if the model is left out. ``source`` says
+    whose data the model rests on, as :meth:`~bluecrab.tables.Data.sources` does.
     """
 
     counted: pd.DataFrame
@@ -27,6 +28,7 @@ class StockModel:
     landed: pd.DataFrame
     series: pd.DataFrame
     fit: stock.Fit | None
+    source: str
 
 
 def stock_model(data: Data, estimates: Estimates | None = None) -> StockModel:
@@ -38,11 +40,13 @@ def stock_model(data: Data, estimates: Estimates | None = None) -> StockModel:
 
     Examples
     --------
-    >>> round(stock_model(Data()).fit.juvenile_catchability, 2)
+    >>> from bluecrab import survey
+    >>> from bluecrab.tables import Data
+    >>> round(survey.stock_model(Data()).fit.juvenile_catchability, 2)
     0.39
     """
     with quietly():  # the dredge chapter speaks of the series
-        counted = series(data, extend=data.settings.extend_series, estimates=estimates)
+        counted = series(data, estimates=estimates)
     pairing, fit = data.pair("survey_series", "landings"), None
     weighed = optional(pairing.table, "crabs").isna().any()
     needs = ["recreational_share", *(["mean_weight_g"] if weighed else [])]
@@ -56,4 +60,5 @@ def stock_model(data: Data, estimates: Estimates | None = None) -> StockModel:
     elif not data.lacks(_MODEL, "stock_mortality", *needs):
         M, ratio = data.constant("stock_mortality"), data.settings.catchability_ratio
         fit = stock.assess(table, M=M, catchability_ratio=ratio)
-    return StockModel(counted, landings, landed, table, fit)
+    used = counted.loc[counted["year"].isin(table["year"]), "source"]
+    return StockModel(counted, landings, landed, table, fit, joined(pairing.source, *used))

@@ -81,7 +81,7 @@ class Fishery:
         if basis == "tows" and self.data.get("tows") is None:
             return False
         table = "tows" if basis == "tows" else "survey_series"
-        counted = self.data.stock_of(table, total_area_km2=self.estimates.total_area_km2)
+        counted = self.data.stock_of(table)
         return counted == self.data.stock_of(f"recoveries_{study}")
 
     def fishing(self, basis: str = "series") -> pd.DataFrame:
@@ -89,10 +89,10 @@ class Fishery:
 
         A series that is an index is no count of crabs, and gives no rows.
         """
-        data, area = self.data, self.estimates.total_area_km2
+        data = self.data
         with quietly():
             if basis == "tows":
-                return survey.fishing(data, self.estimates.annual, of="tows", total_area_km2=area)
+                return survey.fishing(data, self.estimates.annual, of="tows")
             rates = survey.fishing(data, survey.series(data, estimates=self.estimates))
         return rates if data.settings.catchability_ratio is None else rates.head(0)
 

@@ -200,7 +200,7 @@ class Data:
                     return bundled.index
         return pd.Index([])
 
-    def stock_of(self, name: str, *, total_area_km2: float | None = None) -> Stock:
+    def stock_of(self, name: str) -> Stock:
         """Whose crabs the table ``name`` describes: ``chesapeake``, ``simulated`` or ``own``.
 
         The Chesapeake's constants, such as its reference points, are not for your own stock.
@@ -208,12 +208,12 @@ class Data:
         table of yours is the Chesapeake's if it repeats most of a published table's figures in the
         years that both have, or if your folder holds a file named ``chesapeake.txt``. Tows are the
         Chesapeake's if their coordinates or that file say so, and they stand for about its area,
-        by their strata or by ``total_area_km2`` (in km²). The area alone is never enough.
+        by their strata or by the parameter ``total_area_km2``. The area alone is never enough.
         """
         if (source := self.source(name)) != "yours":
             return "simulated" if source == "simulated" else "chesapeake"
         if name == "tows":
-            ours = self._tows_of_the_bay(total_area_km2 or self.settings.total_area_km2)
+            ours = self._tows_of_the_bay()
         elif self._layout.chesapeake is not None:
             ours = self._layout.chesapeake
         else:
@@ -242,9 +242,7 @@ class Data:
             return "own"
         return self.stock_of(self.own_tables[0]) if self.own_tables else "chesapeake"
 
-    def constant(
-        self, name: str, of: str | None = None, *, total_area_km2: float | None = None
-    ) -> Any:
+    def constant(self, name: str, of: str | None = None) -> Any:
         """A fact about a stock, such as ``mean_weight_g``, or None if it is not known.
 
         The bay's value serves only the bay and the simulated examples. If the folder has another
@@ -256,8 +254,6 @@ class Data:
             The parameter.
         of
             The table whose stock is meant, if not the one that the parameter is mostly about.
-        total_area_km2
-            As for :meth:`stock_of`.
 
         Examples
         --------
@@ -273,7 +269,7 @@ class Data:
         same_crab = name == "adult_width_mm" and (self._layout.marked if said is None else said)
         # A season is in shares of a study's periods, so the bay's suits only the bundled tags.
         own_periods = parameter.about == _STUDY and self.source(of) == "yours"
-        if own_periods or self.stock_of(of, total_area_km2=total_area_km2) == "own":
+        if own_periods or self.stock_of(of) == "own":
             return parameter.bay if given is None and same_crab else given
         rivals = (self.stock_of(rival) == "own" for rival in _SURVEYS if rival in self.own_tables)
         for_another = of in _SURVEYS and (any(rivals) if said is None else not said)
@@ -288,7 +284,7 @@ class Data:
             leave_out(result, f"For your stock, set {listing(missing)} in {LAYOUT}.")
         return bool(missing)
 
-    def _tows_of_the_bay(self, total_area_km2: float | None) -> bool:
+    def _tows_of_the_bay(self) -> bool:
         tables, said = self._group_of("tows").content, self._layout.chesapeake
         if (
             said is False
@@ -296,7 +292,7 @@ class Data:
             or not tables.keys() & {"catchability", "depletion"}
         ):
             return False  # an index is never set against the bay's landings or reference points
-        whole = stocks.bay_sized(self["tows"], self["strata"], total_area_km2)
+        whole = stocks.bay_sized(self["tows"], self["strata"], self.settings.total_area_km2)
         inside = stocks.in_the_bay(self["tows"])
         if said and (not whole or inside is False):
             self._listing.ask(stocks.NOT_THE_BAY, ["tows: of the whole Chesapeake"])
@@ -315,7 +311,7 @@ class Data:
             group = self._groups[f"{kind} landings"] = bundled_group("landings", kind) or group
         return group
 
-    def pair(self, name: str, other: str, *, total_area_km2: float | None = None) -> Pairing:
+    def pair(self, name: str, other: str) -> Pairing:
         """The rows of the yearly table ``other`` that may be set against the table ``name``.
 
         Tables of one stock (see :meth:`stock_of`) meet in every year. A table of your own stock
@@ -325,8 +321,6 @@ class Data:
         ----------
         name, other
             The book's names for two tables. A study is named as ``recoveries_<study>``.
-        total_area_km2
-            The area that the tows stand for, in km², if it is not the sum of their strata.
 
         Returns
         -------
@@ -339,7 +333,7 @@ class Data:
         >>> len(pairing.table), pairing.source, pairing.note
         (3, 'published', '')
         """
-        first, second = (self.stock_of(n, total_area_km2=total_area_km2) for n in (name, other))
+        first, second = self.stock_of(name), self.stock_of(other)
         group = self._group_of(other)
         if other == "landings" and "simulated" in (first, second):
             group = self._landings(simulated=first == "simulated")
@@ -360,13 +354,9 @@ class Data:
         note = stocks.why_apart(whose, wholly=kept.empty) if len(kept) < len(table) else ""
         return Pairing(kept.reset_index(drop=True), source, note)
 
-    def why_not_extend(self, *, total_area_km2: float | None = None) -> str:
-        """Why the tows' estimates may not be added to the series in use; empty if they may.
-
-        ``total_area_km2`` is the area that the tows stand for, if not the sum of their strata.
-        """
-        tows = self.stock_of("tows", total_area_km2=total_area_km2)
-        series = self.stock_of("survey_series")
+    def why_not_extend(self) -> str:
+        """Why the tows' estimates may not be added to the series in use; empty if they may."""
+        tows, series = self.stock_of("tows"), self.stock_of("survey_series")
         return "" if tows == series else stocks.why_apart({"tows": tows, "survey_series": series})
 
     def doubts(self) -> list[str]:
