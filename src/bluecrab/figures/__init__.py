@@ -1,7 +1,6 @@
 """The book's figures: two charts for any table, and a module for each chapter."""
 
 from bluecrab.figures import (
-    background,
     dredge,
     intervals,
     juvenile,
@@ -17,7 +16,6 @@ from bluecrab.figures._canvas import Drawing as Drawing, png as png, short as sh
 from bluecrab.figures._charts import curves, forest
 
 __all__ = [
-    "background",
     "curves",
     "dredge",
     "forest",

@@ -12,7 +12,6 @@ from bluecrab import dredge
 from bluecrab.dredge import AGE0_MAX_MM
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import curves
-from bluecrab.figures._field_work import dredging as field_work
 from bluecrab.figures._style import COLOURS, PALE, dots, line, look, marks, whole_ticks
 from bluecrab.frames import column_or, every_year
 from bluecrab.numeric import floats
@@ -23,7 +22,6 @@ __all__ = [
     "catchability",
     "deaths_by_month",
     "females",
-    "field_work",
     "fishing",
     "forecast",
     "index",

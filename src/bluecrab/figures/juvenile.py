@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from bluecrab.figures import _charts
 from bluecrab.figures._canvas import canvas, drawing, finish, name_ticks, panels, short
-from bluecrab.figures._field_work import cove as field_work
 from bluecrab.figures._style import COLOURS, PALE, dots, line, log_axis, look, whole_ticks
 from bluecrab.numeric import fit_line, floats
 
@@ -21,7 +20,6 @@ __all__ = [
     "crustaceans",
     "decay",
     "emigration",
-    "field_work",
     "growth",
     "other_losses",
     "rates",

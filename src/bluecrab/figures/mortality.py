@@ -10,17 +10,14 @@ from matplotlib.figure import Figure
 from bluecrab import baranov, mortality
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._charts import forest
-from bluecrab.figures._sketch import sheet
 from bluecrab.figures._style import COLOURS, GREY, PALE, line, look, marks
 
 __all__ = [
     "both_methods",
     "by_reporting_rate",
     "estimates",
-    "fates",
     "late_recaptures",
     "leverage",
-    "longevity",
     "overlap",
     "priors",
     "ranges",
@@ -28,27 +25,6 @@ __all__ = [
 ]
 
 ASSUMED = {"0.375, the old assumption": 0.375}
-
-
-@drawing
-def fates(ax: Axes | None = None) -> Figure:
-    """What became of 100 females in 2003, by Table 2 of Hewitt et al. (2007), on ``ax``."""
-    alt = "A hundred dots: 58 crabs were caught, 10 survived, and the other 32 died unseen."
-    ax = sheet(alt, ax, 2.7, (-0.7, 19.5), (10, -0.7))
-    kinds = [
-        (58, 1, "were caught", "landings and the survey"),
-        (32, 0, "died naturally", "nobody sees these"),
-        (10, 2, "survived", "tag returns"),
-    ]
-    row, column = np.divmod(np.arange(100), 10)
-    first = 0
-    for count, k, fate, evidence in kinds:
-        these, style = slice(first, first + count), look(k)
-        ax.plot(column[these], row[these], linestyle="", markersize=9, **style)
-        words = f"{count} {fate}\n({evidence})"
-        ax.text(10.2, row[these].mean(), words, va="center", color=style["color"], fontsize=11)
-        first += count
-    return finish(ax)
 
 
 @drawing
@@ -65,20 +41,6 @@ def year(F: float, M: float, ax: Axes | None = None) -> Figure:
         ax.text(8, height, name, ha="center", va="center")
     ax.set(xlabel="Months since the start of the year", ylabel="Crabs (%)")
     ax.set(xlim=(0, 12), ylim=(0, 100))
-    return finish(ax)
-
-
-@drawing
-def longevity(ax: Axes | None = None) -> Figure:
-    """Hoenig's regression and the old rule of thumb against the greatest age, on ``ax``."""
-    (ax,) = canvas("Two curves of M falling as the greatest age rises.", ax, 2.9)
-    age = np.linspace(2.5, 9, 66)
-    ax.axvspan(4, 6, color=PALE, label="The paper's ages")
-    line(ax, age, mortality.hoenig(max_age_years=age), 0, "Hoenig", marker="")
-    line(ax, age, mortality.rule_of_thumb(max_age_years=age), 1, "3 ÷ age", marker="")
-    ax.plot(8, 3 / 8, **look(1))
-    ax.annotate("The old 0.375", (8, 3 / 8), (0, -16), textcoords="offset points", ha="center")
-    ax.set(xlabel="Greatest age (years)", ylabel="M (per year)", ylim=(0, None))
     return finish(ax)
 
 

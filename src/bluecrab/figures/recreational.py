@@ -8,16 +8,11 @@ from matplotlib.figure import Figure
 
 from bluecrab.figures._canvas import canvas, drawing, finish, short
 from bluecrab.figures._charts import forest
-from bluecrab.figures._field_work import (
-    creek_and_bay as creek_and_bay,
-    tagged_male as field_work,
-    two_catches as two_catches,
-)
 from bluecrab.figures._style import COLOURS, GREY, dots, line, look
 from bluecrab.recreational import Harvest
 from bluecrab.tables import MONTHS
 
-__all__ = ["adjustment", "by_area", "columns", "field_work", "movement", "season"]
+__all__ = ["adjustment", "by_area", "columns", "movement", "season"]
 
 
 @drawing

@@ -19,7 +19,6 @@ __all__ = [
     "estimates",
     "exploitation",
     "hindcast",
-    "one_year",
     "profile",
     "retrospective",
 ]
@@ -54,32 +53,6 @@ def _by_year(ax: Axes, label: str, most: int = 8) -> None:
     ax.set(ylabel=label, ylim=(0, None))
     ax.grid(axis="y")
     whole_ticks(ax, most)
-
-
-@drawing
-def one_year(ax: Axes | None = None) -> Figure:
-    """The model's year, for a made-up stock of 600 million with an M of 0.9, on ``ax`` if given."""
-    alt = "The stock falls for half a year, drops by the catch, and falls for another half."
-    (ax,) = canvas(alt, ax, 2.9)
-    half = np.linspace(0, 0.5, 20)
-    spring = 600 * np.exp(-0.9 * half)
-    autumn = (spring[-1] - 160) * np.exp(-0.9 * half)
-    ax.bar([-0.04, -0.04, 1.04], [150, 450, autumn[-1]], 0.08, [0, 150, 0], color=COLOURS[:2])
-    ax.plot([*half, *(half + 0.5)], [*spring, *autumn], color=GREY)
-    ax.vlines(0.5, autumn[0], spring[-1], color=COLOURS[2], linewidth=4, zorder=3)
-    labels = {
-        "150 adults": (0.02, 65),
-        "450 recruits": (0.02, 300),
-        "Natural deaths": (0.22, 520),
-        "A catch of 160": (0.53, 305),
-        "More natural deaths": (0.6, 220),
-        f"{autumn[-1]:.0f} adults": (0.78, 65),
-    }
-    for text, place in labels.items():
-        ax.text(*place, text)
-    ax.set_xticks([0, 0.5, 1], ["This winter", "Mid-year", "Next winter"])
-    ax.set_ylabel("Crabs (millions)")
-    return finish(ax)
 
 
 @drawing

@@ -9,9 +9,7 @@ from matplotlib.figure import Figure
 
 from bluecrab.figures._canvas import canvas, drawing, finish, name_ticks, panels, short
 from bluecrab.figures._charts import forest
-from bluecrab.figures._field_work import tagged_crab as tagged_crab
 from bluecrab.figures._style import COLOURS, line, log_axis, whole_ticks
-from bluecrab.figures._tag_sketches import fates as fates, two_cohorts as two_cohorts
 from bluecrab.numeric import Floats
 from bluecrab.survival import Comparison, Study
 

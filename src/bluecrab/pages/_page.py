@@ -8,12 +8,14 @@ from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import pandas as pd
 from IPython import get_ipython
 from matplotlib.figure import Figure
 
 from bluecrab import figures, ledger, outputs
+from bluecrab.bundle import BOOK
 from bluecrab.errors import DataWarning, InputError
 from bluecrab.pages import _html, _ledger
 from bluecrab.results import EXAMPLES, column_kinds, write_result
@@ -137,6 +139,16 @@ class Page:
         self._captioned(
             "Figure", caption, self.source, alt=alt, slider=slider, what_if=bool(slider)
         )
+
+    def drawing(self, name: str, caption: str = "") -> None:
+        """Show ``book/drawings/<name>.svg`` as a figure that rests on no data.
+
+        The file's title is its alt text, and the ``caption`` is as for :meth:`show`.
+        """
+        svg = (BOOK / "drawings" / f"{name}.svg").read_text(encoding="utf-8")
+        alt = ElementTree.fromstring(svg).findtext("{*}title")
+        outputs.show({"image/svg+xml": svg, "text/plain": alt})
+        self._captioned("Figure", caption, "", alt=alt, slider="")
 
     def show(
         self,
