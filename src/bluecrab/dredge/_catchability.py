@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
+from bluecrab.errors import InputError
 from bluecrab.frames import optional
-from bluecrab.numeric import Floats, floats, ratio
+from bluecrab.numeric import Floats, Ints, floats, ratio
 
 
 def _jackknife(experiments: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -72,6 +73,18 @@ def period_catchability(
         last = last.clip(lower=years[1])
     periods = periods.assign(first_year=first, last_year=following.fillna(last).astype(int))
     return periods[["vessel", "liner", "first_year", "last_year", "experiments", "q", "se"]]
+
+
+def catchability_rows(tows: pd.DataFrame, catchability: pd.DataFrame) -> Ints:
+    """The position in ``catchability`` of the q of each of the ``tows``, or -1 if it has none."""
+    key = ["vessel", "year"]
+    periods = catchability[["vessel", "first_year", "last_year"]].assign(
+        row=np.arange(len(catchability))
+    )
+    pairs = tows[key].drop_duplicates().merge(periods).query("first_year <= year <= last_year")
+    if (twice := pairs.duplicated(key)).any():
+        raise InputError(f"catchability has two q for {pairs.loc[twice, key].iloc[0].to_dict()}")
+    return tows[key].merge(pairs, on=key, how="left")["row"].fillna(-1).to_numpy(int)
 
 
 def anova(experiments: pd.DataFrame) -> pd.DataFrame:

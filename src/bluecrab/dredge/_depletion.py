@@ -158,16 +158,19 @@ def leslie(
     return float(-line.slope), float(line.intercept / -line.slope)
 
 
-def depletion(passes: pd.DataFrame, *, method: str = "regression") -> pd.DataFrame:
+def depletion(passes: pd.DataFrame, *, method: str = "adjusted") -> pd.DataFrame:
     """Estimate catchability, and the plot's starting number, from each depletion experiment.
+
+    If a plot starts with N0 crabs, and each pass takes the share q of those that are left, the
+    expected catch of pass i is q (1 - q)^(i - 1) N0.
 
     Parameters
     ----------
     passes
         Laid out as ``depletion.csv``. Effort is in coverages of the plot.
     method
-        The paper's ``"regression"`` of the log catch, ``"leslie"``, the maximum-likelihood
-        ``"removal"``, or ``"adjusted"``, which is removal less its bias.
+        ``"adjusted"`` is the maximum-likelihood ``"removal"`` estimate, less its bias. The others
+        are ``"leslie"``, and the paper's ``"regression"`` of the log catch.
 
     Returns
     -------
@@ -184,10 +187,13 @@ def depletion(passes: pd.DataFrame, *, method: str = "regression") -> pd.DataFra
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import dredge
     >>> plot = pd.DataFrame({"year": 2030, "vessel": "A", "experiment": "1", "pass": [1, 2, 3]})
-    >>> depletion(plot.assign(catch=[80, 40, 20]))[["q", "N0"]].round(2).to_numpy().tolist()
-    [[0.5, 160.0]]
-    >>> depletion(plot.assign(catch=[60, 45, 130]))["flag"].tolist()
+    >>> table = dredge.depletion(plot.assign(catch=[800, 400, 200]))
+    >>> table["q"].round(2).tolist(), table["N0"].round(-1).tolist()
+    ([0.5], [1600.0])
+    >>> dredge.depletion(plot.assign(catch=[60, 45, 130]), method="regression")["flag"].tolist()
     ['catches do not fall']
     """
     one_of("method", method, METHODS)

@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from bluecrab.dredge._abundance import catchability_rows
-from bluecrab.dredge._catchability import period_catchability, yearly_catchability
+from bluecrab.dredge._catchability import (
+    catchability_rows,
+    period_catchability,
+    yearly_catchability,
+)
 from bluecrab.dredge._surveys import named
-from bluecrab.errors import leave_out, refuse, warn
-from bluecrab.frames import column_or
+from bluecrab.errors import InputError, leave_out, one_of, refuse, warn
+from bluecrab.frames import column_or, optional
 from bluecrab.numeric import floats, t95
 
 _KEY = ["vessel", "year"]
@@ -45,7 +48,7 @@ def _warn(rows: pd.DataFrame, message: str) -> None:
         warn(f"The q of {vessel!r} in {named(years[['year']])} {message}")
 
 
-def require_q(vessels: Iterable[str], measured: Iterable[str], experiments: pd.DataFrame) -> None:
+def _require_q(vessels: Iterable[str], measured: Iterable[str], experiments: pd.DataFrame) -> None:
     """Raise an error that names the ``vessels`` not ``measured``, with their experiments' flags."""
     flags = experiments.reindex(columns=["vessel", "flag"], fill_value="")
     problems = []
@@ -107,11 +110,15 @@ def survey_catchability(
 ) -> pd.DataFrame:
     """A q for each vessel and year of ``tows``, with its error.
 
+    A year's mean q is moved toward the mean Q of the m years with its liner, to q - B (q - Q).
+    B is (m - 3) / (m - 1) times the share of that year's variance that is noise, and is less for a
+    year that looks like a real jump.
+
     Parameters
     ----------
     experiments
-        From :func:`depletion`, best with ``method="adjusted"``. One that caught c crabs has the
-        weight c / (c + 50), so sparse plots count for less and rich ones count alike.
+        From :func:`depletion`. One that caught c crabs has the weight c / (c + 50), so
+        sparse plots count for less and rich ones count alike.
     tows
         Any table with a ``vessel`` and a ``year``.
     shrink
@@ -135,16 +142,18 @@ def survey_catchability(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import dredge
     >>> q = [0.05, 0.15, 0.15, 0.25, 0.15, 0.25, 0.25, 0.35]
-    >>> plots = pd.DataFrame({"year": np.repeat(range(2031, 2035), 2), "q": q})
+    >>> plots = pd.DataFrame({"year": sorted([2031, 2032, 2033, 2034] * 2), "q": q})
     >>> plots = plots.assign(vessel="A", catch=100)
-    >>> table = survey_catchability(plots, plots)
+    >>> table = dredge.survey_catchability(plots, plots)
     >>> table["q_unshrunk"].round(2).tolist(), table["q"].round(2).tolist()
     ([0.1, 0.2, 0.2, 0.3], [0.11, 0.2, 0.2, 0.29])
     """
     needed = tows[_KEY].drop_duplicates().sort_values(_KEY)
     usable = experiments.dropna(subset="q")
-    require_q(needed["vessel"], usable["vessel"], experiments)
+    _require_q(needed["vessel"], usable["vessel"], experiments)
     periods = period_catchability(usable, years=(needed["year"].min(), needed["year"].max()))
     yearly = _yearly(usable)
     yearly["period"] = catchability_rows(yearly, periods)
@@ -187,3 +196,43 @@ def survey_catchability(
         upper=(table["q"] + reach).clip(upper=1),
     )
     return table[[*periods.columns, "df", "lower", "upper", "borrowed", "shared", "q_unshrunk"]]
+
+
+def choose_catchability(
+    tows: pd.DataFrame,
+    given: pd.DataFrame | None,
+    experiments: pd.DataFrame | None,
+    *,
+    method: str = "yearly",
+) -> pd.DataFrame:
+    """The q to apply to a survey's tows, laid out as ``catchability.csv``.
+
+    Parameters
+    ----------
+    tows
+        Any table with a ``vessel`` and a ``year``.
+    given
+        A table like ``catchability.csv``, or None. If there is one, it is used.
+    experiments
+        From :func:`depletion`, or None.
+    method
+        ``"yearly"`` is :func:`survey_catchability`, and ``"unshrunk"`` is the same without
+        shrinking. ``"liner"`` is the paper's :func:`period_catchability`.
+    """
+    one_of("method", method, ["yearly", "unshrunk", "liner"])
+    if given is not None:
+        table = given.assign(se=optional(given, "se"))
+        table = table if method == "liner" else table.assign(df=np.inf)
+        if experiments is not None:
+            warn("The tows use catchability.csv, and not the depletion experiments.")
+    elif experiments is None:
+        raise InputError("the tows need either a catchability table or depletion experiments")
+    else:
+        if (experiments["flag"] == "catches do not fall").any():
+            warn("This method of depletion has no q for experiments whose catches do not fall.")
+        if method != "liner":
+            table = survey_catchability(experiments, tows, shrink=method == "yearly")
+        else:
+            _require_q(tows["vessel"], experiments.dropna(subset="q")["vessel"], experiments)
+            table = period_catchability(experiments, years=(tows["year"].min(), tows["year"].max()))
+    return table

@@ -159,9 +159,12 @@ def catches(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import dredge
     >>> tows = pd.DataFrame({"year": 2030, "station": ["a", "b"], "distance_m": 100})
     >>> crabs = pd.DataFrame({"year": 2030, "station": "a", "width_mm": [30, 140], "sex": "F"})
-    >>> catches(tows, crabs)[["area_m2", "total", "female_age1plus"]].to_numpy().tolist()
+    >>> table = dredge.catches(tows, crabs)
+    >>> table[["area_m2", "total", "female_age1plus"]].to_numpy().tolist()
     [[183.0, 2.0, 1.0], [183.0, 0.0, 0.0]]
     """
     table = tows.filter(["year", "season", "stratum", "station", "tow", "vessel"])

@@ -165,7 +165,7 @@ def females(
 def fishing(
     rates: pd.DataFrame, lines: Mapping[str, float] | None = None, ax: Axes | None = None
 ) -> Figure:
-    """u and F by year, from the ``rates`` of :func:`~bluecrab.dredge.fishing`.
+    """u and F by year, from the ``rates`` of :func:`~bluecrab.survey.fishing`.
 
     ``lines`` are reference points for F, per year. With no F there is no panel for it.
     """
@@ -190,7 +190,7 @@ def fishing(
 def forecast(history: pd.DataFrame, latest: float, ax: Axes | None = None) -> Figure:
     """Landings against abundance, with the forecast at the ``latest`` abundance, in crabs.
 
-    ``history`` is from :func:`~bluecrab.dredge.fishing`.
+    ``history`` is from :func:`~bluecrab.survey.fishing`.
     """
     alt = "Landings against winter abundance, with a fitted line and its prediction band."
     (ax,) = canvas(alt, ax)
@@ -261,7 +261,7 @@ def abundance(
 def both_methods(
     totals: pd.DataFrame, truth: pd.DataFrame | None = None, ax: Axes | None = None
 ) -> Figure:
-    """The ``totals`` of :func:`~bluecrab.dredge.both_methods`.
+    """The ``totals`` of :attr:`bluecrab.survey.Estimates.both_methods`.
 
     ``truth`` is a table of the true abundance, if it is known.
     """
@@ -281,7 +281,7 @@ def both_methods(
 def winter_kill(winters: pd.DataFrame, fits: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """The percent dead in ``winters``, a table like ``winter_mortality.csv``.
 
-    ``fits`` is from :func:`~bluecrab.dredge.temperature_effect`.
+    ``fits`` is from ``dredge.temperature_effect``.
     """
     alt = "For each size class, the percent found dead against January temperature, with a line."
     x, y = "January water temperature (°C)", "Found dead (%)"

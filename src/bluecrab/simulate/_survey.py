@@ -79,6 +79,13 @@ def survey(
         The number of stations in each year.
     rng
         A seed, or a random generator.
+
+    Examples
+    --------
+    >>> from bluecrab import simulate
+    >>> records = simulate.survey(years=[2101], stations=60, rng=1)
+    >>> list(records.tables), list(records.truth)
+    (['tows', 'crabs', 'strata', 'depletion', 'landings'], ['year', 'group', 'abundance'])
     """
     generator = np.random.default_rng(rng)
     strength: Floats = generator.lognormal(0, [0.4, 0.25], (len(years), 2)).repeat(2, axis=1)

@@ -9,11 +9,7 @@ from bluecrab.stock._fit import BAY_M, CORRELATED, Fit, fit
 
 
 def assess(
-    series: pd.DataFrame,
-    *,
-    M: float | None = None,
-    own_stock: bool = False,
-    catchability_ratio: float | None = None,
+    series: pd.DataFrame, *, M: float = BAY_M, catchability_ratio: float | None = None
 ) -> Fit | None:
     """:func:`fit`, or None if these data cannot be fitted or its catchability is impossible.
 
@@ -23,8 +19,6 @@ def assess(
         Columns ``year``, ``juveniles``, ``adults`` and ``catch``, as :func:`series` gives them.
     M
         Natural mortality per year. The Chesapeake's is 0.9.
-    own_stock
-        Whether the series is of another stock than the Chesapeake's, which must be given its M.
     catchability_ratio
         The juveniles' catchability over the adults', if the counts are an index.
 
@@ -40,9 +34,7 @@ def assess(
     >>> print(f"{assess(steady.assign(catch=20), M=0.5).of('u')['estimate'].mean():.3f}")
     0.105
     """
-    if M is None and own_stock:
-        raise InputError("another stock than the Chesapeake's needs its own M")
-    M = float(positive("M", BAY_M if M is None else M, or_zero=True))
+    positive("M", M, or_zero=True)
     try:
         result = fit(series, M=M, catchability_ratio=catchability_ratio)
         if catchability_ratio is None and result.parameters["lower"].iloc[0] > 1:

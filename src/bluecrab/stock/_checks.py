@@ -67,9 +67,10 @@ def profile(fit: Fit, M: ArrayLike | None = None) -> pd.DataFrame:
     --------
     A steady stock with no fishing needs e^M - 1 recruits for each adult.
 
-    >>> from bluecrab.stock import fit
+    >>> import pandas as pd
+    >>> from bluecrab import stock
     >>> steady = pd.DataFrame({"year": range(2001, 2011), "juveniles": 40, "adults": 100})
-    >>> table = profile(fit(steady.assign(catch=0)), np.log([2, 3]))
+    >>> table = stock.profile(stock.fit(steady.assign(catch=0)), [0.693, 1.099])  # ln 2, ln 3
     >>> table["juvenile_catchability"].round(2).tolist()
     [0.4, 0.2]
     """
@@ -99,13 +100,14 @@ def retrospective(fit: Fit, *, peels: int = 5) -> pd.DataFrame:
     -------
     DataFrame
         ``last_year, year, abundance``: each year's stock in crabs, from the whole fit and from
-        each shorter one. :func:`mohns_rho` sums up how far they differ.
+        each shorter one.
 
     Examples
     --------
-    >>> from bluecrab.stock import fit
+    >>> import pandas as pd
+    >>> from bluecrab import stock
     >>> steady = pd.DataFrame({"year": range(2001, 2011), "juveniles": 40, "adults": 100})
-    >>> retrospective(fit(steady.assign(catch=20)))["last_year"].unique().tolist()
+    >>> stock.retrospective(stock.fit(steady.assign(catch=20)))["last_year"].unique().tolist()
     [2010, 2009, 2008]
     """
     years, parts = fit.series["year"], {}

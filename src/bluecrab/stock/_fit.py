@@ -27,6 +27,15 @@ class Fit(Result):
     upper``, for the ``adults``, the ``recruits``, their sum the ``abundance``, ``u`` and ``F``.
     A value that the data cannot give is NaN. ``residuals`` has ``year, group, observed, fitted,
     residual``, the last being ln(observed / fitted).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bluecrab import stock
+    >>> steady = pd.DataFrame({"year": range(2001, 2011), "juveniles": 40, "adults": 100})
+    >>> fit = stock.fit(steady.assign(catch=20), M=0.5)
+    >>> print(f"{fit.of('u')['estimate'].mean():.3f}")
+    0.105
     """
 
     series: pd.DataFrame
@@ -127,8 +136,8 @@ def fit(
     """Fit N[t+1] = (N[t] + R[t]) e^-M - C[t] e^-M/2 to counts of the adults N and recruits R.
 
     All error is taken to be in the counts, and lognormal. The 95% limits take M and the catch C as
-    known. They allow for errors that run together, if :func:`correlation` finds that at 5%. This
-    fits at any M that you ask for; :func:`assess` also judges whether the result is possible.
+    known. They allow for errors that run together, if a test finds that at 5%. This fits at any M
+    that you ask for; :func:`bluecrab.survey.stock_model` also judges if the result is possible.
 
     Parameters
     ----------
@@ -166,8 +175,10 @@ def fit(
     --------
     Without fishing, 100 adults and 100 recruits leave 100 adults if half of them die.
 
+    >>> import pandas as pd
+    >>> from bluecrab import stock
     >>> steady = pd.DataFrame({"year": range(2001, 2011), "juveniles": 40, "adults": 100})
-    >>> print(f"{fit(steady.assign(catch=0), M=np.log(2)).juvenile_catchability:.2f}")
+    >>> print(f"{stock.fit(steady.assign(catch=0), M=0.693).juvenile_catchability:.2f}")
     0.40
     """
     positive("M", M, or_zero=True)

@@ -17,7 +17,7 @@ def series(
     Parameters
     ----------
     abundance
-        ``year, group, abundance`` in crabs, as :func:`bluecrab.dredge.series_abundance` gives it.
+        ``year, group, abundance`` in crabs, as :func:`bluecrab.survey.series` gives it.
         The groups ``age0`` and ``age1plus`` are used.
     landed
         ``year, group, crabs``, as :func:`bluecrab.dredge.crabs_landed` gives it.
@@ -33,9 +33,11 @@ def series(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import stock
     >>> counts = pd.DataFrame({"year": 2001, "group": ["age0", "age1plus"], "abundance": [60, 40]})
     >>> landed = pd.DataFrame({"year": [2001], "group": "total", "crabs": 20})
-    >>> series(counts, landed, recreational_share=0.25)["catch"].tolist()
+    >>> stock.series(counts, landed, recreational_share=0.25)["catch"].tolist()
     [25.0]
     """
     share = float(positive("recreational_share", recreational_share, or_zero=True))

@@ -3,27 +3,15 @@
 Every chapter that needs the series, its status or its exploitation asks here, so all agree.
 """
 
-from bluecrab.survey._estimates import Estimates, counts, from_tows, series
+from bluecrab.survey._estimates import Estimates, counts as counts, from_tows, series
 from bluecrab.survey._status import (
     all_fishing as all_fishing,
     fishing,
-    fishing_points,
-    papers_points,
-    reference_points,
+    fishing_points as fishing_points,
+    papers_points as papers_points,
+    reference_points as reference_points,
     status,
 )
-from bluecrab.survey._stock import StockModel, stock_model
+from bluecrab.survey._stock import StockModel as StockModel, stock_model
 
-__all__ = [
-    "Estimates",
-    "StockModel",
-    "counts",
-    "fishing",
-    "fishing_points",
-    "from_tows",
-    "papers_points",
-    "reference_points",
-    "series",
-    "status",
-    "stock_model",
-]
+__all__ = ["Estimates", "fishing", "from_tows", "series", "status", "stock_model"]

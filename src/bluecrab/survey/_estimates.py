@@ -1,5 +1,6 @@
 """How many crabs a data folder's tows and its series give."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import dredge
-from bluecrab.errors import InputError, leave_out, warn
+from bluecrab.errors import InputError, leave_out, quietly, warn
 from bluecrab.frames import column_or, optional
 from bluecrab.tables import Data
 from bluecrab.text import ranges
 
+_METHODS = {"The paper's q": ("regression", "liner"), "Adjusted, yearly q": ("adjusted", "yearly")}
 _SERIES_GROUPS = ["total", "age0", "age1plus", "male_age1plus", "female_age1plus"]
 
 
@@ -101,6 +103,28 @@ class Estimates:
             return _no_rows(f"year group {estimates} area_share")
         area = self.data.settings.total_area_km2
         return dredge.abundance(self.catches, self.data["strata"], q, total_area_km2=area)
+
+    @cached_property
+    def both_methods(self) -> pd.DataFrame:
+        """The total abundance by the paper's q and by the book's, from the experiments.
+
+        A method that cannot give every vessel a q is left out, and so is a survey of only part of
+        the area, or one whose plots were too sparse for the book's q.
+        """
+        key = self.catches.filter(["year", "season"]).columns
+        columns = [*key, "method", "abundance", "lower", "upper"]
+        if (passes := self.data.get("depletion")) is None or self.catches.empty:
+            return pd.DataFrame(columns=columns)
+        parts, area = [], self.data.settings.total_area_km2
+        for name, (estimator, mean) in _METHODS.items():
+            with suppress(InputError), quietly():
+                experiments = dredge.depletion(passes, method=estimator)
+                q = dredge.choose_catchability(self.catches, None, experiments, method=mean)
+                N = dredge.abundance(self.catches, self.data["strata"], q, total_area_km2=area)
+                parts.append(N.query("group == 'total' and area_share == 1").assign(method=name))
+        table = pd.concat(parts) if parts else pd.DataFrame(columns=columns)
+        table = table[table["year"].isin(parts[-1]["year"] if parts else [])]
+        return table[columns].sort_values("year", kind="stable", ignore_index=True)
 
     @cached_property
     def annual(self) -> pd.DataFrame:

@@ -43,10 +43,18 @@ def fishing_points(data: Data) -> dict[str, float]:
 def papers_points(data: Data, rates: pd.DataFrame) -> pd.DataFrame:
     """Count the years of ``rates``, from :func:`fishing`, above each F that the paper discusses.
 
-    There are no rows if the series in ``data`` is of another stock.
+    A year that landed more crabs than were counted has no F, and is not among the ``years``. There
+    are no rows if the series in ``data`` is of another stock.
     """
-    table = dredge.years_above(rates, printed("sharov_reference_points"))
-    return table.iloc[:0] if data.stock_of("survey_series") == "own" else table
+    points = printed("sharov_reference_points")
+    totals = rates[rates["group"] == "total"].dropna(subset="F")
+    above = [totals.loc[totals["F"] > level, "year"] for level in points["F"]]
+    table = points.assign(
+        years=len(totals),
+        years_above=[len(years) for years in above],
+        last_year=pd.array([years.max() if len(years) else None for years in above], "Int64"),
+    )
+    return table if len(totals) and data.stock_of("survey_series") != "own" else table.iloc[:0]
 
 
 def status(data: Data, stock: pd.DataFrame, *, of: Of = "survey_series") -> pd.DataFrame:
@@ -104,7 +112,7 @@ def fishing(data: Data, stock: pd.DataFrame, *, of: Of = "survey_series") -> pd.
     ----------
     data
         The folder's tables and parameters. For any stock but the Chesapeake's, landings by weight
-        are left out unless ``mean_weight_g`` is set, and F is blank unless ``natural_mortality`` is.
+        are left out unless ``mean_weight_g`` is set, and F is blank without ``natural_mortality``.
     stock, of
         As for :func:`status`.
 

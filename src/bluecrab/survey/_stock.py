@@ -38,6 +38,10 @@ def stock_model(data: Data, estimates: Estimates | None = None) -> StockModel:
     ``mean_weight_g`` if its landings are weighed. ``estimates`` are those of the tows, if
     ``extend_series`` adds them and you have them already.
 
+    The result's ``fit`` is a :class:`bluecrab.stock.Fit`, and its ``series`` is the model's input.
+    If the data cannot be fitted, or need a juvenile catchability whose lower limit is above 1,
+    ``fit`` is None and a warning gives the reason.
+
     Examples
     --------
     >>> from bluecrab import survey
