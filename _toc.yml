@@ -70,7 +70,6 @@ parts:
           - file: book/guide/api/stock
           - file: book/guide/api/synthesis
           - file: book/guide/api/simulate
-          - file: book/guide/api/what_if
           - file: book/guide/api/pages
           - file: book/guide/figures
       - file: book/guide/developing

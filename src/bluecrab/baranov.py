@@ -1,4 +1,4 @@
-"""Baranov's catch equation, solved for each of its three quantities.
+"""Baranov's catch equation, solved for the share caught and for the rates of mortality.
 
 Rates are instantaneous and share one unit of time. Every function broadcasts over arrays.
 """
@@ -10,7 +10,7 @@ from scipy.special import exprel
 from bluecrab.errors import InputError
 from bluecrab.numeric import Floats, floats, positive, root
 
-__all__ = ["exploitation", "fishing_mortality", "natural_mortality", "partition"]
+__all__ = ["exploitation", "fishing_mortality", "partition"]
 
 
 def _caught(F: Floats, Z: Floats) -> Floats:
@@ -30,6 +30,8 @@ def checked_rate(u: ArrayLike) -> Floats:
 def exploitation(F: ArrayLike, M: ArrayLike) -> Floats:
     """The share u of a stock that is caught, under fishing and natural mortality F and M.
 
+    It is u = F (1 - exp(-Z)) / Z, where Z = F + M.
+
     Parameters
     ----------
     F, M
@@ -46,7 +48,8 @@ def exploitation(F: ArrayLike, M: ArrayLike) -> Floats:
 
     Examples
     --------
-    >>> print(f"{exploitation(F=1.0, M=0.375):.3f}")
+    >>> from bluecrab import baranov
+    >>> print(f"{baranov.exploitation(F=1.0, M=0.375):.3f}")
     0.543
     """
     fishing = positive("F", F, or_zero=True)
@@ -55,6 +58,8 @@ def exploitation(F: ArrayLike, M: ArrayLike) -> Floats:
 
 def fishing_mortality(u: ArrayLike, M: ArrayLike) -> Floats:
     """The F at which a share u of the stock is caught, given M.
+
+    It is the root of u = F (1 - exp(-Z)) / Z, where Z = F + M.
 
     Parameters
     ----------
@@ -74,7 +79,8 @@ def fishing_mortality(u: ArrayLike, M: ArrayLike) -> Floats:
 
     Examples
     --------
-    >>> print(f"{fishing_mortality(u=0.70, M=0.375):.1f}")
+    >>> from bluecrab import baranov
+    >>> print(f"{baranov.fishing_mortality(u=0.70, M=0.375):.1f}")
     1.6
     """
     rate, natural = np.broadcast_arrays(checked_rate(u), positive("M", M, or_zero=True))
@@ -83,27 +89,10 @@ def fishing_mortality(u: ArrayLike, M: ArrayLike) -> Floats:
     return root(lambda F, u, M: _caught(F, F + M) - u, 0.0, ample, rate, natural)[()]
 
 
-def natural_mortality(u: ArrayLike, F: ArrayLike) -> Floats:
-    """The M at which fishing mortality ``F`` catches a share ``u``. Both rates are per year.
-
-    Examples
-    --------
-    >>> print(f"{natural_mortality(u=0.748, F=1.974):.2f}")
-    0.43
-    """
-    rate, fishing = np.broadcast_arrays(positive("u", checked_rate(u)), positive("F", F))
-    most = _caught(fishing, fishing)
-    if (too_high := rate > most * (1 + 1e-12)).any():
-        raise InputError(
-            f"u = {rate[too_high].flat[0]:g} is more than F = {fishing[too_high].flat[0]:g} "
-            "can catch, even with no natural mortality"
-        )
-    rate = np.minimum(rate, most)
-    return root(lambda M, u, F: _caught(F, F + M) - u, 0.0, 2 * fishing / rate, rate, fishing)[()]
-
-
 def partition(S: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
     """Split the total mortality -ln S into fishing and natural mortality.
+
+    With Z = -ln S, they are F = u Z / (1 - S) and M = Z - F.
 
     Parameters
     ----------
@@ -123,7 +112,8 @@ def partition(S: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
 
     Examples
     --------
-    >>> F, M = partition(S=0.097, u=0.578)
+    >>> from bluecrab import baranov
+    >>> F, M = baranov.partition(S=0.097, u=0.578)
     >>> print(f"{F:.3f} {M:.3f}")
     1.493 0.840
     """

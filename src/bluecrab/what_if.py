@@ -15,17 +15,6 @@ from bluecrab import baranov, mortality, recreational, stock, survival
 from bluecrab.errors import InputError, quietly
 from bluecrab.numeric import Seed
 
-__all__ = [
-    "catchability",
-    "emigration",
-    "exploitation",
-    "grown_young",
-    "joint",
-    "late_recaptures",
-    "natural_mortality",
-    "reporting",
-]
-
 
 def _frames(settings: Iterable[float], frame: Callable[[float], pd.DataFrame]) -> pd.DataFrame:
     # What would be wrong with data that nobody has is no warning about the user's.
@@ -116,10 +105,10 @@ def reporting(*tables: pd.DataFrame, method: str = "matched", **choices: Any) ->
 def joint(study: survival.Study, u: pd.DataFrame) -> pd.DataFrame:
     """A ``study``'s profile of the joint M, if q, and so each ``u``, is 0.7 to 1.2 times as big."""
     with quietly():
-        comparison = survival.compare(study)
+        comparison = survival.compare(study, method="paper")
 
     def frame(factor: float) -> pd.DataFrame:
-        fit = mortality.joint(comparison, u.assign(u=factor * u["u"]), mixing=True)
+        fit = mortality.joint(comparison, u.assign(u=factor * u["u"]))
         return fit.profile.assign(estimate=fit.M, lower=fit.lower, upper=fit.upper)
 
     return _frames([k for k in _steps(0.7, 1.2, 0.1) if k * u["u"].max() < 1], frame)

@@ -10,23 +10,21 @@ from bluecrab import baranov, mortality, survival
 from bluecrab.ledger import Carried, carry
 from bluecrab.tables import Data, quoted
 
-__all__: list[str] = []
-
 HEADLINES = [
     f"hewitt2007.{key}"
     for key in ("2002.M", "2003.M", "2004.M", "direct.mean", "eight.low", "eight.high")
 ]
 
 
-def unused(study: str | None, u: pd.DataFrame) -> list[str]:
+def unused(study: str, u: pd.DataFrame) -> list[str]:
     """The published tables that a run leaves aside, if it uses this ``study`` and these ``u``."""
     if study != "winter":
         return ["recoveries_winter"]
-    return [] if set(u.get("u_from", [])) == {"file"} else ["exploitation"]
+    return [] if set(u["u_from"]) == {"file"} else ["exploitation"]
 
 
 def _tags(study: survival.Study) -> Iterator[tuple[str, Any]]:
-    table = survival.compare(study).table.set_index("model")
+    table = survival.compare(study, method="paper").table.set_index("model")
     yield "delta_qaic", table["delta"]["S(t)f(.)"]
     first = survival.fit(study.without_late(), recovery="constant").estimates().iloc[0]
     yield from ((f"late.{end}", first[end]) for end in ("lower", "upper"))
@@ -80,9 +78,7 @@ def _longevity() -> Iterator[tuple[str, Any]]:
     yield "excess.most", excess(10)
 
 
-def values(
-    data: Data, study: str | None, direct: pd.DataFrame, ranges: pd.DataFrame
-) -> dict[str, Any]:
+def values(data: Data, study: str, direct: pd.DataFrame, ranges: pd.DataFrame) -> dict[str, Any]:
     """The value to compare with each published number, by its id in the ledger.
 
     ``direct`` and ``ranges`` are the chapter's direct and indirect estimates, from ``data`` and the

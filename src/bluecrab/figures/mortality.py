@@ -96,7 +96,7 @@ def overlap(
     lines: Mapping[str, float] = ASSUMED,
     ax: Axes | None = None,
 ) -> Figure:
-    """The ``stretches`` of :func:`~bluecrab.mortality.overlap`, with any ``direct`` estimates.
+    """The ``stretches`` of ``mortality.overlap``, with any ``direct`` estimates.
 
     ``lines`` names values of M per year to mark. It draws on ``ax``, if that is given.
     """
@@ -186,7 +186,7 @@ def late_recaptures(kept: pd.DataFrame, dropped: pd.DataFrame, ax: Axes | None =
 def by_reporting_rate(
     table: pd.DataFrame, in_use: float | None = None, ax: Axes | None = None
 ) -> Figure:
-    """The ``table`` of :func:`~bluecrab.survival.by_reporting_rate`, with the rate ``in_use``.
+    """The ``table`` of ``survival.by_reporting_rate``, with the rate ``in_use``.
 
     It draws on ``ax``, if that is given.
     """

@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 
 from bluecrab import mortality
 from bluecrab.figures._canvas import canvas, drawing, finish
-from bluecrab.figures._charts import curves, forest, losses_by_width
+from bluecrab.figures._charts import curves, losses_by_width
 from bluecrab.figures._style import GREY, PALE, line
 
-__all__ = ["by_size", "fishing", "gap", "plans", "precision", "profiles"]
+__all__ = ["by_size", "fishing", "gap", "plans", "profiles"]
 
 
 @drawing
 def by_size(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The ``rates`` of :func:`~bluecrab.synthesis.loss_by_size`, on ``ax``.
+    """The ``rates`` of ``synthesis.loss_by_size``, on ``ax``.
 
     A row with no ``rate`` is drawn as a bare range.
     """
@@ -34,7 +34,7 @@ def by_size(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
 def gap(rates: pd.DataFrame, tags: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """The stock model's u and S at each M, beside those that the tags allow, on ``ax``.
 
-    ``rates`` and ``tags`` are a :class:`~bluecrab.synthesis.Gap`'s ``by_mortality`` and ``tags``.
+    ``rates`` and ``tags`` are a ``Gap``'s ``by_mortality`` and ``tags``.
     """
     alt = "Survival against exploitation: the stock model's curve, and the box that the tags allow."
     (ax,) = canvas(alt, ax, 3.6)
@@ -76,18 +76,6 @@ def plans(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def fishing(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The ``table`` of :func:`~bluecrab.synthesis.fishing_by_mortality`, on ``ax``."""
+    """The ``table`` of ``synthesis.fishing_by_mortality``, on ``ax``."""
     table = table.assign(M=table["M"].map("M = {:.3g}".format))
     return curves(table, "year", "F", ("Year", "F (per year)"), by="M", ax=ax)
-
-
-@drawing
-def precision(known: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The limits of :func:`~bluecrab.synthesis.what_is_known` over their estimates.
-
-    ``known`` is that function's table. It draws on ``ax``, if that is given.
-    """
-    known = known[known["estimate"].between(0, np.inf, inclusive="neither")]
-    scaled = known[["estimate", "lower", "upper"]].div(known["estimate"], axis=0)
-    axis = "95% limits, as a multiple of the estimate"
-    return forest(scaled.join(known["quantity"]), "quantity", "estimate", axis, log=True, ax=ax)

@@ -14,24 +14,22 @@ from bluecrab.text import ranges
 _YEARLY = ("S(t)f(t)", "S(t)f(.)")  # the models in which each year has its own survival
 
 
-def has_yearly_periods(tags: survival.Study | survival.Comparison) -> bool:
-    """Whether each period of the ``tags`` is a year, as it must be to meet an annual u."""
-    study = tags.study if isinstance(tags, survival.Comparison) else tags
+def has_yearly_periods(study: survival.Study) -> bool:
+    """Whether each period of the ``study`` is a year, as it must be to meet an annual u."""
     return study.annual and study.seasons is None
 
 
-def annual_models(
-    tags: survival.Study | survival.Comparison, c_hat: float | None, method: str | None
-) -> survival.Comparison:
-    """The models of ``tags`` whose periods are years; ``c_hat`` and ``method`` set their ĉ."""
-    if not has_yearly_periods(tags):
+def annual_models(tags: survival.Study | survival.Comparison) -> survival.Comparison:
+    """The models of ``tags``, or an error if their periods are not years."""
+    models = survival.compared(tags)
+    if not has_yearly_periods(models.study):
         raise InputError("study must have periods of one year, since u is an annual rate")
-    return survival.compared(tags, c_hat, method)
+    return models
 
 
-def _survival(comparison: survival.Comparison, method: str | None) -> pd.DataFrame:
+def _survival(comparison: survival.Comparison) -> pd.DataFrame:
     """Each period's S with its limits, and the model and ĉ behind it."""
-    if method == "paper":
+    if comparison.method == "paper":
         reported = comparison.report(comparison.fits["S(t)f(.)"])
     else:
         reported = comparison.by_period()
@@ -66,36 +64,32 @@ def _too_many_returns(comparison: survival.Comparison, table: pd.DataFrame) -> p
     return pd.Series(chance < survival.REJECTED) & comparison.mixed
 
 
-def direct(
-    study: survival.Study | survival.Comparison,
-    exploitation: pd.DataFrame,
-    *,
-    c_hat: float | None = None,
-    method: str | None = None,
-) -> pd.DataFrame:
-    """F and M for each year that has both an S and a u (Hewitt et al. 2007, eq. 1).
+def direct(study: survival.Study | survival.Comparison, exploitation: pd.DataFrame) -> pd.DataFrame:
+    """Fishing and natural mortality, F and M, in each year that has both an S and a u.
+
+    S is the share of the animals that survive the year, and u is the share that is caught::
+
+        Z = -ln S,    F = u Z / (1 - S),    M = Z - F
+
+    A year is left out, with the reason, if its tags conflict with its u or show no survivor.
 
     Parameters
     ----------
     study
-        Annual tag returns, or a comparison of their models. S is fitted with S(t)f(.), as in
-        the paper, unless the tags reject a constant f. It then comes from S(t)f(t). By the
-        pooled method, the limits are averaged over those two models, to allow for the choice,
-        and survival allows for new tags that do not mix.
+        Annual tag returns, or a comparison of their models, which brings its own ĉ and method.
+        S is from S(t)f(.), or from S(t)f(t) if the tags reject a constant f. Its limits are
+        averaged over those two models, and it allows for new tags that do not mix. A comparison
+        by the method ``"paper"`` keeps S(t)f(.) and its limits, whatever the tags say.
     exploitation
-        Columns ``year``, ``u`` and, if known, ``se``.
-    c_hat, method
-        Set the variance inflation, as in :func:`bluecrab.survival.compare`. The method
-        ``"paper"`` also keeps S(t)f(.), whatever the tags say.
+        Columns ``year``, ``u`` and, if known, ``se``. With no rows, the result has none.
 
     Returns
     -------
     DataFrame
         ``year, S, S_lower, S_upper, u, F, M, lower, upper, model, c_hat``. Each limit of M joins,
         in quadrature, the shifts in M at the limits of S and of u. A negative limit is kept.
-        F, M and its limits are left out, as NaN, for a year whose tags conflict with its u or show
-        no survivor. ``M_non_mixing`` is M if new tags do not mix with older ones. It is NaN unless
-        the tags put mixing in doubt and it is above 0. A column ``u_from`` is kept.
+        ``M_non_mixing`` is M if new tags do not mix with older ones. It is NaN unless the tags
+        put mixing in doubt and it is above 0. A column ``u_from`` is kept.
 
     References
     ----------
@@ -103,19 +97,26 @@ def direct(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import mortality, survival
     >>> tags = survival.Study([1000, 1000], [[200, 20], [0, 200]], periods=[2030, 2031])
-    >>> direct(tags, pd.DataFrame({"year": [2030], "u": [0.6]}))["M"].round(2).tolist()
+    >>> u = pd.DataFrame({"year": [2030], "u": [0.6]})
+    >>> mortality.direct(tags, u)["M"].round(2).tolist()
     [0.77]
     """
-    comparison = annual_models(study, c_hat, method)
+    if exploitation.empty:
+        return pd.DataFrame(columns=["year", "M", "model"])
+    comparison = annual_models(study)
     years = dict(zip(comparison.study.periods, comparison.study.years, strict=True))
     given = exploitation.reindex(columns=["year", "u", "se"]).astype({"u": float, "se": float})
     by_year = given.drop_duplicates("year").set_index("year")["u"]
     by_period = floats(by_year.where(by_year.between(0, 1, "left")).reindex(list(years.values())))
-    rates = _survival(survival.knowing_exploitation(comparison, by_period), method)
+    rates = _survival(survival.knowing_exploitation(comparison, by_period))
     rates["unmixed"] = _unmixed_survival(comparison) if comparison.mixed else rates["S"]
     rates.insert(0, "year", rates.index.map(years).astype("Int64"))
     table = rates.merge(given, validate="m:1")
+    if table.empty:
+        leave_out("Direct M", "No year has both an exploitation rate and a survival from the tags.")
     S, u = table["S"].to_numpy(float), table["u"].to_numpy(float)
     F, M = baranov.partition(S, u)
     highest, lowest = (baranov.partition(table[end], u)[1] for end in ("S_lower", "S_upper"))
@@ -145,26 +146,4 @@ def direct(
     )
     if "u_from" in exploitation:
         table["u_from"] = table["year"].map(exploitation.set_index("year")["u_from"])
-    return table
-
-
-def yearly(
-    study: survival.Study | survival.Comparison | None,
-    exploitation: pd.DataFrame,
-    *,
-    c_hat: float | None = None,
-    method: str | None = None,
-) -> pd.DataFrame:
-    """:func:`direct` as the chapter runs it, with only the years that have an M.
-
-    ``exploitation`` and ``c_hat`` are as there. The table is empty if ``study`` is None or lacks
-    yearly periods. The default ``method`` is that of :func:`bluecrab.survival.assess`.
-    """
-    if study is None or not has_yearly_periods(study) or exploitation.empty:
-        return pd.DataFrame(columns=["year", "M", "model"])
-    if isinstance(study, survival.Study):
-        method = method or survival.method_for(study)
-    table = direct(study, exploitation, c_hat=c_hat, method=method)
-    if table.empty:
-        leave_out("Direct M", "No year has both an exploitation rate and a survival from the tags.")
     return table.dropna(subset="M").reset_index(drop=True)

@@ -142,14 +142,29 @@ _CONSTANTS = {"charnov_maturity": (1.65, 2.20), "charnov_growth": (1.50, 1.65)}
 def indirect(life_history: pd.DataFrame, *, blue_crab: bool = True) -> pd.DataFrame:
     """Each life-history method's lowest and highest M, over the ranges of its inputs.
 
+    The inputs are ``age_at_maturity_years`` (tm), ``max_age_years`` (tmax), von Bertalanffy's
+    ``k_per_year`` (K), ``asymptotic_width_mm`` (L, in cm below), ``asymptotic_weight_g`` (Winf),
+    ``weight_g`` (W) and ``temperature_c`` (T). The last three methods are later than the paper::
+
+        charnov_maturity   X / tm, for X from 1.65 to 2.20
+        charnov_growth     X K, for X from 1.50 to 1.65
+        alverson_carney    3 K / (exp(0.38 K tmax) - 1)
+        hoenig             exp(1.44) tmax^-0.982
+        pauly_length       10^-0.0066 L^-0.279 K^0.6543 T^0.4634
+        pauly_weight       10^-0.2107 Winf^-0.0824 K^0.6757 T^0.4627
+        roff               3 K / (exp(K tm) - 1)
+        lorenzen           3.00 W^-0.288
+        then_longevity     4.899 tmax^-0.916
+        then_growth        4.118 K^0.73 L^-0.33
+        hamel_cope         5.40 / tmax
+
     Parameters
     ----------
     life_history
-        Columns ``parameter``, ``low`` and ``high``. The parameters are the methods' argument
-        names, which end in their units.
+        Columns ``parameter``, ``low`` and ``high``. A parameter is one of the inputs above.
     blue_crab
-        Whether an asymptotic weight that is not given follows from the width, by
-        :func:`weight_at_width`. For any other animal, set it to false.
+        Whether an asymptotic weight that is not given follows from the width, by the blue crab's
+        W = 0.000842 L^2.422, with L in mm. For any other animal, set it to false.
 
     Returns
     -------
@@ -163,8 +178,10 @@ def indirect(life_history: pd.DataFrame, *, blue_crab: bool = True) -> pd.DataFr
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import mortality
     >>> ages = pd.DataFrame({"parameter": ["max_age_years"], "low": [4], "high": [6]})
-    >>> row = indirect(ages).set_index("method").loc["hoenig"]
+    >>> row = mortality.indirect(ages).set_index("method").loc["hoenig"]
     >>> print(f"{row['low']:.2f} to {row['high']:.2f}")
     0.73 to 1.08
     """

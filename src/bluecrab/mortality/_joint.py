@@ -8,7 +8,7 @@ import pandas as pd
 
 from bluecrab import baranov, survival
 from bluecrab.errors import InputError, leave_out
-from bluecrab.mortality._direct import annual_models
+from bluecrab.mortality._direct import annual_models, has_yearly_periods
 from bluecrab.numeric import Floats, floats, positive
 from bluecrab.summary import Result
 
@@ -24,6 +24,15 @@ class Joint(Result):
     the estimate without it, if there is one. ``u_from`` repeats that column of u.
 
     If the estimate is left out, it and its limits are NaN, and the result is false in an ``if``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bluecrab import mortality, survival
+    >>> tags = survival.Study([1000, 1000], [[200, 20], [0, 200]], periods=[2030, 2031])
+    >>> fit = mortality.joint(tags, pd.DataFrame({"year": [2030, 2031], "u": 0.6}))
+    >>> fit.years, bool(fit)
+    ((2030, 2031), True)
     """
 
     M: float
@@ -35,7 +44,6 @@ class Joint(Result):
     profile: pd.DataFrame
     df: int = 0
     p_value: float = np.nan
-    source: str = "yours"
     M_non_mixing: float = np.nan
     u_from: str = ""
     mixing: bool = True
@@ -66,7 +74,7 @@ def _errors(rates: pd.DataFrame, u_cv: float) -> Floats:
 
 def overlaps(study: survival.Study, exploitation: pd.DataFrame) -> bool:
     """Whether ``exploitation`` has a u for any year whose survival the ``study`` measures."""
-    return bool(set(study.years[:-1]) & set(exploitation["year"]))
+    return has_yearly_periods(study) and bool(set(study.years[:-1]) & set(exploitation["year"]))
 
 
 def _fault(fit: survival.Exploited) -> str:
@@ -89,10 +97,7 @@ def joint(
     study: survival.Study | survival.Comparison,
     exploitation: pd.DataFrame,
     *,
-    c_hat: float | None = None,
     u_cv: float = 0.0,
-    use_se: bool = False,
-    method: str | None = None,
     mixing: bool | None = None,
     check: bool = True,
 ) -> Joint:
@@ -107,14 +112,11 @@ def joint(
     study
         Annual tag returns, or a comparison of their models, which brings its own ĉ.
     exploitation
-        Columns ``year`` and ``u``, and ``se`` if it is to be used.
-    c_hat, method
-        Set the ĉ that scales the profile, as in :func:`bluecrab.survival.compare`.
+        Columns ``year``, ``u`` and, if known, ``se``. A u with an ``se`` has a lognormal error
+        of its own.
     u_cv
         The coefficient of variation of one lognormal error that multiplies every year's u, as
         an error in catchability does.
-    use_se
-        If true, each u with an ``se`` also has a lognormal error of its own.
     mixing
         Whether new tags are recovered at the same rate as older ones. The default follows the
         comparison's test of that. Where mixing is only in doubt, the limits hold either way.
@@ -132,18 +134,19 @@ def joint(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import mortality, survival
     >>> tags = survival.Study([1000, 1000], [[200, 20], [0, 200]], periods=[2030, 2031])
-    >>> fit = joint(tags, pd.DataFrame({"year": [2030, 2031], "u": 0.6}))
+    >>> fit = mortality.joint(tags, pd.DataFrame({"year": [2030, 2031], "u": 0.6}))
     >>> print(f"{fit.M:.2f} {fit.reporting_rate:.2f}")
     0.77 0.33
     """
-    comparison = annual_models(study, c_hat, method)
+    comparison = annual_models(study)
     study = comparison.study
     if not overlaps(study, exploitation):
         raise InputError("exploitation has no u for a year whose survival the tags measure")
     given = exploitation.drop_duplicates("year", keep="last").set_index("year")
-    rates = given[["u", "se"] if use_se and "se" in given else ["u"]]
-    rates = rates.reindex(index=study.years, columns=["u", "se"]).astype(float)
+    rates = given.reindex(index=study.years, columns=["u", "se"]).astype(float)
     u = floats(rates["u"])
     baranov.checked_rate(u[np.isfinite(u)])  # names a u outside [0, 1)
     errors = _errors(rates, float(positive("u_cv", u_cv, or_zero=True)))

@@ -42,6 +42,12 @@ def prior_weights(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> p
 def priors(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> pd.DataFrame:
     """Two lognormal priors for M. One that lacks its inputs is left out, with a warning.
 
+    The combined prior is a mixture of the methods. Each trait of the life history has one vote,
+    which is divided among the methods that use it to give their weights w. If a method's ln M has
+    a range of width r about m, the prior's ln M has::
+
+        mean = Σ w m,    variance = Σ w (method_sd² + r² / 12 + (m - mean)²)
+
     Parameters
     ----------
     ranges
@@ -53,8 +59,7 @@ def priors(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> pd.DataF
     -------
     DataFrame
         ``basis, median, log_sd``, and the 95% ``lower`` and ``upper``. ``hamel_cope`` is theirs,
-        at the geometric middle of the range of the greatest age. ``combined`` has the mean and
-        variance of ln M in the mixture of :func:`prior_weights`. A mixture takes no two methods
+        at the geometric middle of the range of the greatest age. ``combined`` takes no two methods
         as independent, so agreement among them cannot narrow it.
 
     References
@@ -63,8 +68,10 @@ def priors(ranges: pd.DataFrame, *, method_sd: float = LONGEVITY_SD) -> pd.DataF
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import mortality
     >>> ranges = pd.DataFrame({"method": ["hamel_cope"], "low": 0.9, "high": 0.9})
-    >>> priors(ranges)[["median", "lower", "upper"]].round(2).to_numpy()[0].tolist()
+    >>> mortality.priors(ranges)[["median", "lower", "upper"]].round(2).to_numpy()[0].tolist()
     [0.9, 0.49, 1.65]
     """
     parts = prior_weights(ranges, method_sd=method_sd)

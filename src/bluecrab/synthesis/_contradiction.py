@@ -8,15 +8,17 @@ import pandas as pd
 
 from bluecrab import baranov, mortality, stock, survival
 from bluecrab.errors import InputError, quietly, warn
-from bluecrab.synthesis._fishery import Fishery, model_u
+from bluecrab.synthesis._fishery import model_fit, model_u
 from bluecrab.synthesis._joint import main_figures
+from bluecrab.synthesis._pairing import same_stock
+from bluecrab.tables import Data
 
 _STEPS = 8  # values of M that are tried, up to the tags' total mortality
 
 
 @dataclass(frozen=True, eq=False)
 class Gap:
-    """The tags beside the stock model, as :func:`against_stock` returns them.
+    """The tags beside the stock model, as ``against_stock`` returns them.
 
     u and S are means over the years that the two share, except that the tags' S is their mean
     over the whole study. Every table is empty if the two cannot be compared. An M that
@@ -72,9 +74,9 @@ def _with_model_u(models: survival.Comparison, fit: stock.Fit) -> dict[str, Any]
     u = model_u(fit)
     shared = _shared(models.study, u)
     u_cv = float(np.nan_to_num((shared["se"] / shared["u"]).mean()))
-    known = mortality.joint(models, u)
+    known = mortality.joint(models, u[["year", "u"]])
     # The model's errors are partly shared between years. Counting them both ways errs to caution.
-    uncertain = mortality.joint(models, u, u_cv=u_cv, use_se=True)
+    uncertain = mortality.joint(models, u, u_cv=u_cv)
     return {
         **_years(shared),
         **main_figures(known),
@@ -134,31 +136,29 @@ def _by_age(fit: stock.Fit, years: pd.Series, tags_S: float) -> pd.DataFrame:
 
 
 def _gap(models: survival.Comparison, study: str, u: pd.DataFrame, fit: stock.Fit) -> Gap:
-    tags, source = models.study, source_of(models, fit)
+    tags = models.study
     years = _shared(tags, model_u(fit))["year"]
     S, lower, upper = models.mean_survival()[["estimate", "lower", "upper"]]
     returned = np.trace(tags.recoveries) / tags.released.sum()
     found = _with_model_u(models, fit)
     rows = {}
-    if mortality.overlaps(tags, u) and "model" not in set(u.get("u_from", [])):
-        given = mortality.joint(models, u, use_se=True)
+    if "model" not in set(u["u_from"]):
+        given = mortality.joint(models, u)
         rows["tags_with_given_u"] = _years(_shared(tags, u)) | {"S": S} | main_figures(given)
-        source = source_of(models, fit, u)
     model = _years(_shared(tags, model_u(fit))) | {"S": _model_survival(fit, years), "M": fit.M}
     rows |= {"stock_model": model, "tags_with_model_u": found | {"S": S}}
     table = pd.DataFrame({"basis": basis, "study": study, **row} for basis, row in rows.items())
     unmixed = pd.DataFrame()
     if models.mixing:
-        joint = mortality.joint(models, model_u(fit), mixing=False)
+        joint = mortality.joint(models, model_u(fit)[["year", "u"]], mixing=False)
         unmixed = pd.DataFrame([{"S": models.mixing.survival["estimate"], **main_figures(joint)}])
-    parts = {
-        "table": table.assign(agree=found["agree"]),
-        "tags": pd.DataFrame([{"S": S, "lower": lower, "upper": upper, "returned": returned}]),
-        "by_age": _by_age(fit, years, S),
-        "by_mortality": _by_mortality(models, fit, np.nan_to_num(S)),
-        "non_mixing": unmixed,
-    }
-    return Gap(**mark(parts, source))
+    return Gap(
+        table.assign(agree=found["agree"]),
+        pd.DataFrame([{"S": S, "lower": lower, "upper": upper, "returned": returned}]),
+        _by_age(fit, years, S),
+        _by_mortality(models, fit, np.nan_to_num(S)),
+        unmixed,
+    )
 
 
 def _warn_if_apart(table: pd.DataFrame) -> None:
@@ -178,22 +178,18 @@ def _warn_if_apart(table: pd.DataFrame) -> None:
     )
 
 
-def against_stock(
-    models: survival.Comparison, study: str, u: pd.DataFrame, fishery: Fishery
-) -> Gap:
+def against_stock(data: Data, study: str, models: survival.Comparison, u: pd.DataFrame) -> Gap:
     """Set a tagging study against the stock model. It warns if they disagree.
 
     Parameters
     ----------
-    models
-        The models of the tagging study.
-    study
-        Its name in the data folder.
+    data
+        The data folder, to whose survey and landings the stock model is fitted.
+    study, models
+        The name of the tagging study, and its models.
     u
         The exploitation rates in use, as :func:`exploitation_for` gives them. Without any, there
         is no comparison.
-    fishery
-        The survey and landings to which the stock model is fitted.
 
     Returns
     -------
@@ -206,20 +202,20 @@ def against_stock(
 
     Examples
     --------
-    >>> from bluecrab import survey
+    >>> from bluecrab import survival, synthesis
     >>> from bluecrab.errors import quietly
     >>> from bluecrab.tables import Data
     >>> data = Data()
     >>> with quietly():
-    ...     models = survival.assess(data.studies["winter"])
-    ...     fishery = Fishery(survey.Estimates(data))
-    ...     gap = against_stock(models, "winter", data["exploitation"], fishery)
+    ...     models = survival.compare(data.studies["winter"], method="paper")
+    ...     u = synthesis.exploitation_for(data, "winter")
+    ...     gap = synthesis.against_stock(data, "winter", models, u)
     >>> gap.table["M"].round(2).tolist()
     [0.77, 0.9, 1.71]
     """
     tags = models.study
-    usable = mortality.has_yearly_periods(tags) and mortality.overlaps(tags, u)
-    fit = fishery.model if usable and fishery.shares_stock(study, "model") else None
+    usable = mortality.overlaps(tags, u) and same_stock(data, study, "survey_series")
+    fit = model_fit(data) if usable else None
     if fit is None or not mortality.overlaps(tags, model_u(fit)):
         return Gap()
     with quietly():  # each fit's test is in its row

@@ -1,11 +1,10 @@
 """What may be set against a tagging study: which exploitation rates, and which reporting rate."""
 
-import numpy as np
 import pandas as pd
 
-from bluecrab import mortality, survey, survival
+from bluecrab import mortality, survival
 from bluecrab.errors import leave_out, one_of, quietly, warn
-from bluecrab.synthesis._fishery import Fishery
+from bluecrab.synthesis._fishery import stock_u
 from bluecrab.tables import Data
 
 _RESULT = "Natural mortality from tags and exploitation rates"
@@ -16,76 +15,76 @@ _BASES = {
 }
 
 
-def same_stock(data: Data, study: str | None, table: str | None = None) -> bool:
+def same_stock(data: Data, study: str, table: str | None = None) -> bool:
     """Whether the tags of the ``study`` named are of the stock that a ``table`` describes.
 
     Both are in ``data``. With no table, it says whether the tags are the Chesapeake's.
     """
     other = data.stock_of(table) if table else "chesapeake"
-    return study is not None and data.stock_of(f"recoveries_{study}") == other
+    return data.stock_of(f"recoveries_{study}") == other
 
 
-def _computed(fishery: Fishery, study: str, basis: str) -> pd.DataFrame | None:
+def rests_on(data: Data, study: str, u: pd.DataFrame) -> str:
+    """The sources of an estimate from the tags of a ``study`` in ``data`` and the rates ``u``."""
+    return " ".join([data.sources(f"recoveries_{study}"), *u["source"].unique()])
+
+
+def _computed(data: Data, study: str, basis: str) -> pd.DataFrame | None:
     """The rates of all crabs on one basis, in the years of the tags. None if they cannot serve."""
-    tags = fishery.data.studies[study]
-    if not (fishery.shares_stock(study, basis) and mortality.overlaps(tags, u := fishery.u(basis))):
+    tags, table = data.studies[study], "tows" if basis == "tows" else "survey_series"
+    if data.get(table) is None or not same_stock(data, study, table):
         return None
-    return u[u["year"].isin(tags.years)].dropna(axis=1, how="all").assign(u_from=basis)
+    if not mortality.overlaps(tags, u := stock_u(data, basis)):
+        return None
+    u = u[u["year"].isin(tags.years)].dropna(axis=1, how="all")
+    return u.assign(u_from=basis, source=data.pair(table, "landings").source)
 
 
-def exploitation_for(
-    data: Data, study: str | None, *, fishery: Fishery | None = None, u_from: str | None = None
-) -> pd.DataFrame:
+def exploitation_for(data: Data, study: str) -> pd.DataFrame:
     """The exploitation rates that may be set against a study's tags.
 
-    Survival and exploitation must be those of the same animals, so rates of the whole stock serve
-    only on request. There are none if the folder states a fishing season shorter than the year,
-    since the direct and joint estimates take fishing to last all year.
+    Survival and exploitation must be those of the same animals, so the rates are those of
+    ``exploitation.csv``, unless the setting ``u_from`` asks for the whole stock's. Its ``"series"``
+    and ``"tows"`` are the landings over the crabs that each counts, and ``"model"`` is the stock
+    model's rate. To choose one is to say that the tagged animals are fished as hard as the rest.
+
+    There are none if the folder states a fishing season shorter than the year, since the direct
+    and joint estimates take fishing to last all year.
 
     Parameters
     ----------
     data
         The data folder.
     study
-        The name of one of its tagging studies. With None, or one whose periods are not years, the
-        table is empty.
-    fishery
-        The folder's survey and landings, if rates may be computed from them.
-    u_from
-        ``"file"`` is ``exploitation.csv``. ``"series"`` and ``"tows"`` are the landings over the
-        crabs that each counts, and ``"model"`` is the stock model's rate. To choose one of those
-        three is to say that the tagged animals are fished as hard as the whole stock. The default
-        is the folder's setting, or else the file.
+        The name of one of its tagging studies. If its periods are not years, the table is empty.
 
     Returns
     -------
     DataFrame
-        ``year``, ``u`` and, if known, ``se``. With a ``fishery``, ``u_from`` says which they are.
+        ``year``, ``u`` and, if known, ``se``. ``u_from`` says which rates they are, and ``source``
+        says whose.
 
     Examples
     --------
-    >>> exploitation_for(Data(), "winter")["u"].tolist()
+    >>> from bluecrab import synthesis
+    >>> from bluecrab.tables import Data
+    >>> synthesis.exploitation_for(Data(), "winter")["u"].tolist()
     [0.748, 0.578, 0.628]
     """
-    if study is not None:
-        one_of("study", study, data.studies)
-    u_from = data.settings.u_from if u_from is None else u_from
-    if u_from is not None:
-        one_of("u_from", u_from, ["file", *_BASES])
-    if study is None or not mortality.has_yearly_periods(data.studies[study]):
-        return data["exploitation"].head(0)
+    one_of("study", study, data.studies)
     pairing, why = data.pair(f"recoveries_{study}", "exploitation"), ""
-    rates = pairing.table.assign(u_from="file") if fishery else pairing.table
-    if u_from in _BASES:
-        computed = _computed(fishery or Fishery(survey.Estimates(data)), study, u_from)
-        if computed is None:
+    rates = pairing.table.assign(u_from="file", source=data.sources("exploitation"))
+    if not mortality.has_yearly_periods(data.studies[study]):
+        return rates.head(0)
+    if (u_from := data.settings.u_from) in _BASES:
+        if (computed := _computed(data, study, u_from)) is None:
             why = f"u_from is {u_from}, which gives no rate for the {study} tags' stock and years."
         elif data.source(f"recoveries_{study}") == "published":
             why = "The papers' tags were on adult females, and u_from asks for rates of all crabs."
         else:
             rates = computed
     elif not mortality.overlaps(data.studies[study], rates):
-        bases = (b for b in _BASES if fishery and _computed(fishery, study, b) is not None)
+        bases = (basis for basis in _BASES if _computed(data, study, basis) is not None)
         if u_from is None and (basis := next(bases, None)):
             why = (
                 f"Your landings give rates for the whole stock, which may not be those of the "
@@ -112,45 +111,21 @@ def exploitation_for(
     return rates.head(0) if why else rates
 
 
-def _are_the_papers(study: survival.Study, u: pd.DataFrame) -> bool:
-    """Whether these are the papers' tags and rates, judged by their values."""
-    bundled = Data()
-    rates = u.sort_values("year")[["year", "u"]]
-    return np.array_equal(rates, bundled["exploitation"][["year", "u"]]) and any(
-        np.array_equal(study.released, theirs.released)
-        and np.array_equal(study.recoveries, theirs.recoveries)
-        for theirs in bundled.studies.values()
-    )
-
-
 def reporting_rate_for(
-    comparison: survival.Comparison, u: pd.DataFrame, given: float | None
+    data: Data, study: str, models: survival.Comparison, u: pd.DataFrame
 ) -> float | None:
     """The reporting rate with which to tell F from M, or None if there is none to use.
 
-    Parameters
-    ----------
-    comparison
-        The models of a tagging study.
-    u
-        Exploitation rates, with columns ``year`` and ``u``.
-    given
-        The share of caught tags that are reported, if it is known. The papers measured none, so
-        for their own tags and rates it defaults to the estimate of the joint model.
+    It is the setting in ``data``. The papers measured none, so for their own ``study`` and rates
+    it defaults to that of the joint estimate from its ``models`` and ``u``.
     """
-    study = comparison.study
-    if given is not None:
-        if survival.separable(study):
-            return given
+    if (given := data.settings.reporting_rate) is not None:
+        if survival.separable(models.study):
+            return float(given)
         leave_out("F and M from the reporting rate", "They need two cohorts and a recovery.")
-        return None
-    if (
-        mortality.has_yearly_periods(study)
-        and mortality.overlaps(study, u)
-        and _are_the_papers(study, u)
-    ):
+    elif len(u) and data.source(f"recoveries_{study}", "exploitation") == "published":
         with quietly():  # the synthesis gives the joint estimate
-            joint = mortality.joint(comparison, u)
+            joint = mortality.joint(models, u)
         return joint.reporting_rate if joint else None
     return None
 

@@ -1,14 +1,14 @@
 """How well a study's survival is known: by the kind of interval, and if new tags do not mix."""
 
-from collections.abc import Mapping
 from itertools import product
 
 import pandas as pd
 
-from bluecrab import mortality, survival
+from bluecrab import mortality, survival, tags
 from bluecrab.errors import leave_out, quietly
 from bluecrab.frames import stacked
 from bluecrab.numeric import Seed
+from bluecrab.tables import Data
 
 _FEW = 5  # more late recaptures than this are no oddity, and dropping them only biases S
 RANGE = ["estimate", "lower", "upper"]
@@ -59,22 +59,19 @@ def can_test_mixing(study: survival.Study) -> bool:
     return mortality.has_yearly_periods(study) and len(study.periods) > 2  # S needs two later cells
 
 
-def mixing(
-    studies: Mapping[str, survival.Study], *, c_hat: float | None = None, method: str | None = None
-) -> pd.DataFrame:
+def mixing(data: Data) -> pd.DataFrame:
     """Each study's selected model with and without mixing, and without a few late recaptures.
 
-    ``studies`` are by name. ``c_hat`` and ``method`` select the model, as in
-    :func:`~bluecrab.survival.assess`. The limits allow for ĉ only if it is given. Rates that vary
-    are averaged over the years. Those with mixing are blank if the tags reject it at 1%.
+    The limits allow for ĉ only if ``data`` has the setting ``c_hat``. Rates that vary are averaged
+    over the years. Those with mixing are blank if the tags reject it at 1%.
     """
-    rows = []
-    for name, whole in studies.items():
+    rows, c_hat = [], data.settings.c_hat
+    for name, whole in data.studies.items():
         if not can_test_mixing(whole):
             continue
         with quietly():
-            comparison = survival.assess(whole, c_hat=c_hat, method=method)
-        chosen = comparison.selected
+            comparison = survival.compare(whole, c_hat=c_hat, method=tags.method_for(data, name))
+        chosen, source = comparison.selected, data.sources(f"recoveries_{name}")
         versions = {"all": chosen.study, "no late": chosen.study.without_late()}
         late = (chosen.study.recoveries - versions["no late"].recoveries).sum()
         if not 0 < late <= _FEW:
@@ -83,7 +80,7 @@ def mixing(
             row = refitted(chosen.model, study, mixed, c_hat or 1.0)
             if mixed and not comparison.mixed:
                 row |= dict.fromkeys(["S", "lower", "upper", "f"], float("nan"))
-            rows.append({"study": name, "recaptures": recaptures, **row, "source": study.source})
+            rows.append({"study": name, "recaptures": recaptures, **row, "source": source})
     if not rows:
         leave_out("Survival if new tags do not mix", "It needs three or more yearly periods.")
     return pd.DataFrame(rows)
