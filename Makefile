@@ -27,7 +27,7 @@ format: $(READY)
 	$(BIN)/python .ci/chapters.py --fix
 
 package: $(READY)
-	bash .ci/package
+	bash .ci/package $(COMPARE)
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)

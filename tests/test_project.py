@@ -6,14 +6,16 @@ import shutil
 import subprocess
 import symtable
 import sys
+import tomllib
 from fnmatch import fnmatch
+from importlib.metadata import packages_distributions
 
 import jupytext
 import pytest
 from support import CHAPTERS, ROOT
 
 import bluecrab
-from bluecrab.chapters import takes
+from bluecrab.chapters import NOTEBOOKS, takes
 from bluecrab.tables import PARAMETERS
 
 # Each module's room. A module may import from its own room and from those before it.
@@ -78,6 +80,21 @@ def test_estimators_load_neither_jupyter_nor_matplotlib():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "bluecrab.survival" in loaded
     assert not {"matplotlib", "IPython", "nbformat", "papermill"} & set(loaded)
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
+    sources = [path.read_text("utf-8") for path in PACKAGE.rglob("*.py")]
+    sources += [cell.source for chapter in NOTEBOOKS for cell in code_cells(chapter)]
+    nodes = [node for code in sources for node in ast.walk(ast.parse(code))]
+    names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    modules = {name.split(".")[0] for name in names} - {"bluecrab", *sys.stdlib_module_names}
+    owners = packages_distributions()
+    libraries = {owners[module][0].lower().replace("_", "-") for module in modules}
+    assert "pandas" in libraries
+    assert libraries - declared == set()
 
 
 def tags(cell):

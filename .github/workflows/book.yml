@@ -31,6 +31,26 @@ jobs:
         with:
           path: _build/html
 
+  commands:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: python -m pip install -c requirements.txt -e .
+      - run: bluecrab init my-data
+      - run: bluecrab check my-data
+      - run: bluecrab run survival --data my-data --out _build/survival
+      - run: bluecrab labs _build/labs
+      - run: bluecrab build --out _build/book
+
   publish:
     if: github.event_name == 'push'
     needs: check
