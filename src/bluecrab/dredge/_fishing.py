@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from bluecrab import baranov
 from bluecrab.dredge._surveys import annual
 from bluecrab.errors import InputError, leave_out
-from bluecrab.frames import optional
+from bluecrab.frames import group_sums, optional
 from bluecrab.numeric import Floats, fit_line, floats, positive, ratio, t95
 
 GRAMS = {"pounds": 453.59237, "kg": 1e3, "tonnes": 1e6}
