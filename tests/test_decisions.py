@@ -58,7 +58,9 @@ def test_a_given_q_is_used_before_experiments_and_a_vessel_without_one_is_named(
 
 def test_lambert_2006_survival_with_and_without_the_late_recaptures():
     study = survival.Study(*WINTER)
-    full, early = ({"w": survival.compare(s)} for s in (study, study.without_late()))
+    full, early = (
+        {"w": survival.compare(s, method="paper")} for s in (study, study.without_late())
+    )
     assert survival.annual_survival(full)["estimate"].item() == pytest.approx(0.081, abs=5e-4)
     assert survival.late_effect(full, early)["recovered"].tolist() == [605, 603]
 

@@ -76,7 +76,8 @@ def test_111_is_offered_only_where_it_gives_the_printed_digit():
     counts = study.recoveries.copy()
     counts[-1, -1] = 111
     study = survival.Study(**{**vars(study), "recoveries": counts})
-    refitted = dict(_seasonal(survival.compare(study), survival.compare(study.without_late())))
+    fitted = (survival.compare(s, method="paper") for s in (study, study.without_late()))
+    refitted = dict(_seasonal(*fitted))
     entries = ledger.entries("survival")
     offered = entries[entries["note"].str.contains("111")]
     assert len(offered) > 5

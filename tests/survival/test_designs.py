@@ -13,10 +13,10 @@ def case(name):
     return next(iter(Data(ROOT / "tests" / "cases" / name).studies.values()))
 
 
-@pytest.mark.parametrize("choose", [survival.compare, survival.assess])
-def test_empty_last_years_change_nothing(choose):
+@pytest.mark.parametrize("method", ["paper", "pooled"])
+def test_empty_last_years_change_nothing(method):
     with pytest.warns(DataWarning, match="in 2006, 2007, so the study is taken to end with 2005"):
-        comparison = choose(case("empty-years"))
+        comparison = survival.compare(case("empty-years"), method=method)
     assert comparison.c_hat == pytest.approx(5.32, abs=0.005)  # Lambert et al. (2006)
     assert comparison.selected.model == "S(.)f(.)"
 
@@ -29,11 +29,10 @@ def test_an_empty_year_in_the_middle_adds_no_degrees_of_freedom():
     assert gap.deviance == pytest.approx(plain.deviance)
 
 
-@pytest.mark.parametrize("choose", [survival.compare, survival.assess])
-def test_tags_in_threes_are_seen_in_a_long_study(choose):
-    comparison = choose(case("long-overdispersed"))
+def test_tags_in_threes_are_seen_in_a_long_study():
+    comparison = survival.compare(case("long-overdispersed"))
     assert 2 < comparison.c_hat < 4.5
-    assert comparison.using("paper").c_hat == 1
+    assert survival.compare(comparison.study, method="paper").c_hat == 1
     _, _, lower, upper = comparison.mean_survival()
     assert lower < 0.08 < upper
 
@@ -50,19 +49,19 @@ def test_pooled_chi_square_by_hand():
 
 def test_a_short_study_gets_t_limits():
     with pytest.warns(DataWarning, match="may not mix"):
-        comparison = survival.assess(survival.Study(*WINTER))
+        comparison = survival.compare(survival.Study(*WINTER))
     S, se, _, upper = comparison.selected.mean_survival(c_hat=comparison.c_hat, df=comparison.df)
     reach = np.log(upper / (1 - upper) * (1 - S) / S) * S * (1 - S) / se
     assert reach == pytest.approx(t.ppf(0.975, 3 * (5.32 / 4.32) ** 2), abs=0.005)
 
 
-def test_the_papers_study_keeps_the_papers_method_and_a_given_c_hat_overrides_both():
+def test_the_papers_method_has_normal_limits_and_a_given_c_hat_overrides_both():
     winter = Data().studies["winter"]
-    assert (survival.assess(winter).method, survival.assess(winter).df) == ("paper", np.inf)
-    for study in (winter, case("long-overdispersed")):
-        assert survival.assess(study, c_hat=2).by_period().c_hat == 2
+    assert survival.compare(winter, method="paper").df == np.inf
+    for study, method in ((winter, "paper"), (case("long-overdispersed"), "pooled")):
+        assert survival.compare(study, c_hat=2, method=method).by_period().c_hat == 2
     with pytest.raises(InputError, match="method must be one of paper, pooled, not 'best'"):
-        survival.assess(winter, method="best")
+        survival.compare(winter, method="best")
 
 
 def test_an_empty_method_is_refused():
@@ -96,7 +95,7 @@ def test_one_year_with_no_survivors_leaves_the_mean_an_interval():
 def test_striped_bass_survival_varies(tmp_path):
     (tmp_path / "recoveries_x.csv").write_bytes(outside("striped_bass_recoveries.csv").read_bytes())
     studies = Data(tmp_path).studies
-    comparison = survival.assess(studies["x"])
+    comparison = survival.compare(studies["x"])
     years = comparison.annual_survival()["estimate"]
     assert [years.min(), years.max()] == pytest.approx([0.356, 0.744], abs=5e-4)
     known = synthesis.what_is_known(comparison, {}).iloc[0]

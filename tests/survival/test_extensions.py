@@ -68,7 +68,7 @@ def test_unequal_periods_give_yearly_rates():
 @pytest.mark.parametrize("row", [0, 2])
 def test_limits_of_m_and_f_are_where_an_independent_profile_crosses(row):
     study = survival.Study(*WINTER)
-    fit = survival.instantaneous(study, 0.5, c_hat=2)
+    fit = survival.instantaneous(survival.compare(study, c_hat=2, method="paper"), 0.5)
     best = fit.estimates["estimate"].to_numpy()
 
     def value(x):
@@ -83,7 +83,8 @@ def test_limits_of_m_and_f_are_where_an_independent_profile_crosses(row):
 
 
 def test_the_bootstrap_of_f_and_m_has_their_standard_errors():
-    fit = survival.instantaneous(survival.Study(*WINTER), 0.5, c_hat=1, method="paper")
+    comparison = survival.compare(survival.Study(*WINTER), c_hat=1, method="paper")
+    fit = survival.instantaneous(comparison, 0.5)
     draws = fit.bootstrap(2000, rng=1).estimates
     assert list(draws)[:2] == ["M[all]", "F[1]"]
     assert draws.std().tolist() == pytest.approx(fit.estimates["se"].tolist(), rel=0.12)
@@ -255,7 +256,6 @@ def test_bad_covariates_are_named(table, message):
 def test_simulated_young_have_their_own_first_period():
     study = survival.simulate([10**8] * 3, S=0.6, f=0.1, first=(0.3, 0.2), rng=1)
     assert study.recoveries[0] / 1e8 == pytest.approx([0.2, 0.03, 0.018], rel=0.005)
-    assert study.source == "simulated"
 
 
 @pytest.mark.parametrize("S", [0.08, 0.8])

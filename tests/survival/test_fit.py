@@ -171,7 +171,7 @@ def test_a_fit_that_does_not_converge_gives_no_number(monkeypatch):
     good = survival.fit(*WINTER)
     monkeypatch.setattr(_newton, "MAX_ITERATIONS", 1)
     with pytest.warns(DataWarning, match="Left out: .* did not converge"):
-        fit, comparison = survival.fit(*WINTER), survival.assess(survival.Study(*WINTER))
+        fit, comparison = survival.fit(*WINTER), survival.compare(survival.Study(*WINTER))
         draws = good.bootstrap(20, rng=1)
     assert not fit.converged
     assert fit.estimates().empty and comparison.annual_survival(every_year=True).empty

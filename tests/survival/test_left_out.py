@@ -39,14 +39,15 @@ def test_a_cohort_with_no_returns_measures_neither_year_beside_it():
 @pytest.mark.parametrize("counts", [[[100, 0], [0, 0]], [[0, 0], [0, 0]]])
 def test_no_return_after_the_first_year_gives_no_survival(counts):
     with pytest.warns(DataWarning, match="Left out"):
-        comparison = survival.assess(survival.Study([500, 500], counts))
+        comparison = survival.compare(survival.Study([500, 500], counts))
         assert survival.annual_survival({"a": comparison}, every_year=True).empty
     assert comparison.mean_survival().isna().all()
 
 
 def test_limits_from_nothing_to_everything_are_no_estimate():
-    comparison = survival.assess(survival.Study([3, 3], [[2, 0], [0, 1]]))
-    assert comparison.annual_survival(every_year=True).empty
+    comparison = survival.compare(survival.Study([3, 3], [[2, 0], [0, 1]]))
+    with pytest.warns(DataWarning, match="Left out: Survival in .* from 0 to 1"):
+        assert comparison.annual_survival(every_year=True).empty
 
 
 def test_a_zero_that_the_next_cohort_measures_stands():
@@ -70,7 +71,7 @@ def test_the_sturgeon_have_no_survival_in_2020():
     counts = pd.crosstab(out, back).reindex(index=years, columns=years, fill_value=0)
     study = survival.Study(out.value_counts().reindex(years, fill_value=0), counts, periods=years)
     with quietly():
-        S = survival.assess(study).annual_survival().set_index("period")["estimate"]
+        S = survival.compare(study).annual_survival().set_index("period")["estimate"]
     closed_form = [0.757, 0.653, 0.590, 0.863, 0.538, 0.844]
     assert S["2006":"2011"].tolist() == pytest.approx(closed_form, abs=5e-4)
     assert "2020" not in S and S.min() > 0

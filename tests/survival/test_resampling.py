@@ -55,7 +55,7 @@ def test_a_seed_and_a_generator_repeat():
 
 @pytest.mark.slow
 def test_a_million_replicates_need_little_more_memory_than_their_result():
-    fit = survival.fit(survival.Study(*WINTER, source="published"), recovery="constant")
+    fit = survival.fit(survival.Study(*WINTER), recovery="constant")
     tracemalloc.start()
     result = fit.bootstrap(1_000_000, rng=1)
     peak = tracemalloc.get_traced_memory()[1]

@@ -8,7 +8,7 @@ STUDY = survival.Study(*WINTER)
 
 
 def test_lambert_2006_winter_selection():
-    comparison = survival.compare(STUDY)
+    comparison = survival.compare(STUDY, method="paper")
     assert comparison.c_hat == pytest.approx(5.32, abs=0.005)
     assert comparison.table["parameters"].tolist() == [7, 5, 4, 2]
     assert comparison.selected.model == "S(.)f(.)"
@@ -16,16 +16,16 @@ def test_lambert_2006_winter_selection():
 
 def test_the_rule_prefers_a_simpler_model_within_two():
     study = survival.Study([1000] * 2, [[200, 100], [0, 235]])
-    comparison = survival.compare(study)
+    comparison = survival.compare(study, method="paper")
     delta = comparison.table.set_index("model")["delta"]
     assert 0 < delta["S(.)f(.)"] < 2
     assert comparison.selected.model == "S(.)f(.)"
-    clear = survival.compare(survival.Study([1000] * 2, [[200, 100], [0, 300]]))
+    clear = survival.compare(survival.Study([1000] * 2, [[200, 100], [0, 300]]), method="paper")
     assert clear.selected.parameters == 3
 
 
 def test_model_average_has_the_unconditional_variance():
-    comparison = survival.compare(STUDY, c_hat=2)
+    comparison = survival.compare(STUDY, c_hat=2, method="paper")
     qaic = np.array([f.neg2loglik / 2 + 2 * f.parameters for f in comparison.fits.values()])
     w = np.exp((qaic.min() - qaic) / 2)
     w /= w.sum()

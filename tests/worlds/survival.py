@@ -17,8 +17,8 @@ def mean(name, released, S=0.08, f=0.24, *, cv=(0, 0), kept=1, excuse="", studie
         errors = rng.uniform(-1, 1, (2, len(released))) * np.sqrt(3)
         rates = np.array([[S], [f]]) * (1 + np.array(cv)[:, None] * errors)
         study = follow(rng, released, kept * rates[0], rates[1], **design)
-        pooled = survival.compare(study, method="pooled")
-        for method, comparison in ((POOLED, pooled), (PAPER, pooled.using("paper"))):
+        for method, argument in ((POOLED, "pooled"), (PAPER, "paper")):
+            comparison = survival.compare(study, method=argument)
             yield method, rates[0, :-1].mean(), *comparison.mean_survival()[ENDS]
 
     return World("Annual survival", name, trial(one, "not mix"), POOLED, studies, excuse)
@@ -32,8 +32,9 @@ def latest(name, released, S, f, excuse="", **design):
     place = len(released) - (3 if "first" in design else 2)
 
     def one(rng):
-        pooled = survival.compare(follow(rng, released, S, f, **design), method="pooled")
-        for method, comparison in ((POOLED, pooled), (PAPER, pooled.using("paper"))):
+        study = follow(rng, released, S, f, **design)
+        for method, argument in ((POOLED, "pooled"), (PAPER, "paper")):
+            comparison = survival.compare(study, method=argument)
             rows = comparison.annual_survival(every_year=True).set_index("period")
             label = "all" if list(rows.index) == ["all"] else comparison.study.periods[place]
             yield method, np.resize(S, len(released))[place], *rows.reindex([label]).iloc[0][ENDS]

@@ -18,7 +18,7 @@ def instantaneous(name, released=RELEASED, reporting=0.39, excuse="", *, row=0, 
 
     def one(rng):
         study = follow(rng, released, S, reporting * F / (F + M) * (1 - S), **design)
-        table = survival.instantaneous(survival.assess(study), 0.39).estimates
+        table = survival.instantaneous(survival.compare(study), 0.39).estimates
         yield PROFILE, [M, *F][row], *table.loc[row, ENDS]
 
     what = f"{'F' if row else 'M'} from tags and a reporting rate"
@@ -31,7 +31,7 @@ def pulse(name, when):
 
     def one(rng):
         caught = np.exp(-M * when) * (1 - np.exp(-F))
-        comparison = survival.assess(follow(rng, RELEASED, np.exp(-F - M), 0.39 * caught))
+        comparison = survival.compare(follow(rng, RELEASED, np.exp(-F - M), 0.39 * caught))
         for method, season in ((PROFILE, (0, 1)), ("Told the season", (when, when))):
             table = survival.instantaneous(comparison, 0.39, season=season).estimates
             yield method, M, *table.loc[0, ENDS]
@@ -50,7 +50,7 @@ def long_lived(name, new):
         yield (
             PROFILE,
             M,
-            *survival.instantaneous(survival.assess(study), 0.46).estimates.loc[0, ENDS],
+            *survival.instantaneous(survival.compare(study), 0.46).estimates.loc[0, ENDS],
         )
 
     return World("M from tags and a reporting rate", name, trial(one, "mix"), PROFILE, 400, "near")
@@ -72,7 +72,7 @@ def slope(name, released, S=0.0, f=0.15, scatter=0, error=0, excuse="", c_hat=No
         x, others, noise = rng.uniform(-1.7, 1.7, (3, len(released)))
         study = follow(rng, released, expit(S - 0.4 * x + scatter * others), f, **design)
         table = pd.DataFrame({"period": study.periods, "x": x + error * noise})
-        comparison = survival.compare_covariates(survival.assess(study, c_hat=c_hat), table)
+        comparison = survival.compare_covariates(survival.compare(study, c_hat=c_hat), table)
         yield SCATTER, -0.4, *survival.effects(comparison).iloc[0][ENDS]
         alone = comparison.fits["S(~x)f(t)"].coefficients(c_hat=comparison.c_hat, df=comparison.df)
         yield "With ĉ alone", -0.4, *alone.iloc[1][ENDS]

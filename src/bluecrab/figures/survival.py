@@ -52,7 +52,7 @@ def likelihood(S: Floats, f: Floats, surface: Floats, ax: Axes | None = None) ->
 
 @drawing
 def annual(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The ``table`` of :func:`~bluecrab.survival.annual_survival`, for the last twelve years."""
+    """The ``table`` of ``survival.annual_survival``, for the last twelve years."""
     recent = table.groupby("study").cumcount(ascending=False) < 12
     table = table[recent | (table["period"] == "all")]
     when = table["period"].replace("all", "all years")

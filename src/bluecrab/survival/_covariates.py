@@ -17,9 +17,30 @@ from bluecrab.survival._study import Study, covariates_of
 def compare_covariates(study: Study | Comparison, covariates: pd.DataFrame) -> Comparison:
     """A ``study``'s four models, and each covariate in turn on S and on f.
 
-    The other rate is either free in each period or constant. ``covariates`` has ``period`` and a
-    column for each. A comparison brings its own ĉ. A model that the tags cannot fit is left
-    out, with a warning. So are the models of f, if new tags do not mix.
+    For a covariate x, logit(rate) = a + b (x − mean of x). The other rate is either free in each
+    period or constant. A model that the tags cannot fit is left out, with a warning. So are the
+    models of f, if new tags do not mix.
+
+    Parameters
+    ----------
+    study
+        Tag returns, or the result of :func:`compare`, which brings its own ĉ and method.
+    covariates
+        A table with ``period``, and a column for each covariate.
+
+    Returns
+    -------
+    Comparison
+        Pass it to ``survival.effects`` for each slope b, with its limits.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bluecrab import survival
+    >>> study = survival.simulate([5000] * 5, S=[0.6, 0.5, 0.4, 0.5, 0.5], f=0.2, rng=1)
+    >>> winters = pd.DataFrame({"period": study.periods, "cold": [-1, 0, 1, 0, 0]})
+    >>> survival.compare_covariates(study, winters).selected.model
+    'S(~cold)f(.)'
     """
     comparison = compared(study)
     fits, tags = dict(comparison.fits), comparison.study

@@ -61,6 +61,13 @@ class Bootstrap(Result):
 
     ``estimates`` has a row for each replicate and a column for each S and f, such as
     ``S[2002]``. Replicates on a boundary are kept. A row that has not ``converged`` is blank.
+
+    Examples
+    --------
+    >>> from bluecrab import survival
+    >>> fit = survival.fit([1000, 1000], [[200, 100], [0, 200]])
+    >>> fit.bootstrap(1000, rng=1).intervals().index.tolist()
+    ['S[1]', 'f[1]', 'f[2]']
     """
 
     estimates: pd.DataFrame
@@ -84,6 +91,13 @@ class Fit(Result):
     ``neg2loglik`` omits the multinomial constant, and ``chi_square`` includes each cohort's
     never-recovered tags. A product of rates counts once among the ``parameters``. With
     groups, ``study`` is the first of them.
+
+    Examples
+    --------
+    >>> from bluecrab import survival
+    >>> fit = survival.fit([1000, 1000], [[200, 100], [0, 200]])
+    >>> fit.model, fit.estimates()["estimate"].round(2).tolist()
+    ('S(t)f(t)', [0.5, 0.2, 0.2])
     """
 
     model: str
@@ -286,10 +300,10 @@ class Fit(Result):
             < 2
         )
 
-    def _periods(self, group: str | None) -> Runs:
-        """Each period that has an S of its own."""
-        places = range(len(self.study.periods))
-        return [[k] for k in places if self._design.column("S", k, group) is not None]
+    def _periods(self, group: str | None) -> dict[str, list[int]]:
+        """Each period that has an S of its own, as a run of one."""
+        places = enumerate(self.study.periods)
+        return {label: [k] for k, label in places if self._design.column("S", k, group) is not None}
 
     def _years(self) -> dict[str, list[int]]:
         """The runs of periods that make up a year and each have an S, named by their first."""

@@ -36,6 +36,9 @@ def fit(
 ) -> Fit:
     """Fit a Brownie model by maximum likelihood (Lambert et al. 2006, Table 1).
 
+    A tag released at the start of period i comes back in period j with the chance
+    p(i, j) = S(i) × … × S(j − 1) × f(j), where S is survival and f is the recovery rate.
+
     Parameters
     ----------
     released
@@ -60,8 +63,9 @@ def fit(
 
     Examples
     --------
+    >>> from bluecrab import survival
     >>> counts = [[57, 5, 0], [0, 71, 6], [0, 0, 100]]
-    >>> result = fit([388, 343, 589], counts, survival="constant", recovery="constant")
+    >>> result = survival.fit([388, 343, 589], counts, "constant", "constant")
     >>> print(result.estimates()[["parameter", "estimate", "se"]].round(3))
       parameter  estimate     se
     0         S     0.080  0.024

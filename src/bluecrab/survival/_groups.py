@@ -81,9 +81,10 @@ def fit_groups(
 
     Examples
     --------
-    >>> adults = Study([1000, 1000], [[100, 60], [0, 100]])
-    >>> young = Study([1000, 1000], [[200, 30], [0, 200]])
-    >>> fit = fit_groups({"adults": adults, "young": young}, young={"young": "adults"})
+    >>> from bluecrab import survival
+    >>> adults = survival.Study([1000, 1000], [[100, 60], [0, 100]])
+    >>> young = survival.Study([1000, 1000], [[200, 30], [0, 200]])
+    >>> fit = survival.fit_groups({"adults": adults, "young": young}, young={"young": "adults"})
     >>> fit.estimates()["estimate"].round(2).tolist()
     [0.6, 0.3, 0.1, 0.2]
     """
@@ -100,8 +101,30 @@ def compare_groups(
 ) -> Comparison:
     """Eleven models of some groups, from all rates apart to all shared.
 
-    ``groups`` and ``young`` are as in :func:`fit_groups`. ``c_hat`` and ``method`` are as in
-    :func:`compare`.
+    The groups' log-likelihoods add, ln L = Σ ln L_g, and the models are ranked as in
+    :func:`compare`. A model's name says whether S and f vary by group (g), by period (t), or both.
+
+    Parameters
+    ----------
+    groups
+        A study for each sex, area or age, by name. All must have the same periods.
+    young
+        For each group tagged as young, the group whose rates it takes after its first period.
+    c_hat, method
+        As in :func:`compare`.
+
+    Returns
+    -------
+    Comparison
+        The ``estimates()`` of its fits have a column ``group``, which is ``all`` for a shared rate.
+
+    Examples
+    --------
+    >>> from bluecrab import survival
+    >>> females = survival.Study([1000, 1000], [[200, 120], [0, 200]])
+    >>> males = survival.Study([1000, 1000], [[200, 40], [0, 200]])
+    >>> survival.compare_groups({"females": females, "males": males}).selected.model
+    'S(g)f(.)'
     """
     _check(groups, young)
     trimmed = dict(zip(groups, without_empty_end(*groups.values()), strict=True))
@@ -116,7 +139,7 @@ def group_survival(comparison: Comparison) -> pd.DataFrame:
     """
     general, chosen = comparison._general, comparison.selected
     rows = {
-        group: comparison._through(general._periods(group) or chosen._periods(group), group)
+        group: comparison._mean(general._periods(group) or chosen._periods(group), group)
         for group in general._design.groups
     }
     return by_label(rows, "group")
@@ -125,7 +148,7 @@ def group_survival(comparison: Comparison) -> pd.DataFrame:
 def choose_groups(
     studies: Mapping[str, Study], names: str | None = None, young: str | None = None
 ) -> tuple[dict[str, Study], dict[str, str]]:
-    """The ``groups`` and ``young`` of :func:`fit_groups`, from names separated by commas.
+    """The ``groups`` and ``young`` of :func:`compare_groups`, from names separated by commas.
 
     With no ``names``, they are the largest set of ``studies`` with the same periods, or none if no
     two have. The ``young`` grow into the one other group, or as written in ``young>adults``.

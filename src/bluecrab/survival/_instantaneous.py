@@ -30,6 +30,13 @@ class Instantaneous(Result):
     ``estimates`` has ``parameter, period, estimate, se, lower, upper``. ``p_value`` tests the
     model against S(t)f(t), on ``df`` degrees of freedom. ``neg2loglik`` omits the constant.
     A rate that is left out is NaN.
+
+    Examples
+    --------
+    >>> from bluecrab import survival
+    >>> tags = survival.Study([1000, 1000], [[158, 58], [0, 158]])
+    >>> survival.instantaneous(tags, 0.5).estimates["parameter"].tolist()
+    ['M', 'F', 'F']
     """
 
     estimates: pd.DataFrame
@@ -138,7 +145,10 @@ def instantaneous(
 ) -> Instantaneous:
     """A fishing mortality F for each period, and a constant natural mortality M.
 
-    Both are per year, whatever the periods' lengths. The limits are profiles that allow for ĉ,
+    In a year of steady fishing, survival is S = exp(−F − M), and the recovery rate is
+    f = λ (1 − S) F / (F + M).
+
+    F and M are per year, whatever the periods' lengths. The limits are profiles that allow for ĉ,
     and one beyond 20 is infinite. The rates are left out, with the reason, if the tags reject the
     model at 1%, or put M at 0 or beyond 20.
 
@@ -169,8 +179,9 @@ def instantaneous(
 
     Examples
     --------
-    >>> tags = Study([1000, 1000], [[158, 58], [0, 158]])
-    >>> instantaneous(tags, 0.5).estimates["estimate"].round(2).tolist()
+    >>> from bluecrab import survival
+    >>> tags = survival.Study([1000, 1000], [[158, 58], [0, 158]])
+    >>> survival.instantaneous(tags, 0.5).estimates["estimate"].round(2).tolist()
     [0.5, 0.5, 0.5]
     """
     comparison = compared(study)

@@ -45,7 +45,8 @@ def simulate(
 
     Examples
     --------
-    >>> simulate([500, 500, 500], S=0.5, f=0.2, rng=1).recoveries.shape
+    >>> from bluecrab import survival
+    >>> survival.simulate([500, 500, 500], S=0.5, f=0.2, rng=1).recoveries.shape
     (3, 3)
     """
     periods = np.size(released)
@@ -98,7 +99,8 @@ def plan(
 
     Examples
     --------
-    >>> plan([500], [4], S=0.08, f=0.24, rng=1)["cv"].round(1).tolist()
+    >>> from bluecrab import survival
+    >>> survival.plan([500], [4], S=0.08, f=0.24, rng=1)["cv"].round(1).tolist()
     [0.2]
     """
     for name, rate in (("S", S), ("f", f)):

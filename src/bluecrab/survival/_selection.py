@@ -39,6 +39,13 @@ class Comparison(Result):
     for it. The pooled method acts on it. If P is below 0.01, ``mixed`` is false, and every fit
     gives new tags a recovery rate of their own. If P is from 0.01 to 0.05, mixing is ``in_doubt``,
     and the limits of annual survival also take in those that hold without it.
+
+    Examples
+    --------
+    >>> from bluecrab import survival
+    >>> summer = survival.Study([388, 343, 589], [[57, 5, 0], [0, 71, 6], [0, 0, 100]])
+    >>> survival.compare(summer).annual_survival()["estimate"].round(2).tolist()
+    [0.08]
     """
 
     fits: Mapping[str, Fit]
@@ -58,6 +65,13 @@ class Comparison(Result):
     @property
     def _general(self) -> Fit:
         return next(iter(self.fits.values()))
+
+    @property
+    def _which(self) -> str:
+        """The study, as a message names it."""
+        released = sum(study.released.sum() for study in self._general._design.groups.values())
+        periods = self.study.periods
+        return f"the study of {released:,.0f} tags from {periods[0]} to {periods[-1]}"
 
     def _qaic(self, fit: Fit) -> float:
         return fit.neg2loglik / self.c_hat + 2 * fit.parameters  # Lambert et al., eq. 3
@@ -178,13 +192,29 @@ class Comparison(Result):
         """The years whose own survival the tags measure."""
         return (self._general if self.selected._steady else self.selected)._years()
 
+    def _bounded(self, rows: Mapping[str, Floats], group: str | None = None) -> dict[str, Floats]:
+        """The ``rows`` of survival that have limits, with a word on the others."""
+        if lost := [label for label, ends in rows.items() if np.isnan(ends[0])]:
+            when = "an average year" if lost == ["all"] else ", ".join(lost)
+            leave_out(
+                f"Survival in {when}{f' of {group}' if group else ''}, in {self._which}",
+                "Any value from 0 to 1 would fit the tags. More returns would give it.",
+            )
+        return {label: ends for label, ends in rows.items() if label not in lost}
+
+    def _mean(self, runs: Mapping[str, Sequence[int]], group: str | None = None) -> Floats:
+        """Mean survival through named ``runs``, less any whose own estimate has no limits."""
+        if not self.selected.model.startswith(("S(.)", "S(g)", "S(season)")):
+            each = {label: self._through([run], group) for label, run in runs.items()}
+            runs = {label: runs[label] for label in self._bounded(each, group)}
+        return self._through(list(runs.values()), group)
+
     def mean_survival(self) -> pd.Series:
-        """The selected model's annual survival, averaged over the years, with its SE and limits.
+        """The mean of the years in :meth:`annual_survival`, with its SE and limits.
 
         The limits allow for ĉ. With the pooled method, they also allow for the choice of model.
         """
-        years = self._years or self.selected._years()
-        return pd.Series(self._through(list(years.values())), ENDS)
+        return pd.Series(self._mean(self._years or self.selected._years()), ENDS)
 
     def annual_survival(self, *, every_year: bool = False) -> pd.DataFrame:
         """The selected model's survival in each year, with limits as in :meth:`mean_survival`.
@@ -200,16 +230,18 @@ class Comparison(Result):
         -------
         DataFrame
             ``period, estimate, se, lower, upper``. A year is named by its first period. The last
-            year has no row, unless later recoveries measure its survival. Nor has any other year
-            that cannot be estimated.
+            year has no row, unless later recoveries measure its survival. Nor has a year that
+            cannot be estimated, or whose limits would run from 0 to 1, and a warning names those.
         """
         if not self.selected._steady:
-            rows = {year: self._through([run]) for year, run in self._years.items()}
+            rows = self._bounded({year: self._through([run]) for year, run in self._years.items()})
         else:
-            rows = {"all": self.mean_survival().to_numpy()}
+            rows = self._bounded(
+                {"all": self.mean_survival().to_numpy()} if self.selected._years() else {}
+            )
             if every_year and self.method == "pooled":
-                rows |= {year: self._averaged([run]) for year, run in self._years.items()}
-        return by_label(rows).dropna(subset="estimate", ignore_index=True)
+                rows |= self._bounded({y: self._averaged([run]) for y, run in self._years.items()})
+        return by_label(rows)
 
     def estimates(self) -> pd.DataFrame:
         """The estimates of all of the models, with variances multiplied by ĉ."""
@@ -235,6 +267,9 @@ class Comparison(Result):
 
 def compare(study: Study, *, c_hat: float | None = None, method: str = "pooled") -> Comparison:
     """Fit the four annual models of Lambert et al. (2006), or their four seasonal ones.
+
+    A model with k parameters scores QAIC = −2 ln L / ĉ + 2k. Of those within 2 of the lowest
+    score, the one with the fewest parameters is selected.
 
     It says if new tags do not seem to mix with old ones, and if a period's survival cannot be
     estimated. Last periods with no releases and no recoveries are left out, with a warning.
@@ -263,8 +298,9 @@ def compare(study: Study, *, c_hat: float | None = None, method: str = "pooled")
 
     Examples
     --------
-    >>> summer = Study([388, 343, 589], [[57, 5, 0], [0, 71, 6], [0, 0, 100]])
-    >>> compare(summer).selected.model
+    >>> from bluecrab import survival
+    >>> summer = survival.Study([388, 343, 589], [[57, 5, 0], [0, 71, 6], [0, 0, 100]])
+    >>> survival.compare(summer).selected.model
     'S(.)f(.)'
     """
     (study,) = without_empty_end(study)
@@ -277,28 +313,24 @@ def checked(fits: Sequence[Fit], c_hat: float | None, method: str) -> Comparison
     """The models that stand once ``fits`` are tested for mixing, with a word on what was done."""
     comparison = comparison_of(fits, c_hat, method)
     comparison = replace(comparison, mixing=(test := mixing_of(comparison.selected, c_hat)))
-    if test and test.rejected and method == "pooled":
-        certain = test.p_value < REJECTED
-        comparison = (
-            comparison.assuming(mixing=False) if certain else replace(comparison, in_doubt=True)
+    if test and test.rejected:
+        if method == "paper":
+            done = "The paper's method takes them to mix."
+        elif test.p_value < REJECTED:
+            comparison = comparison.assuming(mixing=False)
+            done = "Survival is therefore from models that give them their own recovery rate."
+        else:
+            comparison = replace(comparison, in_doubt=True)
+            done = "Survival is given only with limits that hold whether they mix or not."
+        warn(
+            f"New tags {'may' if comparison.mixed else 'do'} not mix with older ones in "
+            f"{comparison._which} (P = {test.p_value:.2g}). {done}"
         )
     layout, periods = comparison.selected._design, comparison.study.periods
-    released = sum(study.released.sum() for study in layout.groups.values())
-    which = f"the study of {released:,.0f} tags from {periods[0]} to {periods[-1]}"
-    if test and test.rejected:
-        done = "The paper's method takes them to mix."
-        if comparison.in_doubt:
-            done = "Survival is given only with limits that hold whether they mix or not."
-        elif not comparison.mixed:
-            done = "Survival is therefore from models that give them their own recovery rate."
-        warn(
-            f"New tags {'may' if comparison.mixed else 'do'} not mix with older ones in {which} "
-            f"(P = {test.p_value:.2g}). {done}"
-        )
     shared = layout.by_period["S"] != list(periods)  # then the general model gives each period's S
     if unseen := (comparison._general._design if shared else layout).unseen:
         leave_out(
-            f"Survival in {', '.join(unseen)}, in {which}",
+            f"Survival in {', '.join(unseen)}, in {comparison._which}",
             "A period's survival is measured by the returns of its own cohort against those of "
             "the next, and one of them has none. Later returns would give it.",
         )

@@ -40,7 +40,7 @@ def annual_survival(
     if lacking := [name for name in comparisons if name not in set(table["study"])]:
         leave_out(
             f"Annual survival for {', '.join(lacking)}",
-            "It needs a run of periods that makes up a year, with enough returns to measure each S.",
+            "It needs periods that make up a year, with enough returns to measure each S.",
         )
     return table
 
@@ -58,7 +58,8 @@ def both_methods(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
         table = pd.DataFrame(labels, columns=["method", "estimated_c_hat", "basis", "model"])
         return table.join(pd.DataFrame([c.mean_survival() for c in both]))
 
-    return by_study(comparisons, rows)
+    with quietly():  # what the other method leaves out is not missing from any result
+        return by_study(comparisons, rows)
 
 
 def by_season(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
@@ -66,7 +67,9 @@ def by_season(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
 
     def through(one: Comparison) -> pd.DataFrame:
         first_year = year_runs(one.study)[0] if one.study.seasons else []
-        return by_label({one.study.periods[k]: one._through([[k]]) for k in first_year})
+        return by_label(
+            one._bounded({one.study.periods[k]: one._through([[k]]) for k in first_year})
+        )
 
     return by_study(comparisons, through)
 

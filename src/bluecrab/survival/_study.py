@@ -64,7 +64,8 @@ class Study(Result):
 
     Examples
     --------
-    >>> study = Study([388, 343], [[57, 5], [0, 71]], periods=["2002", "2003"])
+    >>> from bluecrab import survival
+    >>> study = survival.Study([388, 343], [[57, 5], [0, 71]], periods=["2002", "2003"])
     >>> study.years
     (2002, 2003)
     """
