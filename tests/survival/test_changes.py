@@ -125,7 +125,7 @@ def test_the_estimate_that_assumes_mixing_is_in_no_table_once_it_is_rejected():
     for table in tables:
         assert table["estimate"].to_numpy() == pytest.approx(0.64, abs=0.015)  # and not 0.72
     assert tables[2]["if_mixed"].isna().all()
-    assert synthesis.mixing(studies).query("model == 'mixing'")["S"].isna().all()
+    assert synthesis.mixing(case("non-mixing")).query("model == 'mixing'")["S"].isna().all()
 
 
 def test_limits_hold_either_way_if_mixing_is_in_doubt():

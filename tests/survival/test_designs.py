@@ -55,6 +55,7 @@ def test_a_short_study_gets_t_limits():
     assert reach == pytest.approx(t.ppf(0.975, 3 * (5.32 / 4.32) ** 2), abs=0.005)
 
 
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_the_papers_method_has_normal_limits_and_a_given_c_hat_overrides_both():
     winter = Data().studies["winter"]
     assert survival.compare(winter, method="paper").df == np.inf
@@ -92,13 +93,14 @@ def test_one_year_with_no_survivors_leaves_the_mean_an_interval():
     assert 0.05 < lower < 0.1 < upper < 0.16
 
 
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_striped_bass_survival_varies(tmp_path):
     (tmp_path / "recoveries_x.csv").write_bytes(outside("striped_bass_recoveries.csv").read_bytes())
-    studies = Data(tmp_path).studies
-    comparison = survival.compare(studies["x"])
+    data = Data(tmp_path, {"tag_method": "paper"})
+    comparison = survival.compare(data.studies["x"], method="paper")
     years = comparison.annual_survival()["estimate"]
     assert [years.min(), years.max()] == pytest.approx([0.356, 0.744], abs=5e-4)
-    known = synthesis.what_is_known(comparison, {}).iloc[0]
+    known = synthesis.what_is_known(data, "x", comparison, {}).iloc[0]
     assert known["quantity"].startswith("Mean annual")
     assert known["estimate"] == pytest.approx(years.mean())
-    assert set(synthesis.mixing(studies)["rates"]) == {comparison.selected.model}
+    assert set(synthesis.mixing(data)["rates"]) == {comparison.selected.model}

@@ -51,7 +51,7 @@ def fished(M, F, reporting, years=1):
 
 def test_hoenig_1998_trout(tmp_path):
     (trout,) = read("trout_recoveries.csv", tmp_path)
-    fit = survival.instantaneous(trout, 0.18, c_hat=1)
+    fit = survival.instantaneous(survival.compare(trout, c_hat=1, method="paper"), 0.18)
     expected = [0.1575, 0.5545, 0.6965, 0.4314]
     assert fit.estimates["estimate"].tolist() == pytest.approx(expected, abs=1e-4)
     assert fit.estimates["se"].tolist() == pytest.approx([0.082, 0.075, 0.091, 0.075], abs=5e-4)
@@ -66,6 +66,7 @@ def test_unequal_periods_give_yearly_rates():
 
 
 @pytest.mark.parametrize("row", [0, 2])
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_limits_of_m_and_f_are_where_an_independent_profile_crosses(row):
     study = survival.Study(*WINTER)
     fit = survival.instantaneous(survival.compare(study, c_hat=2, method="paper"), 0.5)
@@ -82,6 +83,7 @@ def test_limits_of_m_and_f_are_where_an_independent_profile_crosses(row):
         assert (held.fun - fit.neg2loglik) / 2 == pytest.approx(3.8415, abs=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_the_bootstrap_of_f_and_m_has_their_standard_errors():
     comparison = survival.compare(survival.Study(*WINTER), c_hat=1, method="paper")
     fit = survival.instantaneous(comparison, 0.5)
@@ -121,6 +123,7 @@ def test_a_closed_season_has_an_f_of_zero_with_an_upper_limit():
 
 
 @pytest.mark.parametrize("rate", [0, -0.2, 1.01, np.nan])
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_an_impossible_reporting_rate_is_named(rate):
     with pytest.raises(InputError, match="reporting_rate must be above 0 and at most 1"):
         survival.instantaneous(survival.Study(*WINTER), rate)

@@ -50,6 +50,33 @@ def test_limits_from_nothing_to_everything_are_no_estimate():
         assert comparison.annual_survival(every_year=True).empty
 
 
+def barely_measured():
+    """Expected returns, with a last cohort of ten tags to measure the fourth year's S of 0.98."""
+    released = np.array([10**5] * 4 + [10])
+    alive, f = np.cumprod([1, 0.6, 0.2, 0.4, 0.98]), [0.1, 0.3, 0.2, 0.01, 0.1]
+    counts = released[:, None] * np.triu(alive / alive[:, None] * f)
+    return survival.Study(released, counts.round())
+
+
+@pytest.mark.parametrize("method", ["pooled", "paper"])
+def test_a_year_with_limits_from_0_to_1_is_named_and_is_not_in_the_mean(method):
+    comparison = survival.compare(barely_measured(), method=method)
+    with pytest.warns(DataWarning, match="Left out: Survival in 4, .* from 0 to 1"):
+        years = comparison.annual_survival()
+    with pytest.warns(DataWarning, match="Left out: Survival in 4, .* from 0 to 1"):
+        S, _, lower, upper = comparison.mean_survival()
+    assert years["estimate"].tolist() == pytest.approx([0.6, 0.2, 0.4], abs=0.001)
+    assert [S, lower, upper] == pytest.approx([0.4] * 3, abs=0.01)  # with the fourth, 0.545
+
+
+def test_a_groups_mean_has_no_period_with_limits_from_0_to_1():
+    other = survival.simulate([10**5] * 5, 0.7, [0.2, 0.1, 0.05, 0.2, 0.25], rng=1)
+    with pytest.warns(DataWarning, match="Left out: Survival in 4 of a, .* from 0 to 1"):
+        groups = survival.compare_groups({"a": barely_measured(), "b": other})
+        table = survival.group_survival(groups)
+    assert table["estimate"].tolist() == pytest.approx([0.4, 0.7], abs=0.01)
+
+
 def test_a_zero_that_the_next_cohort_measures_stands():
     S, _, lower, upper = survival.fit([500, 500], [[100, 0], [0, 100]]).mean_survival()
     assert S == lower == 0 < upper < 0.05

@@ -7,6 +7,7 @@ from bluecrab import survival
 STUDY = survival.Study(*WINTER)
 
 
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_lambert_2006_winter_selection():
     comparison = survival.compare(STUDY, method="paper")
     assert comparison.c_hat == pytest.approx(5.32, abs=0.005)
@@ -24,6 +25,7 @@ def test_the_rule_prefers_a_simpler_model_within_two():
     assert clear.selected.parameters == 3
 
 
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_model_average_has_the_unconditional_variance():
     comparison = survival.compare(STUDY, c_hat=2, method="paper")
     qaic = np.array([f.neg2loglik / 2 + 2 * f.parameters for f in comparison.fits.values()])

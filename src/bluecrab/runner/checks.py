@@ -27,7 +27,7 @@ def _study(data: Data) -> None:
 def _tagging(data: Data) -> None:
     p = vars(data.settings)
     survival.choose_groups(data.studies, p["tag_groups"], p["young_group"])
-    returns, covariates, _ = tags.covariates_for(data, p["study"], rng=p["seed"])
+    _, returns, covariates = tags.covariates_for(data, rng=p["seed"])
     survival.covariates_of(survival.without_empty_end(returns)[0], covariates)
 
 
