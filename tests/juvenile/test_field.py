@@ -19,12 +19,12 @@ def scrapes(days, tagged, cohort="A", area=20.0):
     )
 
 
-def test_both_estimators_recover_a_known_rate():
+def test_the_estimators_recover_a_known_rate():
     days = np.repeat([1, 3, 6, 10], 300)
     table = juvenile.decay(
-        scrapes(days, np.random.default_rng(1).poisson(50 * np.exp(-0.2 * days)))
+        scrapes(days, np.random.default_rng(1).poisson(50 * np.exp(-0.2 * days))), methods=METHODS
     )
-    assert table["rate_per_day"].tolist() == pytest.approx([0.2, 0.2], abs=0.005)
+    assert table["rate_per_day"].tolist() == pytest.approx([0.2] * 3, abs=0.005)
     row = table.iloc[1]
     assert row["percent_per_day"] == pytest.approx(100 * (1 - np.exp(-row["rate_per_day"])))
     assert row["half_life_lower"] == pytest.approx(np.log(2) / row["upper"])
@@ -34,9 +34,8 @@ def test_both_estimators_recover_a_known_rate():
 def test_each_estimator_matches_its_library_counterpart():
     days, area = np.repeat([1, 2, 5, 8, 12], 2), np.tile([20.0, 35.0], 5)
     tagged = np.array([9, 30, 2, 11, 0, 0, 3, 1, 0, 2])
-    log_mean, counts = (
-        row for _, row in juvenile.decay(scrapes(days, tagged, area=area)).iterrows()
-    )
+    table = juvenile.decay(scrapes(days, tagged, area=area), methods=["log_mean", "counts"])
+    log_mean, counts = table.iloc[0], table.iloc[1]
     glm = sm.GLM(tagged, sm.add_constant(days), sm.families.Poisson(), offset=np.log(area))
     glm = glm.fit(scale="X2", use_t=True, tol=1e-12)
     assert (counts["rate_per_day"], counts["se"]) == pytest.approx((-glm.params[1], glm.bse[1]))
@@ -130,13 +129,12 @@ def share(counts, days=(1, 2, 3), tagged=(8, 4, 2), released=800):
     tows = scrapes(days, tagged).assign(released=released)
     seine = pd.DataFrame({"cohort": "A", "tide": range(len(counts)), "count": counts})
     seine = seine.assign(origin="hatchery", minutes=30)
-    return juvenile.emigration_share(seine, tows, juvenile.decay(tows)).iloc[0]
+    return juvenile.emigration_share(seine, tows).iloc[0]
 
 
 def test_the_case_early_emigration_is_70_percent_of_the_loss_and_none_of_the_decay():
     data = Data(ROOT / "tests" / "cases" / "early-emigration")
-    rates = juvenile.decay(data["scrapes"], methods=["daily_counts"])
-    row = juvenile.emigration_share(data["emigration"], data["scrapes"], rates).iloc[0]
+    row = juvenile.emigration_share(data["emigration"], data["scrapes"]).iloc[0]
     assert row["lost"] == pytest.approx(300 + 700 * (1 - np.exp(-0.2)), abs=0.5)
     assert row[["share_counted", "share_projected"]].tolist() == pytest.approx([0.70] * 2, abs=5e-3)
     assert (row["left_early"], row["share_of_decay"]) == (300, 0)
@@ -169,7 +167,7 @@ def test_no_share_passes_one():
 def test_one_tide_a_day_puts_fewer_ebbs_before_the_first_tow():
     seine = pd.DataFrame({"cohort": "A", "tide": list("abcd"), "origin": "hatchery", "minutes": 30})
     tows = scrapes([2, 3, 4], [8, 4, 2]).assign(released=800)
-    tables = seine.assign(count=[8, 4, 2, 1]), tows, juvenile.decay(tows)
+    tables = seine.assign(count=[8, 4, 2, 1]), tows
     early = [juvenile.emigration_share(*tables, tide_hours=h)["left_early"][0] for h in (12, 24)]
     assert early == [15, 12]
 
@@ -184,7 +182,7 @@ def test_tows_outside_the_release_area_stay_out_of_the_decay():
     tows.loc[0, "release_area"] = None  # a blank is inside
     rates = juvenile.decay(tows, methods=METHODS)
     assert rates["rate_per_day"].tolist() == pytest.approx([np.log(2)] * 3)
-    row = juvenile.emigration_share(SEINE, tows, rates).iloc[0]
+    row = juvenile.emigration_share(SEINE, tows).iloc[0]
     assert row["lost"] == pytest.approx(10 + 790 * 7 / 8)
     with pytest.warns(DataWarning, match="cohort B. It has no tow inside"):
         juvenile.decay(pd.concat([tows, tows.tail(1).assign(cohort="B")]))
@@ -236,7 +234,7 @@ def test_a_flight_on_the_first_ebb_is_not_taken_for_an_effect_of_night():
 
 
 def test_catches_that_rise_are_not_passed_off_as_a_loss():
-    rates = juvenile.decay(scrapes([1, 2, 3], [2, 4, 8]), methods=METHODS)
+    rates = juvenile.decay(scrapes([1, 2, 3], [2, 4, 8]))
     with pytest.warns(DataWarning, match="cohort A did not fall"):
         assert juvenile.against_adults(rates)["method"].tolist() == ["daily_counts"]
 

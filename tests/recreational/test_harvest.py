@@ -11,6 +11,7 @@ AREAS = pd.DataFrame({"area": ["creek", "bay", "cove"], "estimated_as": [None, N
 COMMERCIAL = pd.DataFrame(
     {"year": 2030, "month": 7, "area": AREAS["area"], "crabs": [1000, 5000, 100]}
 )
+PAPER = ["standard", "movement"]
 KNOWN = {"commercial_reporting": 1, "recreational_reporting": 1}
 
 
@@ -38,7 +39,8 @@ BACK = returns(
 
 
 def harvest(back=BACK, areas=AREAS, commercial=COMMERCIAL, releases=RELEASES, **options):
-    result = recreational.harvest(releases, back, areas, commercial, **{"replicates": 0} | options)
+    options = {"methods": PAPER, "replicates": 0} | options
+    result = recreational.harvest(releases, back, areas, commercial, **options)
     return result.by_area.set_index(["method", "area"])
 
 
@@ -50,6 +52,12 @@ def test_a_one_month_study_worked_by_hand():
     for method, creek, bay in (("standard", 38 / 50, 4 / 70), ("movement", 38 / 30, 4 / 85)):
         by_area = np.array([1000 * creek, 5000 * bay, 100 * creek]) * 0.5 / 0.8
         assert table[method].tolist() == pytest.approx([*by_area, by_area.sum()])
+
+
+def test_the_books_method_is_the_default():
+    result = recreational.harvest(RELEASES, BACK, AREAS, COMMERCIAL, replicates=0)
+    rates = recreational.exploitation(RELEASES, BACK, AREAS, year=2030)
+    assert {*result.totals["method"], *rates["method"]} == {"matched"}
 
 
 def test_only_first_recaptures_within_the_window_count():
@@ -81,7 +89,7 @@ def test_the_season_scales_each_month(empty_months, september):
 
 def test_the_methods_agree_when_no_crab_moves():
     tables = simulate.tag_study(movement=False, scale=3).tables.values()
-    table = recreational.harvest(*tables, replicates=50, rng=1).by_area.set_index(
+    table = recreational.harvest(*tables, methods=PAPER, replicates=50, rng=1).by_area.set_index(
         ["method", "area"]
     )
     pd.testing.assert_frame_equal(table.loc["standard"], table.loc["movement"])
@@ -92,7 +100,9 @@ def test_movement_recovers_the_truth_and_equation_4_as_printed_does_not():
     true = records.truth["harvest"].iloc[-1]
 
     def totals(**rates):
-        table = recreational.harvest(*records.tables.values(), replicates=0, **rates).by_area
+        table = recreational.harvest(
+            *records.tables.values(), methods=PAPER, replicates=0, **rates
+        ).by_area
         return table.query("area == 'total'").set_index("method")["harvest"] / true
 
     assert totals()["movement"] == pytest.approx(1, abs=0.1)
@@ -163,7 +173,7 @@ def test_movement_and_exploitation_by_hand():
     moves = recreational.movement(RELEASES, back, AREAS, year=2030)
     assert moves.loc["creek"].tolist() == pytest.approx([71 / 86, 15 / 86, 0])
     rates = {"commercial_reporting": 0.5, "recreational_reporting": 0.8}
-    table = recreational.exploitation(RELEASES, back, AREAS, year=2030, **rates)
+    table = recreational.exploitation(RELEASES, back, AREAS, year=2030, methods=PAPER, **rates)
     u = table.query("area == 'bay' and sector == 'commercial'").set_index(["method", "month"])["u"]
     assert u["standard", 1] == pytest.approx(140 / 250)
     assert u["standard", 2] == pytest.approx(12 / (250 * (1 - 0.075 - 0.153 - 0.0201) - 140 - 5))

@@ -63,7 +63,8 @@ def test_each_release_molts_at_its_own_rate_wherever_it_goes():
     back.loc[:29, "area"] = "bay"  # a quarter of the creek's 120
     losses = {"deaths_per_month": 0, "shed_per_day": 0, "molts_per_month": 0.1}
     releases = RELEASES.assign(molted=[0.4, None])
-    table = recreational.exploitation(releases, back, AREAS, year=2030, **KNOWN, **losses)
+    options = {"year": 2030, "methods": ["standard", "movement"], **KNOWN, **losses}
+    table = recreational.exploitation(releases, back, AREAS, **options)
     left = table.query("month == 2 and sector == 'commercial'")["available"].tolist()
     assert left == pytest.approx([300 - 120, 450 - 110, 225 - 90, 450 + 75 - 140])
 
@@ -115,11 +116,10 @@ def test_ratios_are_scaled_to_a_month_with_no_landings():
     assert ratios.tolist() == pytest.approx([60 / 160 / 2, 15 / 200 / 2])
 
 
-def test_only_the_chesapeake_is_judged_by_its_guideline():
+def test_a_share_is_judged_only_by_a_guideline_that_is_given():
     result = harvest(**KNOWN)
-    for stock in ("own", "simulated"):
-        assert "verdict" not in recreational.shares(result, stock=stock)
-    row = recreational.shares(result, stock="chesapeake", total_commercial=20_000).iloc[0]
+    assert "verdict" not in recreational.shares(result)
+    row = recreational.shares(result, guideline_percent=8, total_commercial=20_000).iloc[0]
     numbers = row[["percent_of_commercial", "percent_of_total", "guideline_percent"]].tolist()
     assert numbers == pytest.approx([14, 7, 8])
     for guideline, verdict in ((2, "above"), (13, "cannot be told apart"), (60, "below")):

@@ -9,8 +9,6 @@ from bluecrab import juvenile
 from bluecrab.numeric import DAYS_PER_YEAR
 from bluecrab.tables import printed, quoted
 
-__all__: list[str] = []
-
 
 def _counts() -> dict[str, float]:
     """The counts in the text, and the crabs in each trial of Table 4.4."""

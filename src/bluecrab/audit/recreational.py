@@ -14,8 +14,6 @@ from bluecrab.numeric import Seed, ratio
 from bluecrab.recreational import COUNTS, SECTORS, verdicts
 from bluecrab.tables import printed, quoted
 
-__all__ = ["against_guideline", "harvest_limits", "inferred_returns", "inferred_rewards"]
-
 _SEASONAL_AREAS = ["088", "T027", "039", "053"]  # the Rhode River is in T027
 _OTHER_MONTHS = ["053", "062", "068"]  # mostly fished outside August, to which Table 1 is scaled
 _QUOTED_RATES = {"commercial": ["068", "074", "055", "T027"], "recreational": ["055", "088"]}

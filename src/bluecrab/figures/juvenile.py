@@ -93,7 +93,7 @@ def decay(days: pd.DataFrame, rates: pd.DataFrame, ax: Axes | None = None) -> Fi
 
 @drawing
 def emigration(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Draw the ``rates`` of :func:`~bluecrab.juvenile.emigration_rates`."""
+    """Draw the ``rates`` of ``juvenile.emigration_rates``."""
     cohorts = dict(list(rates.groupby("cohort", sort=False)))
     alt = "For each cohort, hatchery and wild crabs leaving per hour on each ebb, with intervals."
     axes = panels(alt, ax, list(cohorts), "Ebb tide after release", "Crabs an hour", sharey=True)
@@ -191,7 +191,7 @@ def by_size(curves: pd.DataFrame, losses: pd.DataFrame, ax: Axes | None = None) 
 
 @drawing
 def bias(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Draw the ``table`` of :func:`~bluecrab.simulate.decay_bias`."""
+    """Draw the ``table`` of ``simulate.decay_bias``."""
     design = table["method"].map(short) + ", " + table["sampling"]
     table = table.assign(percent=100 * table["bias"], design=design)
     axes = "True rate (per day)", "Bias (%)"

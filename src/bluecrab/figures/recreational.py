@@ -57,7 +57,7 @@ def season(curve: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def movement(shares: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Draw the ``shares`` of :func:`~bluecrab.recreational.movement`."""
+    """Draw the ``shares`` of ``recreational.movement``."""
     shares = shares.loc[:, shares.any() | shares.columns.isin(shares.index)]
     alt = "A grid of release areas by recapture areas, shaded by the share of recaptures."
     (ax,) = canvas(alt, ax, min(1.6 + 0.21 * len(shares), 9))

@@ -156,10 +156,11 @@ def _fit(method: str, tows: pd.DataFrame, days: pd.DataFrame, sampled: pd.Series
     return fit.assign(days_used=fit.get("days_used", fit["days_sampled"]))
 
 
-def decay(
-    scrapes: pd.DataFrame, *, methods: Sequence[str] = ("log_mean", "counts")
-) -> pd.DataFrame:
+def decay(scrapes: pd.DataFrame, *, methods: Sequence[str] = ("daily_counts",)) -> pd.DataFrame:
     """Each released cohort's instantaneous rate of loss per day.
+
+    The rate is z in D(t) = D(0) exp(-z t), where D(t) is the density of tagged crabs t days after
+    the release. A tow's expected catch is D(t) times its area.
 
     Parameters
     ----------
@@ -168,12 +169,13 @@ def decay(
         ``area_m2`` and the ``tagged`` crabs caught. Tows whose ``release_area`` is ``outside`` are
         left out.
     methods
-        ``log_mean`` regresses ln(mean density) on days, as the dissertation does, and must leave
-        out days with no tagged crabs. ``counts`` is a quasi-Poisson regression of each tow's
-        count, with a dispersion of at least 1. ``daily_counts``, which the book recommends, has
-        the same rate, with limits that hold when the gear does better on some days than on
-        others. It alone tests whether the rate is constant: it adds ``constant_rate_p``. If
-        that is below 0.01, the cohort has no rate by either method for counts.
+        ``daily_counts``, the book's method, is a Poisson regression of each day's count, with
+        limits that hold when the gear does better on some days than on others. It alone tests
+        whether the rate is constant: it adds ``constant_rate_p``. If that is below 0.01, the
+        cohort has no rate by either method for counts. ``counts`` has the same rate, with
+        quasi-Poisson limits from each tow's count and a dispersion of at least 1. ``log_mean``
+        regresses ln(mean density) on days, as the dissertation does, and must leave out days with
+        no tagged crabs.
 
     Returns
     -------
@@ -189,10 +191,12 @@ def decay(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import juvenile
     >>> dates = {"release_date": "2030-07-01", "date": ["2030-07-02", "2030-07-03", "2030-07-04"]}
     >>> tows = pd.DataFrame({"cohort": "A", **dates, "area_m2": 20, "tagged": [8, 4, 2]})
-    >>> decay(tows)["half_life_days"].round(3).tolist()
-    [1.0, 1.0]
+    >>> juvenile.decay(tows)["half_life_days"].round(3).tolist()
+    [1.0]
     """
     tows, days = inside_by_day(scrapes), daily_density(scrapes)
     if tows.empty:
@@ -235,20 +239,14 @@ def decay(
     return table.assign(**columns)[front + back]
 
 
-def by_counts(rates: pd.DataFrame) -> pd.DataFrame:
-    """The rows of :func:`decay` for ``daily_counts``, or for ``counts`` if it was not fitted."""
-    method = "daily_counts" if (rates["method"] == "daily_counts").any() else "counts"
-    return rates[rates["method"] == method]
-
-
 def against_adults(rates: pd.DataFrame, *, adult_mortality: float | None = 0.9) -> pd.DataFrame:
-    """Each cohort's best rate, also as a multiple of the adults' rate.
+    """Each cohort's rate, also as a multiple of the adults' rate.
 
     ``rates`` is from :func:`decay`, and ``adult_mortality`` is an instantaneous rate per year.
     Its default is the Chesapeake's. With None, the multiple is blank.
     """
-    table = by_counts(rates).dropna(subset="rate_per_day")
-    for cohort in table.loc[table["rate_per_day"] <= 0, "cohort"]:
+    table = rates.dropna(subset="rate_per_day")
+    for cohort in table.loc[table["rate_per_day"] <= 0, "cohort"].unique():
         warn(f"The catches of cohort {cohort} did not fall, so they show no rate of loss.")
     adults = np.nan if adult_mortality is None else positive("adult_mortality", adult_mortality)
     return table.assign(times_adult_rate=table["rate_per_year"] / adults)

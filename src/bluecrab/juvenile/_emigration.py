@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import exprel
 
 from bluecrab.errors import leave_out
-from bluecrab.juvenile._decay import by_counts, inside_by_day
+from bluecrab.juvenile._decay import decay, inside_by_day
 from bluecrab.juvenile._molts import proportion
 from bluecrab.numeric import floats, poisson_limits, positive, ratio
 
@@ -66,29 +66,50 @@ def _seen(emigration: pd.DataFrame, scrapes: pd.DataFrame, ebbs_a_day: float) ->
 
 
 def emigration_share(
-    emigration: pd.DataFrame,
-    scrapes: pd.DataFrame,
-    rates: pd.DataFrame,
-    *,
-    tide_hours: float = TIDE_HOURS,
+    emigration: pd.DataFrame, scrapes: pd.DataFrame, *, tide_hours: float = TIDE_HOURS
 ) -> pd.DataFrame:
     """The share of each cohort's loss, to its last scrape, that the seine accounts for.
 
-    ``emigration`` holds the seine's counts. Its tides are taken to be the first after the release,
-    in the order listed. ``scrapes`` needs its ``released`` column, and ``rates`` is from
-    :func:`decay`, by either method for counts. ``tide_hours`` is the time from one ebb to the
-    next, and its default is the Chesapeake's.
+    The crabs that ``left_early``, before the first tow, are no part of the fitted decay. So with
+    the rate z of :func:`decay`, and T days from the release to the last tow,
 
-    The crabs that ``left_early``, before the first tow, are no part of the fitted decay. So
-    ``lost`` is those, and what the decay takes of the rest. ``share_counted`` takes only the
-    crabs seen. ``share_projected`` adds every later ebb, each taking the same fraction of the
-    cohort as the last ebb sampled. ``share_of_decay`` is the same without the early crabs, in
-    either the emigrants or the loss. A share that would pass 1 is left out.
+    lost = left_early + (released - left_early) × (1 - exp(-z T)).
+
+    Parameters
+    ----------
+    emigration
+        The seine's counts, as in ``emigration.csv``. Its tides are taken to be the first after the
+        release, in the order listed.
+    scrapes
+        As for :func:`decay`, with the number ``released``.
+    tide_hours
+        The time from one ebb to the next. The default is the Chesapeake's.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each cohort. ``share_counted`` is the crabs seen over those ``lost``.
+        ``share_projected`` adds every later ebb, each taking the same fraction of the cohort as
+        the last ebb sampled. ``share_of_decay`` is the same without the early crabs, in either the
+        emigrants or the loss. A share that would pass 1 is left out.
+
+    Examples
+    --------
+    Of 800 crabs, half are lost each day for three days, and the seine catches 70.
+
+    >>> import pandas as pd
+    >>> from bluecrab import juvenile
+    >>> dates = {"release_date": "2030-07-01", "date": ["2030-07-01", "2030-07-02", "2030-07-04"]}
+    >>> tows = pd.DataFrame({"cohort": "A", **dates, "area_m2": 20, "tagged": [16, 8, 2]})
+    >>> seine = pd.DataFrame({"cohort": "A", "tide": [1, 2], "minutes": 60, "count": [50, 20]})
+    >>> seine["origin"], tows["released"] = "hatchery", 800
+    >>> share = juvenile.emigration_share(seine, tows)
+    >>> share[["lost", "share_counted"]].round(2).to_numpy().tolist()
+    [[700.0, 0.1]]
     """
-    fits, ebbs_a_day = by_counts(rates), 24 / float(positive("tide_hours", tide_hours))
-    table = _seen(emigration, scrapes, ebbs_a_day).merge(
-        fits[["cohort", "rate_per_day"]], on="cohort"
-    )
+    ebbs_a_day = 24 / float(positive("tide_hours", tide_hours))
+    rates = decay(scrapes)[["cohort", "rate_per_day"]]
+    table = _seen(emigration, scrapes, ebbs_a_day).merge(rates, on="cohort")
     rate, days, early = (floats(table[name]) for name in ("rate_per_day", "days", "left_early"))
     released, counted = floats(table["released"]), floats(table["counted"])
     too_many = counted > released

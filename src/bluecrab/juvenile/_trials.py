@@ -48,6 +48,9 @@ def _curve(trial: pd.DataFrame) -> pd.DataFrame:
 def kaplan_meier(trials: pd.DataFrame) -> pd.DataFrame:
     """Each group's survival curve, when some animals outlive the trial or leave it.
 
+    S(t) = Π (1 - d / n) over the days up to t, where d of the n crabs at risk on a day die.
+    Greenwood's variance is S(t)² Σ d / (n (n - d)).
+
     Parameters
     ----------
     trials
@@ -68,8 +71,10 @@ def kaplan_meier(trials: pd.DataFrame) -> pd.DataFrame:
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import juvenile
     >>> fates = pd.DataFrame({"group": "A", "days": [1, 2, 3, 3], "died": [1, 0, 1, 0]})
-    >>> kaplan_meier(fates)["survival"].tolist()
+    >>> juvenile.kaplan_meier(fates)["survival"].tolist()
     [1.0, 0.75, 0.75, 0.375]
     """
     curves = {group: _curve(trial) for group, trial in _groups(trials).items()}
@@ -115,6 +120,8 @@ def _median(curve: pd.DataFrame) -> dict[str, object]:
 def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
     """The day by which half of each group had died, with 95% limits, as R's ``survfit`` gives it.
 
+    The median is the first day t on which survival S(t) ≤ 0.5.
+
     Parameters
     ----------
     curves
@@ -139,8 +146,11 @@ def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from bluecrab import juvenile
     >>> fates = pd.DataFrame({"group": "A", "days": [*range(1, 11)] * 3, "died": 1})
-    >>> median_survival(kaplan_meier(fates))[["median_days", "lower", "upper"]].to_numpy().tolist()
+    >>> medians = juvenile.median_survival(juvenile.kaplan_meier(fates))
+    >>> medians[["median_days", "lower", "upper"]].to_numpy().tolist()
     [[5.5, 4.0, 8.0]]
     """
     groups = curves.groupby("group", sort=False)
@@ -150,8 +160,19 @@ def median_survival(curves: pd.DataFrame) -> pd.DataFrame:
 def log_rank(trials: pd.DataFrame) -> pd.DataFrame:
     """The log-rank test of each pair of groups, with P also multiplied by the number of pairs.
 
+    χ² = (O - E)² / V, on one degree of freedom. O is one group's deaths, and E and V are their mean
+    and variance if each day's deaths fell at random among the crabs at risk in both groups.
+
     ``trials`` is as for :func:`kaplan_meier`. A pair with no death while both groups were at risk
     has no test.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bluecrab import juvenile
+    >>> fates = pd.DataFrame({"group": ["A", "A", "B", "B"], "days": [1, 2, 3, 4], "died": 1})
+    >>> juvenile.log_rank(fates)["chi_square"].round(2).tolist()
+    [2.88]
     """
     censored = stats.CensoredData.right_censored
     groups = {name: censored(t["days"], t["died"] == 0) for name, t in _groups(trials).items()}

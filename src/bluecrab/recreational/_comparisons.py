@@ -34,7 +34,6 @@ def verdicts(lower: pd.Series, upper: pd.Series, guideline: float) -> list[str]:
 def shares(
     result: Harvest,
     *,
-    stock: str = "own",
     guideline_percent: float | None = None,
     total_commercial: float | None = None,
 ) -> pd.DataFrame:
@@ -44,11 +43,8 @@ def shares(
     ----------
     result
         From :func:`harvest`.
-    stock
-        As :meth:`bluecrab.tables.Data.stock_of` names it. Only ``"chesapeake"`` is judged against
-        the Chesapeake's guideline of 8%.
     guideline_percent
-        A guideline of your own, which adds a ``verdict`` for any stock.
+        The percentage that managers assume, which adds a ``verdict``.
     total_commercial
         The commercial harvest of crabs of every kind, tagged or not. It adds ``percent_of_total``.
     """
@@ -56,8 +52,6 @@ def shares(
     table = totals[["method", "percent_of_commercial"]].copy()
     for limit in ("lower", "upper"):
         table[limit] = 100 * ratio(totals[limit], totals["commercial"])
-    if guideline_percent is None and stock == "chesapeake":
-        guideline_percent = GUIDELINE_PERCENT
     if guideline_percent is not None:
         table["guideline_percent"] = guideline = float(positive("guideline", guideline_percent))
         table["verdict"] = verdicts(table["lower"], table["upper"], guideline)

@@ -1,7 +1,7 @@
 """Recreational harvest by area and in total, with bootstrap intervals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from bluecrab.numeric import Seed, positive, ratio
 from bluecrab.recreational._analysis import Fit, analyse
 from bluecrab.recreational._reporting import given_rates, rates_in_use
 from bluecrab.recreational._returns import WINDOW_DAYS, first_returns, study_year
-from bluecrab.recreational._tally import Choices, Tally, chosen
+from bluecrab.recreational._tally import MATCHED, Choices, Tally, chosen
 from bluecrab.summary import Result
 
 
@@ -23,6 +23,16 @@ class Harvest(Result):
     ratio and harvest behind them. ``season`` has the paper's seasonal ``ratio`` and, with the
     matched method, the ``fitted`` one. ``draws`` has the total of every bootstrap replicate, in a
     column for each method. ``ratios`` has the ratio of every month, fished or not.
+
+    Examples
+    --------
+    >>> from bluecrab import recreational
+    >>> from bluecrab.tables import Data
+    >>> names = ["releases", "recaptures", "areas", "commercial_harvest"]
+    >>> tables = [Data()[name] for name in names]  # the simulated example
+    >>> result = recreational.harvest(*tables, rng=1)
+    >>> result.year, result.draws.shape
+    (2015, (1000, 1))
     """
 
     year: int
@@ -30,8 +40,7 @@ class Harvest(Result):
     by_month: pd.DataFrame
     season: pd.DataFrame
     draws: pd.DataFrame
-    ratios: pd.DataFrame = field(default_factory=pd.DataFrame)
-    source: str = "yours"
+    ratios: pd.DataFrame
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         return f"Crabs taken for recreation in {self.year}.", self.totals
@@ -61,7 +70,7 @@ def harvest(
     areas: pd.DataFrame,
     commercial: pd.DataFrame,
     *,
-    methods: Sequence[str] = ("standard", "movement"),
+    methods: Sequence[str] = (MATCHED,),
     lead: str | None = None,
     year: int | None = None,
     window_days: int = WINDOW_DAYS,
@@ -76,6 +85,10 @@ def harvest(
 ) -> Harvest:
     """Recreational harvest by area and in total, by each of the ``methods``.
 
+    In each area, H_R = H_C × (r_R / λ_R) / (r_C / λ_C). H is the harvest, r the tags returned and λ
+    the reporting rate, of the recreational (R) and commercial (C) sectors. A seasonal curve carries
+    this ratio from the months of the area's tags to the others, and the months are summed.
+
     Parameters
     ----------
     releases, recaptures, areas, commercial
@@ -83,9 +96,8 @@ def harvest(
         ``commercial_harvest.csv``, whose harvest is in crabs by area and month.
     methods
         The paper's ``"standard"`` files a return by its area of release, and its ``"movement"``
-        by its area of recapture. ``"matched"``, which the book recommends, also files it by its
-        month of recapture, measures the season within areas, and corrects only standard tags
-        for non-reporting.
+        by its area of recapture. The book's ``"matched"`` also files it by its month of recapture,
+        measures the season within areas, and corrects only standard tags for non-reporting.
     lead
         The method whose result you want, if the others are only for comparison. Any other of the
         paper's methods is then left out where the tags break its assumptions.
@@ -133,12 +145,19 @@ def harvest(
 
     Examples
     --------
+    >>> from bluecrab import recreational
     >>> from bluecrab.tables import Data
     >>> names = ["releases", "recaptures", "areas", "commercial_harvest"]
-    >>> result = harvest(*(Data()[name] for name in names), replicates=0)
-    >>> standard, movement = result.totals["harvest"]
-    >>> result.year, movement > standard
-    (2015, True)
+    >>> tables = [Data()[name] for name in names]  # the simulated example
+    >>> recreational.harvest(*tables, rng=1).totals["method"].tolist()
+    ['matched']
+
+    The paper's two methods:
+
+    >>> paper = recreational.harvest(*tables, methods=["standard", "movement"], rng=1)
+    >>> standard, movement = paper.totals["harvest"]
+    >>> movement > standard
+    True
     """
     one_of("empty_months", empty_months, ["zero", "nearest"])
     one_of("anchor", anchor, ["release", "recapture"])

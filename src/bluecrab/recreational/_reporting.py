@@ -59,7 +59,24 @@ def _counted(releases: pd.DataFrame, returns: pd.DataFrame, by: list[str]) -> pd
 def reporting_rates(releases: pd.DataFrame, recaptures: pd.DataFrame) -> pd.DataFrame:
     """The reporting ``rate`` of each sector in each year of release, with any ``flag``.
 
-    ``releases`` and ``recaptures`` are as for :func:`harvest`.
+    λ = (r_s / N_s) / (r_h / N_h), where the sector returned r of the N standard (s) and high-reward
+    (h) tags released. Every high-reward tag that is caught is taken to be reported. ``releases``
+    and ``recaptures`` are as for :func:`harvest`.
+
+    References
+    ----------
+    Semmler et al. (2021), equation 5.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from bluecrab import recreational
+    >>> out = {"release": ["A"], "area": "creek", "date": "2030-07-01"}
+    >>> releases = pd.DataFrame(out).assign(standard_tags=100, high_reward_tags=10)
+    >>> back = pd.DataFrame({"tag": range(10), "reward": ["standard"] * 8 + ["high"] * 2})
+    >>> back = back.assign(release="A", date="2030-07-09", area="creek", sector="commercial")
+    >>> recreational.reporting_rates(releases, back)["rate"].round(2).tolist()
+    [0.4, nan]
     """
     out, back = dated(releases), first_returns(releases, recaptures)
     sectors = {name: _counted(out, back[back["sector"] == name], ["year"]) for name in SECTORS}

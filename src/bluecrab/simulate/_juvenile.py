@@ -141,7 +141,7 @@ def decay_bias(
     cohorts: int = 1000,
     rng: Seed = None,
 ) -> pd.DataFrame:
-    """Both estimators on simulated cohorts, sampled on every planned day or stopped early.
+    """``log_mean`` and ``counts`` on simulated cohorts, sampled as planned or stopped early.
 
     There are ``cohorts`` cohorts at each of the true ``rates`` per day, seeded by ``rng``.
     ``first_catch`` is the mean crabs in a tow at release. ``bias`` is relative to the true rate;
@@ -154,7 +154,10 @@ def decay_bias(
     start = pd.Timestamp("2101-07-01")
     tows = tows.assign(release_date=start, date=start + tows["after"])
     designs = {"every day": tows, "stopped early": tows[tows["sampled"]]}
-    fits = pd.concat(juvenile.decay(t).assign(sampling=name) for name, t in designs.items())
+    fits = pd.concat(
+        juvenile.decay(table, methods=["log_mean", "counts"]).assign(sampling=name)
+        for name, table in designs.items()
+    )
     true = rate[fits["cohort"].to_numpy()]
     found = fits["rate_per_day"].notna()
     scores = fits.assign(

@@ -131,10 +131,10 @@ def tag_study(
     tables = {
         "releases": releases.reset_index(),
         "recaptures": returns[["tag", "release", "date", "area", "sector", "reward"]],
-        "areas": world.areas,
-        "commercial_harvest": world.commercial,
+        "areas": world.areas.copy(),  # the world is cached
+        "commercial_harvest": world.commercial.copy(),
     }
-    return Records(tables, world.truth)
+    return Records(tables, world.truth.copy())
 
 
 def _wider_tag_study() -> dict[str, pd.DataFrame]:
