@@ -3,9 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import WINTER
+from support import WINTER, write
 
-from bluecrab import DataWarning, InputError, dredge, juvenile, mortality, survival, synthesis
+from bluecrab import (
+    DataWarning,
+    InputError,
+    dredge,
+    juvenile,
+    mortality,
+    survey,
+    survival,
+    synthesis,
+)
+from bluecrab.tables import Data
 
 
 def stock(group, millions):
@@ -22,17 +32,21 @@ def test_a_reference_point_itself_is_on_its_upper_side():
         dredge.status(females, threshold_millions=21, target_millions=20)
 
 
-def test_more_landed_than_counted_is_warned_of_at_the_callers_line():
-    landings = pd.DataFrame({"year": [2031, 2032], "crabs": [5e6, 30e6]})
-    with pytest.warns(DataWarning, match="Left out: u and F .* 2032. More crabs") as caught:
-        table = dredge.fishing(stock("total", [10, 10]), landings)
+def test_more_landed_than_counted_is_warned_of_at_the_callers_line(tmp_path):
+    series = "year,total_millions / 2031,10 / 2032,10"
+    data = Data(write(tmp_path, survey_series=series, landings="year,crabs / 2031,5e6 / 2032,12e6"))
+    with pytest.warns(DataWarning) as caught:
+        table = survey.fishing(data, survey.series(data))
+    assert "Left out: u and F (total) in 2032. More crabs" in str(caught[0].message)
     assert table["u"].tolist() == pytest.approx([0.5, np.nan], nan_ok=True)
     assert caught[0].filename == __file__
 
 
 def test_the_forecast_leaves_out_its_own_year_and_is_not_made_beyond_the_data():
     crabs = stock("total", [10, 20, 30, 24])
-    rates = dredge.fishing(crabs, crabs[["year"]].assign(crabs=[5e6, 10e6, 15e6, 1e6]))
+    rates = dredge.exploitation(
+        crabs, crabs[["year", "group"]].assign(crabs=[5e6, 10e6, 15e6, 1e6])
+    )
     ahead = dredge.landings_forecast(crabs, rates)
     assert ahead[["year", "crabs"]].iloc[0].tolist() == pytest.approx([2034, 12e6])
     with pytest.warns(DataWarning, match="Left out: The forecast .* beyond"):
@@ -41,7 +55,9 @@ def test_the_forecast_leaves_out_its_own_year_and_is_not_made_beyond_the_data():
 
 def test_the_tows_replace_the_series_only_where_both_have_the_year():
     tows, series = stock("total", [1]), stock("total", [2, 3])
-    both = dredge.all_fishing(tows, series)
+    both = survey.all_fishing(
+        tows.assign(basis="tows", source="yours"), series.assign(basis="series", source="yours")
+    )
     assert both[["basis", "abundance"]].to_numpy().tolist() == [["tows", 1e6], ["series", 3e6]]
 
 

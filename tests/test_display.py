@@ -81,7 +81,7 @@ def test_outside_a_notebook_a_page_leaves_the_warnings_as_it_found_them():
         Page("dredge")
         assert (warnings.showwarning, warnings.filters) == before
         with pytest.raises(DataWarning):
-            survey.series(Data(), extend=True)
+            survey.series(Data(None, {"extend_series": "yes"}))
 
 
 def test_a_saved_table_is_read_back_as_it_was(tmp_path):

@@ -1,10 +1,12 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 from support import ROOT, outside
 
-from bluecrab import DataWarning, InputError, dredge, simulate
+from bluecrab import DataWarning, InputError, dredge, simulate, survey
 from bluecrab.tables import Data
 
 STRATA = pd.DataFrame({"stratum": ["a", "b"], "area_km2": [1.0, 3.0]})
@@ -197,17 +199,17 @@ def test_no_interval_has_zero_width():
     assert alike["se"] ** 2 == pytest.approx(8 * 10_000**2 + 12 * 20_000**2)
 
 
-def test_a_q_that_varies_by_year_leaves_a_steady_stock_steady():
-    data = Data(ROOT / "tests/cases/q-varies-by-year")
-    table = dredge.both_methods(dredge.catches(data["tows"]), data["strata"], data["depletion"])
+def test_a_q_that_varies_by_year_leaves_a_steady_stock_steady(tmp_path):
+    shutil.copytree(ROOT / "tests/cases/q-varies-by-year", tmp_path, dirs_exist_ok=True)
+    table = survey.Estimates(data := Data(tmp_path)).both_methods
     papers, ours = (part for _, part in table.groupby("method", sort=False))
     assert papers["abundance"].tolist() == pytest.approx([0.53e6, 1.47e6], rel=0.01)
     assert ours["abundance"].tolist() == pytest.approx([1e6, 1e6], rel=0.005)
     assert ((ours["lower"] < 1e6) & (ours["upper"] > 1e6)).all()
     passes = data["depletion"]
     sparse = passes.assign(catch=passes["catch"].mask(passes["year"] == 2030, 4 // passes["pass"]))
-    table = dredge.both_methods(dredge.catches(data["tows"]), data["strata"], sparse)
-    assert set(table["year"]) == {2031}
+    sparse.to_csv(tmp_path / "depletion.csv", index=False)
+    assert set(survey.Estimates(Data(tmp_path)).both_methods["year"]) == {2031}
 
 
 @pytest.mark.parametrize("method", ["regression", "leslie", "removal", "adjusted"])

@@ -47,7 +47,8 @@ def test_finneys_correction_removes_the_bias_of_back_transforming():
     catch = 100 * 0.7 ** np.arange(4) * rng.lognormal(0, 0.2, (n, 4))
     passes = pd.DataFrame({"catch": catch.ravel(), "pass": np.tile(range(4), n)})
     table = dredge.depletion(
-        passes.assign(year=2030, vessel="V", experiment=np.repeat(range(n), 4))
+        passes.assign(year=2030, vessel="V", experiment=np.repeat(range(n), 4)),
+        method="regression",
     )
     uncorrected = 1 - np.exp(np.polyfit(range(4), np.log(catch).T, 1)[0]).mean()
     assert abs(table["q"].mean() - 0.3) < 0.001 < abs(uncorrected - 0.3)
@@ -145,7 +146,7 @@ def test_adjusting_removes_the_bias_of_small_experiments_and_the_se_is_their_sca
     catch = rng.multinomial(40, [*chances, 1 - chances.sum()], n)[:, :4]
     passes = pd.DataFrame({"catch": catch.ravel(), "pass": np.tile(range(4), n)})
     passes = passes.assign(year=2030, vessel="V", experiment=np.repeat(range(n), 4))
-    adjusted = dredge.depletion(passes, method="adjusted")
+    adjusted = dredge.depletion(passes)  # the default
     assert adjusted["q"].mean() == pytest.approx(q, abs=0.003)
     assert dredge.depletion(passes, method="removal")["q"].mean() > q + 0.02
     assert adjusted["se_counting"].mean() == pytest.approx(adjusted["q"].std(), rel=0.05)

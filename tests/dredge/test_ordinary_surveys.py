@@ -32,7 +32,7 @@ fixed = { stratum = "Sound", area_km2 = 1 }
 
 
 def case(name, **settings):
-    return survey.Estimates(Data(CASES / name), **settings)
+    return survey.Estimates(Data(CASES / name, settings))
 
 
 def as_saved(folder, layout, *files):
@@ -68,15 +68,15 @@ def test_pamlico_sound_has_a_spring_and_an_autumn_index(tmp_path):
 
 
 def test_tows_alone_give_an_index_and_never_an_abundance():
-    estimates = case("index-only-survey")
+    estimates = case("index-only-survey", extend_series="yes", female_threshold_millions=1)
     variance = (100 / 110) ** 2 * 4.5 / 2 + (10 / 110) ** 2 * 0.5 / 2
     assert estimates.index[["index", "se"]].iloc[0].tolist() == pytest.approx([2.5, variance**0.5])
-    assert survey.status(estimates.data, estimates.annual, 1, of="tows").empty
+    assert survey.status(estimates.data, estimates.annual, of="tows").empty
     assert survey.fishing(estimates.data, estimates.annual, of="tows").empty
     with pytest.raises(InputError, match="abundance needs"):
         survey.from_tows(estimates.data)
     with pytest.warns(DataWarning, match="give only an index"):
-        assert survey.series(estimates.data, extend=True)["year"].max() == 2026
+        assert survey.series(estimates.data)["year"].max() == 2026
 
 
 def test_each_season_has_its_own_abundance_and_one_is_judged(tmp_path):

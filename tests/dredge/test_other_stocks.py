@@ -108,11 +108,11 @@ def test_another_stocks_dead_are_not_put_in_the_bays_sizes(adult, percent_dead, 
 
 
 def test_unsexed_crabs_have_a_total_and_no_status():
-    estimates = case("unsexed", adult_width_mm=60)
+    estimates = case("unsexed", adult_width_mm=60, female_threshold_millions=1)
     with pytest.warns(DataWarning, match="Left out: The counts by sex of .* in 2026"):
         found = estimates.abundance.set_index("group")["abundance"].to_dict()
     assert found == pytest.approx({"total": 10e6, "age0": 0, "age1plus": 10e6})
-    assert survey.status(estimates.data, estimates.annual, 1, of="tows").empty
+    assert survey.status(estimates.data, estimates.annual, of="tows").empty
 
 
 def two_years(**second):

@@ -46,12 +46,12 @@ def test_a_clear_jump_in_q_is_kept():
 
 
 def test_a_change_that_comes_from_q_alone_is_named_and_the_old_numbers_remain():
-    data = Data(ROOT / "tests/cases/yearly-q")
+    folder = ROOT / "tests/cases/yearly-q"
     with pytest.warns(DataWarning, match="In 2032.* only because the estimate of q"):
-        old = survey.from_tows(data, catchability_method="unshrunk")["abundance"] / 1e6
+        old = survey.from_tows(Data(folder, {"catchability_method": "unshrunk"}))["abundance"] / 1e6
     assert old.round(1).tolist() == [16.3, 5.6, 4.7, 7.4]
     with pytest.warns(DataWarning, match="In 2032.* only because the estimate of q"):
-        new = survey.from_tows(data)
+        new = survey.from_tows(Data(folder))
     assert 6.6 < new["abundance"][0] / 1e6 < 14
     assert ((new["lower"] < 6.6e6) & (new["upper"] > 6.6e6)).all()
     changes = dredge.year_to_year(new)

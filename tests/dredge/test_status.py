@@ -4,7 +4,8 @@ import pytest
 from scipy import stats
 from statsmodels.formula.api import ols
 
-from bluecrab import dredge
+from bluecrab import dredge, survey
+from bluecrab.tables import Data
 
 
 def test_mann_kendall_with_ties_matches_scipy():
@@ -90,7 +91,7 @@ def test_landings_are_set_against_each_measure_of_the_stock():
 
 
 def test_years_above_a_reference_point():
-    rates = pd.DataFrame({"year": [1, 2, 3, 4], "group": "total", "F": [0.9, 1.3, 0.5, np.nan]})
-    table = dredge.years_above(rates, pd.DataFrame({"F": [0.5, 2]}))
+    rates = pd.DataFrame({"year": [1, 2, 3, 4], "group": "total", "F": [0.9, 0.7, 0.5, np.nan]})
+    table = survey.papers_points(Data(), rates).set_index("F").loc[[0.64, 1.0]]
     assert table[["years", "years_above"]].to_numpy().tolist() == [[3, 2], [3, 0]]
     assert table["last_year"].tolist() == [2, pd.NA]

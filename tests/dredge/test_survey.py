@@ -8,24 +8,24 @@ import pytest
 from support import PUBLISHED, ROOT, write
 
 from bluecrab import DataWarning, InputError, dredge, figures, simulate, survey
-from bluecrab.tables import Data
+from bluecrab.tables import Data, chief
 
 CASES = ROOT / "tests" / "cases"
 HEADER = "year,stratum,station,vessel,area_m2,male_age0,female_age0,male_age1plus,female_age1plus"
 FEMALES = 9812e6 * 0.5 / 200 / 0.25  # every other tow of 200 m² has one
 
 
-def folder(path, years=(2026, 2027), km2=9812, **more):
+def folder(path, years=(2026, 2027), km2=9812, extend="yes", **more):
     rows = [f"{year},a,{k},V,200,1,1,{k % 2},{k % 2}" for year in years for k in range(80)]
     q = "vessel,first_year,last_year,q,se / V,1990,2040,0.25,0.05"
     tables = {"tows": " / ".join([HEADER, *rows]), "strata": f"stratum,area_km2 / a,{km2}"}
     (write(path, **tables | more, catchability=q) / "chesapeake.txt").touch()
-    return Data(path)
+    return Data(path, {"extend_series": extend})
 
 
 def test_a_new_year_reaches_the_status_and_a_published_year_is_kept(tmp_path):
     data = folder(tmp_path)
-    status = survey.status(data, survey.series(data, extend="yes")).set_index("year")
+    status = survey.status(data, survey.series(data)).set_index("year")
     published = Data()["survey_series"].set_index("year")["adult_female_millions"] * 1e6
     assert status["adult_females"][:-1].tolist() == pytest.approx(published.tolist())
     new = status.loc[2027]
@@ -44,11 +44,11 @@ def test_a_new_year_reaches_exploitation_and_the_figures_with_its_limits(tmp_pat
     with (tmp_path / "landings.csv").open("a") as landings:
         landings.write("2027,50000000,\n")
     data = folder(tmp_path)
-    stock = survey.series(data, extend=True)
+    stock = survey.series(data)
     row = survey.fishing(data, stock).query("group == 'total' and year == 2027").iloc[0]
     assert row["u"] == pytest.approx(50e6 * 453.59237 / 150 / (6 * FEMALES))
     assert row["u_lower"] < row["u"] < row["u_upper"]
-    assert (row["basis"], row["source"]) == ("tows", "yours")
+    assert (row["basis"], chief(row["source"])) == ("tows", "yours")
     (bar,) = figures.dredge.females(stock).axes[0].collections[0].get_segments()
     females = stock.query("year == 2027 and group == 'female_age1plus'")
     assert bar[:, 1] * 1e6 == pytest.approx(females[["lower", "upper"]].iloc[0].tolist())
@@ -64,22 +64,22 @@ def test_a_new_year_reaches_exploitation_and_the_figures_with_its_limits(tmp_pat
 )
 def test_a_year_that_is_not_added_is_explained(design, extend, message, tmp_path):
     with pytest.warns(DataWarning, match=message):
-        stock = survey.series(folder(tmp_path, **design), extend=extend)
+        stock = survey.series(folder(tmp_path, extend=extend, **design))
     assert set(stock["basis"]) == {"series"}
 
 
 def test_simulated_tows_never_join_the_series():
     with pytest.warns(DataWarning, match="You gave no tows"):
-        assert survey.series(Data(), extend=True)["year"].max() == 2026
-    with pytest.raises(InputError, match="yes or no"):
-        survey.series(Data(), extend="maybe")
+        assert survey.series(Data(None, {"extend_series": "yes"}))["year"].max() == 2026
+    with pytest.raises(InputError, match="extend_series"):
+        Data(None, {"extend_series": "maybe"})
 
 
 def test_tows_with_no_sexes_add_only_a_total(tmp_path):
     rows = [f"2027,a,{k},V,200,{3 * (k % 2)}" for k in range(40)]
     data = folder(tmp_path, tows=" / ".join(["year,stratum,station,vessel,area_m2,catch", *rows]))
     with pytest.warns(DataWarning, match="Left out: The status in 2027"):
-        stock = survey.series(data, extend=True)
+        stock = survey.series(data)
     assert stock.query("year == 2027")["abundance"].tolist() == pytest.approx([3 * FEMALES])
 
 
@@ -91,7 +91,8 @@ def test_another_bays_series_meets_neither_our_landings_nor_our_points():
     with pytest.warns(DataWarning, match="Left out: A verdict"):
         assert survey.status(data, stock)["status"].isna().all()
     assert survey.reference_points(data) == survey.fishing_points(data) == {}
-    verdicts = survey.status(data, stock, 40)["status"]
+    data = Data(CASES / "own-series-bay-landings", {"female_threshold_millions": 40})
+    verdicts = survey.status(data, stock)["status"]
     assert verdicts[:2].tolist() == ["at or above the threshold", "below the threshold"]
 
 
@@ -121,8 +122,9 @@ def test_a_small_area_has_no_verdict_until_it_has_its_own_points(tmp_path):
     stock = survey.from_tows(data)
     with pytest.warns(DataWarning, match="Left out: A verdict .* tows.csv"):
         assert survey.status(data, stock, of="tows")["status"].isna().all()
-    assert survey.status(data, stock, 1, 2, of="tows")["status"].item() == "at or above the target"
-    whole = survey.status(data, stock, of="tows", total_area_km2=9812)
+    data = Data(tmp_path, {"female_threshold_millions": 1, "female_target_millions": 2})
+    assert survey.status(data, stock, of="tows")["status"].item() == "at or above the target"
+    whole = survey.status(Data(tmp_path, {"total_area_km2": 9812}), stock, of="tows")
     assert whole["status"].item() == "below the threshold"
 
 

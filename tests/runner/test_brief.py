@@ -55,16 +55,15 @@ def bay_results():
     }
 
 
-def results(data, tables, chosen):
+def results(data, tables):
     """These tables, with the series and its status as the dredge chapter saves them."""
-    series = survey.series(data, extend=chosen.get("extend_series", "no"))
-    points = [chosen.get(f"female_{name}_millions") for name in ("threshold", "target")]
-    return {"series": series, "stock_status": survey.status(data, series, *points)} | tables
+    series = survey.series(data)
+    return {"series": series, "stock_status": survey.status(data, series)} | tables
 
 
 def compose(folder=None, tables=None, raised=None, **chosen):
     data = Data(folder, chosen)
-    tables = results(data, bay_results() if tables is None else tables, chosen)
+    tables = results(data, bay_results() if tables is None else tables)
     return brief.compose(data, tables, raised or [])
 
 
@@ -139,7 +138,7 @@ def test_a_failed_comparison_leaves_the_tags_own_estimate():
 
 
 def test_the_front_page_opens_with_the_briefs_own_sentences(bay):
-    name, sentences = brief.opening(Data(), results(Data(), {}, {}))
+    name, sentences = brief.opening(Data(), results(Data(), {}))
     assert name == "Chesapeake Bay blue crab"
     assert len(sentences) == 3
     assert all(sentence in bay for sentence in sentences)

@@ -32,11 +32,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
 
 def ran(folder=None, **parameters):
     """The dredge chapter's main results and record, without running its notebook."""
-    data = Data(folder)
+    data = Data(folder, parameters)
     data.check(["tag returns"])
     series = survey.series(data)
     tables = {"series": series, "stock_status": survey.status(data, series)}
-    tables["fishing_mortality_series"] = survey.fishing(data, series, **parameters)
+    tables["fishing_mortality_series"] = survey.fishing(data, series)
     tables["abundance"] = survey.from_tows(data).assign(source=data.source("tows"))
     for table in tables.values():
         table["source"] = table["source"].map(chief)

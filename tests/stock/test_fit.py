@@ -116,12 +116,9 @@ def test_assess_gives_a_reason_and_no_fit():
         stock.assess(known(), M=-1)
 
 
-def test_the_bays_M_is_refused_only_for_another_stock(recwarn):
-    stock.assess(known())
-    stock.assess(known(), M=0.8, own_stock=True)
+def test_assess_gives_no_warning_for_a_possible_fit(recwarn):
+    assert stock.assess(known()) and stock.assess(known(), M=0.8)
     assert not recwarn
-    with pytest.raises(InputError, match="its own M"):
-        stock.assess(known(), own_stock=True)
 
 
 def test_every_result_keeps_its_source():

@@ -106,7 +106,7 @@ def estimates(passes, tows):
     """Abundance by each method, and the studies that the library warned about."""
     strata = pd.DataFrame({"stratum": range(3), "area_km2": KM2})
     span = tows["year"].min(), tows["year"].max()
-    q = dredge.period_catchability(dredge.depletion(passes), years=span)
+    q = dredge.period_catchability(dredge.depletion(passes, method="regression"), years=span)
     with quietly():
         pooled = dredge.abundance(tows, strata, q).assign(warned=False)
     reach = 1.96 * pooled["se_sampling"]
@@ -139,7 +139,7 @@ def catchability(rng, studies, **design):
     design = {"plots": 8, "crabs": 120, "efforts": (1,) * 10, "pass_cv": 0, "shy": 0} | design
     q = design.pop("q", 0.2)
     passes = as_passes(*deplete(rng, np.full((studies, 10, 1), q), **design), design["efforts"])
-    papers = dredge.yearly_catchability(dredge.depletion(passes))
+    papers = dredge.yearly_catchability(dredge.depletion(passes, method="regression"))
     reach = 1.96 * papers["se"]
     tables = {PAPERS: papers.assign(lower=papers["q"] - reach, upper=papers["q"] + reach)}
     tables[PAPERS]["warned"] = False
