@@ -18,7 +18,6 @@ def test_u_is_the_integral_of_the_catch_rate(F, M):
 def test_each_solver_inverts_the_equation(F, M):
     u = F / (F + M) * (1 - np.exp(-F - M))
     assert baranov.fishing_mortality(u, M) == pytest.approx(F)
-    assert baranov.natural_mortality(u, F) == pytest.approx(M)
     assert baranov.partition(np.exp(-F - M), u) == pytest.approx((F, M))
 
 
@@ -39,18 +38,12 @@ def test_arrays_broadcast():
     "call",
     [
         lambda u: baranov.fishing_mortality(u, 0.375),
-        lambda u: baranov.natural_mortality(u, 1),
         lambda u: baranov.partition(0.1, u),
     ],
 )
 def test_a_bad_u_is_named(call, u):
     with pytest.raises(InputError, match=f"u must .* not {u:g}"):
         call([0.3, u])
-
-
-def test_a_u_that_f_cannot_reach_is_refused():
-    with pytest.raises(InputError, match="even with no natural mortality"):
-        baranov.natural_mortality(0.9, 0.5)
 
 
 def test_partition_at_the_edges():

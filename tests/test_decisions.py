@@ -85,11 +85,11 @@ def test_missing_or_contradictory_m_is_left_out():
     study = survival.Study([1000, 1000], [[200, 100], [0, 200]], periods=[2030, 2031])
     u = pd.DataFrame({"year": [2030], "u": 0.7})  # more than the half that die
     with pytest.warns(DataWarning, match="Left out: Direct M in 2030.*conflict"):
-        assert mortality.yearly(study, u).empty
+        assert mortality.direct(study, u).empty
     with pytest.warns(DataWarning, match="No year has both"):
-        assert mortality.yearly(study, u.assign(year=1999)).empty
-    assert mortality.yearly(None, u).empty
-    assert synthesis.joint_fits(study, u.assign(year=1999)) == {}
+        assert mortality.direct(study, u.assign(year=1999)).empty
+    assert mortality.direct(study, u.head(0)).empty
+    assert synthesis.joint_fits(survival.compare(study), u.assign(year=1999)) == {}
 
 
 def test_juvenile_loss_as_a_multiple_of_the_adults():

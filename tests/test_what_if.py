@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from bluecrab import figures, recreational, source_of, stock, what_if
+from bluecrab import figures, recreational, stock, what_if
 from bluecrab.tables import Data
 
 DATA = Data()
@@ -28,7 +28,6 @@ def test_two_late_recaptures_give_lamberts_estimates():
     assert at(frames, 2)["estimate"].item() == pytest.approx(0.081, abs=5e-4)
     assert at(frames, 2)["c_hat"].item() == pytest.approx(5.32, abs=5e-3)
     assert frames["estimate"].is_monotonic_increasing
-    assert source_of(frames) == "published"
 
 
 def test_m_follows_u_until_more_are_caught_than_exist():
@@ -101,7 +100,6 @@ def test_a_callers_axes_get_the_still_alone():
 def test_the_youngs_survival_is_off_by_the_factor_in_their_later_recovery():
     frames = what_if.grown_young(rng=3)
     assert np.allclose(frames["estimate"], 0.35 * frames["setting"], rtol=0.08)
-    assert source_of(frames) == "simulated"
 
 
 def test_a_slider_labels_its_ends_and_marks_the_real_value():

@@ -16,11 +16,11 @@ CASES = ROOT / "tests" / "cases"
 @pytest.fixture(scope="module")
 def bass():
     data = Data(CASES / "non-mixing")
-    return data.studies["bass"], data["exploitation"]
+    return survival.compare(data.studies["bass"]), data["exploitation"]
 
 
 def test_direct_m_is_the_estimate_that_holds_if_tags_do_not_mix(bass):
-    table = mortality.yearly(*bass)
+    table = mortality.direct(*bass)
     # From its second year on, a cohort's returns go 59, 38, 24, 15, 10.
     S = (38 + 24 + 15 + 10) / (59 + 38 + 24 + 15)
     M = -np.log(S) * (1 - 0.2 / (1 - S))
@@ -35,11 +35,12 @@ def test_joint_m_is_the_estimate_that_holds_if_tags_do_not_mix(bass):
 
 
 def test_the_papers_method_takes_tags_to_mix(bass):
-    assert mortality.yearly(*bass, method="paper")["M"].mean() == pytest.approx(0.09, abs=0.005)
+    models = survival.compare(bass[0].study, method="paper")
+    assert mortality.direct(models, bass[1])["M"].mean() == pytest.approx(0.09, abs=0.005)
 
 
 def test_limits_hold_either_way_where_mixing_is_in_doubt():
-    models = survival.assess(Data().studies["winter"], method="pooled")
+    models = survival.compare(Data().studies["winter"], method="pooled")
     u = Data()["exploitation"].assign(u=0.35)
     assert models.in_doubt
     default, mixed, unmixed = (mortality.joint(models, u, mixing=m) for m in (None, True, False))
@@ -60,7 +61,7 @@ def test_a_cut_in_fishing_is_not_read_as_a_change_in_natural_mortality():
     # At M = 0.8, these rates give the fall in returns that the early and the late cohorts show.
     u = [(1 + 0.8 / np.log(S)) * (1 - S) for S in np.repeat([17 / 178, 24 / 118], 3)]
     rates = pd.DataFrame({"year": study.years, "u": u})
-    table, joint = mortality.yearly(study, rates), mortality.joint(survival.assess(study), rates)
+    table, joint = mortality.direct(study, rates), mortality.joint(study, rates)
     # Brownie's closed form, from each cohort's returns R, each year's C, and T still to come.
     R, C = study.recoveries.sum(axis=1), study.recoveries.sum(axis=0)
     T, back = np.cumsum(R) - np.cumsum(C) + C, R / study.released
@@ -83,7 +84,7 @@ def test_limits_allow_for_a_change_in_fishing_that_the_tags_cannot_prove():
     )
     rates = pd.DataFrame({"year": study.years, "u": u})
     pooled, paper = (
-        mortality.direct(study, rates, c_hat=1, method=method).iloc[1]
+        mortality.direct(survival.compare(study, c_hat=1, method=method), rates).iloc[1]
         for method in ("pooled", "paper")
     )
     assert pooled["model"] == "S(t)f(.)"
@@ -96,4 +97,4 @@ def test_a_known_change_in_fishing_is_not_taken_for_overdispersion():
     u, M, released = np.array([0.748, 0.578, 0.628, 0.6]), 0.8, np.array([219, 537, 985, 647])
     study = survival.Study(released, expected_returns(released, u, M), periods=range(2031, 2035))
     rates = pd.DataFrame({"year": study.years, "u": u})
-    assert set(mortality.yearly(study, rates)["c_hat"]) == {1}
+    assert set(mortality.direct(study, rates)["c_hat"]) == {1}

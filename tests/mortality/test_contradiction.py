@@ -7,23 +7,22 @@ from scipy.optimize import brentq, least_squares, minimize
 from scipy.special import xlogy
 from support import WINTER
 
-from bluecrab import DataWarning, InputError, mortality, source_of, survey, survival, synthesis
+from bluecrab import DataWarning, InputError, mortality, survival, synthesis, tags
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
 YEARS = np.arange(2031, 2046)
 
 
-def compare(data, name, u_from="model", **settings):
-    fishery = synthesis.Fishery(survey.Estimates(data), **settings)
-    rates = synthesis.exploitation_for(data, name, fishery=fishery, u_from=u_from)
-    return synthesis.against_stock(survival.assess(data.studies[name]), name, rates, fishery)
+def compare(data, name):
+    models = survival.compare(data.studies[name], method=tags.method_for(data, name))
+    return synthesis.against_stock(data, name, models, synthesis.exploitation_for(data, name))
 
 
 @pytest.fixture(scope="module")
 def bay():
     with pytest.warns(DataWarning, match="The tags and the stock model disagree"):
-        return compare(Data(), "winter", "file")
+        return compare(Data(), "winter")
 
 
 def stock_by_hand(M):
@@ -69,7 +68,6 @@ def test_the_bays_gap_is_that_of_an_independent_calculation(bay):
     assert found == pytest.approx(joint_by_hand(u.to_numpy()), abs=2e-3)
     assert rows["u"]["tags_with_given_u"] == pytest.approx((0.748 + 0.578 + 0.628) / 3)
     assert not rows["agree"].any()
-    assert source_of(bay.table) == "published"
 
 
 def test_the_two_meet_only_if_every_tag_is_reported(bay):
@@ -118,20 +116,21 @@ def lagoon(folder, *, adult_u=0.3, recruit_u=0.3, M=0.6, q=0.5, scale=1):
     returned = returned.where(age >= 0).astype("Int64")
     labels = pd.DataFrame({"cohort": YEARS[4:9], "released": 2000})
     labels.join(returned).to_csv(folder / "recoveries_lagoon.csv", index=False)
-    return Data(folder)
+    return with_settings(folder)
 
 
-SETTINGS = {"M": 0.6, "recreational_share": 0}
+def with_settings(folder, **more):
+    return Data(folder, {"stock_mortality": 0.6, "recreational_share": 0, "u_from": "model"} | more)
 
 
 def test_tags_and_a_model_of_the_same_crabs_agree(tmp_path):
-    gap = compare(lagoon(tmp_path), "lagoon", **SETTINGS)
+    gap = compare(lagoon(tmp_path), "lagoon")
     assert gap.table["agree"].all()
     assert gap.table["M"].iloc[-1] == pytest.approx(0.6, abs=0.05)
 
 
 def test_adults_that_are_fished_harder_open_a_gap_and_are_found(tmp_path):
-    gap = compare(lagoon(tmp_path, adult_u=0.55, recruit_u=0.15), "lagoon", **SETTINGS)
+    gap = compare(lagoon(tmp_path, adult_u=0.55, recruit_u=0.15), "lagoon")
     assert not gap.table["agree"].any()
     # The lagoon is fished at mid-year, and Baranov's equation spreads the catch over the year.
     assert gap.by_age["u"].tolist() == pytest.approx([0.55, 0.15], abs=0.06)
@@ -141,20 +140,20 @@ def test_another_stocks_tags_never_meet_the_bays_model_or_its_rates(tmp_path):
     lagoon(tmp_path)
     for name in ("survey_series", "landings"):
         (tmp_path / f"{name}.csv").unlink()
-    assert compare(Data(tmp_path), "lagoon").table.empty
-    assert synthesis.exploitation_for(Data(tmp_path), "lagoon", u_from="series").empty
+    assert compare(with_settings(tmp_path), "lagoon").table.empty
+    assert synthesis.exploitation_for(with_settings(tmp_path, u_from="series"), "lagoon").empty
 
 
 def test_with_no_file_of_rates_direct_m_takes_the_surveys_only_on_request(tmp_path):
-    data = lagoon(tmp_path, q=1)
-    fishery = synthesis.Fishery(survey.Estimates(data), **SETTINGS)
+    lagoon(tmp_path, q=1)
+    data = with_settings(tmp_path, u_from=None)
     with pytest.warns(DataWarning, match='Left out: .*set u_from = "series"'):
-        assert synthesis.exploitation_for(data, "lagoon", fishery=fishery).empty
-    assert compare(data, "lagoon", None, **SETTINGS).table.empty
+        assert synthesis.exploitation_for(data, "lagoon").empty
+    assert compare(data, "lagoon").table.empty
     with pytest.warns(DataWarning, match="landings over the crabs in the survey series"):
-        rates = synthesis.exploitation_for(data, "lagoon", fishery=fishery, u_from="series")
+        rates = synthesis.exploitation_for(with_settings(tmp_path, u_from="series"), "lagoon")
     assert rates["u"].tolist() == pytest.approx([0.3] * 5, rel=0.05)
-    direct = mortality.yearly(data.studies["lagoon"], rates)
+    direct = mortality.direct(data.studies["lagoon"], rates)
     assert direct["M"].tolist() == pytest.approx([0.6] * 4, abs=0.05)
     assert set(direct["u_from"]) == {"series"}
 
@@ -162,10 +161,9 @@ def test_with_no_file_of_rates_direct_m_takes_the_surveys_only_on_request(tmp_pa
 @pytest.mark.parametrize(("scale", "ratio"), [(1, None), (0.01, 0.5), (100, 0.5)])
 def test_the_models_rates_serve_on_request_and_for_an_index(tmp_path, scale, ratio):
     lagoon(tmp_path, scale=scale)
-    data = Data(tmp_path, {"catchability_ratio": ratio})
-    fishery = synthesis.Fishery(survey.Estimates(data), **SETTINGS)
+    data = with_settings(tmp_path, catchability_ratio=ratio)
     with pytest.warns(DataWarning, match="checks the one that it assumes"):
-        rates = synthesis.exploitation_for(data, "lagoon", fishery=fishery, u_from="model")
+        rates = synthesis.exploitation_for(data, "lagoon")
     assert rates["u"].tolist() == pytest.approx([0.3] * 5, rel=0.1)
     assert set(rates["u_from"]) == {"model"}
 
@@ -188,15 +186,12 @@ def test_tows_supply_the_rate_with_its_error(tmp_path):
 
 
 def test_a_file_of_rates_comes_first_and_an_unknown_source_is_refused():
-    fishery = synthesis.Fishery(survey.Estimates(Data()))
-    rates = synthesis.exploitation_for(Data(), "winter", fishery=fishery)
+    rates = synthesis.exploitation_for(Data(), "winter")
     assert (rates["u"].tolist(), set(rates["u_from"])) == ([0.748, 0.578, 0.628], {"file"})
     with pytest.warns(DataWarning, match="tags were on adult females"):
-        assert synthesis.exploitation_for(Data(), "winter", u_from="series").empty
-    with pytest.raises(InputError, match="u_from must be"):
-        synthesis.exploitation_for(Data(), "winter", u_from="survey")
-    with pytest.raises(InputError, match="u_from must be"):
-        synthesis.exploitation_for(Data(), "winter", u_from="")
+        assert synthesis.exploitation_for(Data(None, {"u_from": "series"}), "winter").empty
+    with pytest.raises(InputError, match="u_from"):
+        Data(None, {"u_from": "survey"})
 
 
 def test_returns_that_do_not_follow_the_models_rates_are_a_gap_of_their_own(tmp_path):
@@ -205,4 +200,4 @@ def test_returns_that_do_not_follow_the_models_rates_are_a_gap_of_their_own(tmp_
     returns = pd.read_csv(path).astype("Int64")
     returns.assign(**{"2037": returns["2037"] // 3}).to_csv(path, index=False)
     with pytest.warns(DataWarning, match="do not follow the model's exploitation rates"):
-        compare(Data(tmp_path), "lagoon", **SETTINGS)
+        compare(with_settings(tmp_path), "lagoon")

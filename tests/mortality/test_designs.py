@@ -16,13 +16,16 @@ STUDY = survival.Study(*WINTER, periods=range(2002, 2006))
 U = pd.DataFrame({"year": [2002, 2003, 2004], "u": [0.748, 0.578, 0.628]})
 
 
-@pytest.mark.parametrize("estimator", [mortality.direct, mortality.yearly])
-def test_a_changing_u_is_a_changing_f(estimator):
+def papers(study, c_hat=None):
+    return survival.compare(study, c_hat=c_hat, method="paper")
+
+
+def test_a_changing_u_is_a_changing_f():
     data = Data(ROOT / "tests" / "cases" / "u-changes")
-    table = estimator(data.studies["winter"], data["exploitation"])
+    table = mortality.direct(data.studies["winter"], data["exploitation"])
     assert table["M"].tolist() == pytest.approx([0.81, 0.81, 0.80], abs=0.005)
     assert set(table["model"]) == {"S(t)f(t)"}
-    paper = estimator(data.studies["winter"], data["exploitation"], method="paper")
+    paper = mortality.direct(papers(data.studies["winter"]), data["exploitation"])
     assert paper["M"].tolist() == pytest.approx([0.60, 0.99, 1.27], abs=0.005)
 
 
@@ -39,7 +42,7 @@ def least(function, start):
 
 
 def test_an_uncertain_u_is_optimised():
-    fit, sd = mortality.joint(STUDY, U, u_cv=0.2), np.sqrt(np.log(1.04))
+    fit, sd = mortality.joint(papers(STUDY), U, u_cv=0.2), np.sqrt(np.log(1.04))
 
     def penalised(x):
         return neg2loglik(*x[:3], U["u"] * np.exp(sd * x[3])) / fit.c_hat + x[3] ** 2
@@ -50,7 +53,7 @@ def test_an_uncertain_u_is_optimised():
 
 
 def test_each_u_can_have_an_error_of_its_own():
-    fit = mortality.joint(STUDY, U.assign(se=[0, 0.0578, 0]), c_hat=2, use_se=True)
+    fit = mortality.joint(papers(STUDY, 2), U.assign(se=[0, 0.0578, 0]))
 
     def penalised(x):
         error = np.exp([0, np.sqrt(np.log(1.01)) * x[3], 0])
@@ -60,7 +63,7 @@ def test_each_u_can_have_an_error_of_its_own():
 
 
 def test_the_joint_model_is_tested_against_the_general_one():
-    fit = mortality.joint(STUDY, U, c_hat=2)
+    fit = mortality.joint(papers(STUDY, 2), U)
     best = least(lambda x: neg2loglik(*x, U["u"]), [0.8, 0.4, 0.2])
     rise = best.fun - survival.fit(STUDY).neg2loglik
     assert (fit.df, fit.p_value) == pytest.approx((7 - 3, chi2.sf(rise / 2, 4)), rel=1e-4)
@@ -69,7 +72,7 @@ def test_the_joint_model_is_tested_against_the_general_one():
 def test_tags_that_contradict_u_give_no_joint_m():
     data = Data(ROOT / "tests" / "cases" / "u-changes")
     study, u = data.studies["winter"], data["exploitation"]
-    assert pytest.approx(0.8, abs=0.02) == synthesis.joint_fits(study, u, [0])[0].M
+    assert pytest.approx(0.8, abs=0.02) == synthesis.joint_fits(survival.compare(study), u)[0].M
     with pytest.warns(DataWarning, match="reject one M"):
         assert not mortality.joint(study, u.assign(u=0.5))
 
@@ -78,7 +81,7 @@ def test_an_error_that_pushes_u_to_one_still_gives_the_profile_limit():
     counts = [[62, 0, 0, 0], [0, 120, 12, 0], [0, 0, 230, 20], [0, 0, 0, 140]]
     study = survival.Study(WINTER[0], counts, periods=range(2002, 2006))
     u, sd = np.array([0.92, 0.71, 0.77]), np.sqrt(np.log(1.01))
-    fit = mortality.joint(study, U.assign(u=u), u_cv=0.1, c_hat=1)
+    fit = mortality.joint(papers(study, 1), U.assign(u=u), u_cv=0.1)
 
     def profile(M):
         def penalised(x):

@@ -8,8 +8,15 @@ from bluecrab import DataWarning, InputError, mortality, survival
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not mix")
-STUDY = survival.Study(*WINTER, periods=range(2002, 2006))
 U = pd.DataFrame({"year": [2002, 2003, 2004], "u": [0.748, 0.578, 0.628]})
+STUDY = survival.Study(*WINTER, periods=range(2002, 2006))
+
+
+@pytest.fixture(scope="module")
+def paper():
+    return survival.compare(STUDY, method="paper")
+
+
 
 KENCHINGTON = {
     "PaulyL": lambda x: mortality.pauly_length(
@@ -58,20 +65,20 @@ def test_a_method_without_its_input_is_left_out_and_says_which():
     assert table["missing"]["pauly_length"] == "temperature_c"
 
 
-def test_hewitt_2007_direct_estimates():
-    table = mortality.direct(STUDY, U)
+def test_hewitt_2007_direct_estimates(paper):
+    table = mortality.direct(paper, U)
     assert table["S"].tolist() == pytest.approx([0.091, 0.097, 0.069], abs=5e-4)
     Z = -np.log(table["S"])
     assert table["M"].tolist() == pytest.approx(Z - U["u"] * Z / (1 - table["S"]))
 
 
-def test_limits_of_m_come_from_those_of_s_and_may_be_negative():
-    known = mortality.direct(STUDY, U)
+def test_limits_of_m_come_from_those_of_s_and_may_be_negative(paper):
+    known = mortality.direct(paper, U)
     for end, S in (("lower", known["S_upper"]), ("upper", known["S_lower"])):
         assert known[end].tolist() == pytest.approx(-np.log(S) * (1 - U["u"] / (1 - S)))
     assert known["lower"][0] < 0
     from_u = 1.959964 * 0.05 * -np.log(known["S"]) / (1 - known["S"])
-    upper = mortality.direct(STUDY, U.assign(se=0.05))["upper"]
+    upper = mortality.direct(paper, U.assign(se=0.05))["upper"]
     assert upper.tolist() == pytest.approx(
         known["M"] + np.hypot(known["upper"] - known["M"], from_u)
     )
@@ -80,7 +87,7 @@ def test_limits_of_m_come_from_those_of_s_and_may_be_negative():
 def test_no_survivors_give_no_m():
     study = survival.Study([400, 400], [[80, 0], [0, 90]], periods=[2002, 2003])
     with pytest.warns(DataWarning, match="Left out: Direct M"):
-        assert mortality.yearly(study, U).empty
+        assert mortality.direct(study, U).empty
 
 
 def shares(M, reporting, u):
@@ -98,7 +105,7 @@ def test_joint_recovers_a_known_m_and_reporting_rate():
     assert (fit.M, fit.reporting_rate) == pytest.approx((0.6, 0.4), abs=1e-4)
 
 
-def test_joint_limits_are_where_an_independent_profile_crosses():
+def test_joint_limits_are_where_an_independent_profile_crosses(paper):
     N, r = map(np.array, WINTER)
 
     def profile(M):
@@ -108,11 +115,11 @@ def test_joint_limits_are_where_an_independent_profile_crosses():
 
         return minimize(value, [0.4, 0.2], method="Nelder-Mead").fun
 
-    fit = mortality.joint(STUDY, U)
+    fit = mortality.joint(paper, U)
     assert fit.c_hat == pytest.approx(5.32, abs=0.005)
     rises = [(profile(M) - profile(fit.M)) / fit.c_hat for M in (fit.lower, fit.upper)]
     assert rises == pytest.approx([3.8415] * 2, abs=2e-3)
-    loose = mortality.joint(STUDY, U, u_cv=0.2)
+    loose = mortality.joint(paper, U, u_cv=0.2)
     assert loose.upper - loose.lower > fit.upper - fit.lower
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import ROOT, write
 
-from bluecrab import DataWarning, InputError, mortality, survey, survival, synthesis
+from bluecrab import DataWarning, InputError, mortality, survival, synthesis
 from bluecrab.runner.checks import check
 from bluecrab.tables import Data
 
@@ -14,7 +14,7 @@ CASES = ROOT / "tests" / "cases"
 
 def case(name, **parameters):
     data = Data(CASES / name, parameters)
-    return survival.assess(data.studies["fish"]), synthesis.exploitation_for(data, "fish")
+    return survival.compare(data.studies["fish"]), synthesis.exploitation_for(data, "fish")
 
 
 def test_an_m_that_steps_has_yearly_estimates_and_no_joint_one():
@@ -24,26 +24,26 @@ def test_an_m_that_steps_has_yearly_estimates_and_no_joint_one():
     assert (fits, len(said)) == ({}, 1)
     joint = mortality.joint(models, u)
     assert joint.table()[["M", "lower", "upper", "reporting_rate"]].isna().all(axis=None)
-    assert not synthesis.what_is_known(models, fits)["quantity"].str.startswith("M,").any()
-    assert synthesis.sensitivity(models, u, None, chesapeake=False)["M"].isna().all()
+    study = Data(CASES / "joint-rejected"), "fish", models, u
+    assert not synthesis.what_is_known(*study, fits)["quantity"].str.startswith("M,").any()
+    assert synthesis.sensitivity(*study)["M"].isna().all()
     S = np.repeat([230 / 360, 103 / 360], [4, 3])
     M = -np.log(S) * (1 - 0.2 / (1 - S))
     # The returns are rounded to whole tags.
-    assert mortality.yearly(models, u)["M"].tolist() == pytest.approx(M, abs=0.01)
+    assert mortality.direct(models, u)["M"].tolist() == pytest.approx(M, abs=0.01)
 
 
 def test_a_catch_that_is_more_than_the_deaths_gives_no_m():
     models, u = case("negative-M")  # 70% survive, and 50% are caught
     with pytest.warns(DataWarning, match="Left out: Direct M in 2031.*2035.*conflict"):
-        assert mortality.yearly(models, u).empty
-    assert mortality.direct(models, u)[["F", "M", "lower", "upper"]].isna().all(axis=None)
+        assert mortality.direct(models, u).empty
     with pytest.warns(DataWarning, match="Left out: One M.*conflict"):
         assert synthesis.joint_fits(models, u) == {}
 
 
 def test_only_the_year_in_conflict_is_left_out():
     models, u = case("negative-M")
-    table = mortality.yearly(models, u.assign(u=[0.2, 0.2, 0.5, 0.2, 0.2, 0.2]))
+    table = mortality.direct(models, u.assign(u=[0.2, 0.2, 0.5, 0.2, 0.2, 0.2]))
     assert table["year"].tolist() == [2031, 2032, 2034, 2035]
     assert table["M"].tolist() == pytest.approx([-np.log(0.7) / 3] * 4, abs=0.003)
 
@@ -51,7 +51,7 @@ def test_only_the_year_in_conflict_is_left_out():
 def test_more_returns_than_were_caught_give_no_m():
     models, u = case("negative-M")  # 10% of the new tags come back
     with pytest.warns(DataWarning, match="a larger share of the new tags came back"):
-        assert mortality.yearly(models, u.assign(u=0.05)).empty
+        assert mortality.direct(models, u.assign(u=0.05)).empty
     with pytest.warns(DataWarning, match="more tags came back than were caught"):
         assert not mortality.joint(models, u.assign(u=0.05))
     # With every tag reported, the two are equal, and M stands.
@@ -71,7 +71,7 @@ def test_a_reporting_rate_does_not_rescue_them(name, rate):
 
 
 def test_the_papers_tags_have_no_m_if_they_do_not_mix():
-    models, u = survival.assess(Data().studies["winter"]), Data()["exploitation"]
+    models, u = survival.compare(Data().studies["winter"], method="paper"), Data()["exploitation"]
     assert models.mixing.survival["estimate"] + u["u"].min() > 1
     assert mortality.direct(models, u)["M_non_mixing"].isna().all()
     assert np.isnan(mortality.joint(models, u).M_non_mixing)
@@ -106,7 +106,10 @@ def test_another_animal_does_not_get_the_blue_crabs_weight():
     assert "lorenzen" not in set(mortality.by_size(life, blue_crab=False)["method"])
 
 
-def test_another_stocks_f_is_at_its_own_m():
-    rates = synthesis.Fishery(survey.Estimates(Data())).fishing()
-    assert set(synthesis.fishing_by_mortality(rates, assumed=[None, 0.3])["M"]) == {0.3}
-    assert synthesis.fishing_by_mortality(rates, assumed=[None, None]).empty
+def test_another_stocks_f_is_at_its_own_m(tmp_path):
+    header = "year,total_millions,juvenile_millions,adult_female_millions,adult_male_millions"
+    series = f"{header} / 2031,100,50,25,25 / 2032,120,60,30,30"
+    write(tmp_path, survey_series=series, landings="year,crabs / 2031,30000000 / 2032,30000000")
+    table = synthesis.fishing_by_mortality(Data(tmp_path, {"stock_mortality": 0.3}))
+    assert (set(table["M"]), set(table["source"])) == ({0.3}, {"yours"})
+    assert synthesis.fishing_by_mortality(Data(tmp_path)).empty

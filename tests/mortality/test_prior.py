@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bluecrab import DataWarning, InputError, figures, mortality, source_of
+from bluecrab import DataWarning, InputError, figures, mortality
 from bluecrab.tables import Data
 
 
@@ -81,4 +81,3 @@ def test_the_figure_peaks_at_the_lognormals_mode():
     figure = figures.mortality.priors(table, joint)
     M, height = figure.axes[0].lines[0].get_data()
     assert M[height.argmax()] == pytest.approx(5.40 / np.sqrt(24) * np.exp(-(0.31**2)), abs=0.01)
-    assert source_of(figure) == "published"

@@ -25,7 +25,7 @@ def simulate(
     study = follow(rng, released, S, f, first=(S, new * f), **more)
     seen = bias * u * np.exp(rng.normal(0, own, len(u)) + rng.normal(0, shared))
     table = pd.DataFrame({"year": study.years, "u": seen.clip(max=0.99), "se": own * seen})
-    return survival.assess(study), table
+    return survival.compare(study), table
 
 
 def direct(name, excuse="", about="too narrow", studies=400, **design):
@@ -33,8 +33,9 @@ def direct(name, excuse="", about="too narrow", studies=400, **design):
         comparison, u = simulate(rng, **design)
         place = rng.integers(len(u) - 1)
         truth = np.resize(design.get("M", M), len(u))[place]
-        for label, method in ((CHOSEN, None), (PAPER, "paper")):
-            table = mortality.direct(comparison, u, method=method).set_index("year")
+        paper = survival.compare(comparison.study, method="paper")
+        for label, models in ((CHOSEN, comparison), (PAPER, paper)):
+            table = mortality.direct(models, u).set_index("year")
             row = table.reindex(u["year"]).iloc[place]
             yield label, truth, row["M"], row["lower"], row["upper"]
 
@@ -47,7 +48,7 @@ def joint(name, excuse="", about="too narrow", studies=400, **design):
     def one(rng):
         comparison, u = simulate(rng, **design)
         truth = np.resize(design.get("M", M), len(u))[:-1].mean()
-        fit = mortality.joint(comparison, u, u_cv=design.get("shared", 0), use_se=True)
+        fit = mortality.joint(comparison, u, u_cv=design.get("shared", 0))
         yield JOINT, truth, fit.M, fit.lower, fit.upper
 
     return World("Joint M", name, trial(one, about), JOINT, studies, excuse)
