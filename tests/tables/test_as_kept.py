@@ -311,21 +311,21 @@ def test_what_excel_writes(edits, last, tmp_path, recwarn):
     assert not recwarn.list
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "mac_roman"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-16", "utf-32"])
 @pytest.mark.parametrize(
     "name", ["Peña", "José", "García", "Ramón", "Müller", "Émile", "Tom’s Cove", "2026–27"]
 )
-def test_a_code_page_is_guessed_and_the_guess_is_shown(name, encoding, tmp_path):
+def test_a_name_with_accents(name, encoding, tmp_path):
     (tmp_path / "lab_survival.csv").write_bytes(f"group,days,died\r{name},1,1\r".encode(encoding))
     assert Data(tmp_path)["lab_survival"]["group"].item() == name
-    assert f"which is a guess. Row 2 then has {name!r}" in notes(tmp_path)
 
 
-def test_a_stray_byte_leaves_the_rest_of_a_utf8_file_alone(tmp_path):
-    content = "group,days,died,remarks\nPeña,1,1,\nb,2,0,4".encode() + b"\xb0C\n"
+@pytest.mark.parametrize(("encoding", "stray"), [("mac_roman", b""), ("utf-8", b"\xb0C")])
+def test_another_code_page_or_a_stray_byte_changes_no_number(encoding, stray, tmp_path):
+    content = "group,days,died,remarks\nPeña,1,1,\nPeña,3,1,\nJosé,2,0,4".encode(encoding) + stray
     (tmp_path / "lab_survival.csv").write_bytes(content)
-    assert Data(tmp_path)["lab_survival"]["group"].tolist() == ["Peña", "b"]
-    assert "Row 3 then has '4°C'" in notes(tmp_path)
+    groups = Data(tmp_path)["lab_survival"].groupby("group", sort=False)
+    assert groups[["days", "died"]].sum().to_numpy().tolist() == [[4, 2], [2, 0]]
 
 
 def mark(folder, text):

@@ -208,7 +208,8 @@ def test_bad_tables(case, tmp_path, refusal):
         ("recoveries_x.inp", b"5 1;\n40;\n10 10;", "row 2: its 40 recoveries"),
         ("landings.xlsx", b"year,kg\n2030,5", "not an .xlsx workbook"),
         ("landings.xls", b"", "Save it as .xlsx"),
-        ("landings.csv", b"PK\x03\x04", "is a workbook, not text"),
+        ("landings.csv", b"PK\x03\x04\x14\0", "is not plain text"),
+        ("landings.csv", "year,kg\n2030,5".encode("utf-16-le"), "Save it as CSV UTF-8"),
     ],
 )
 def test_bad_files(name, content, message, tmp_path, refusal):

@@ -56,7 +56,7 @@ def read(folder, content, name="scrapes.csv"):
 
 DATES = ["%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%m/%d/%y", "%Y/%m/%d", "%Y%m%d", "%d-%b-%y"]
 DATES += ["%d %B %Y", "%B %d, %Y", "%Y-%m-%d 00:00:00", "%Y-%m-%dT09:30:00", "%m/%d/%Y 1:05 PM"]
-ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"]
 FORMS = {
     "tabs": text(separator="\t"),
     "semicolons": text(separator=";"),

@@ -114,7 +114,7 @@ def test_sheets_are_stacked_and_others_are_still_found_by_name(tmp_path):
     assert (data["exploitation"]["u"].tolist(), len(data["lab_survival"])) == ([0.3, 0.4], 1)
     assert (data.skipped(), data.doubts()) == (["exploitation.csv"], [])
     laid_out(tmp_path, layout.replace("south", "Suoth"))
-    assert "no sheet 'Suoth', which bluecrab.toml names" in problems(tmp_path)[0]
+    assert "no sheet 'Suoth'; the nearest is 'South'" in problems(tmp_path)[0]
 
 
 def test_one_file_holds_two_studies_with_their_own_year(tmp_path):

@@ -12,9 +12,10 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from bluecrab.errors import InputError
+from bluecrab.errors import InputError, nearest
 from bluecrab.numeric import Bools, Ints
 from bluecrab.tables._columns import Schema
+from bluecrab.text import listing
 
 LAYOUT = "bluecrab.toml"
 MAX_BYTES = 200_000_000
@@ -129,16 +130,37 @@ def text_of(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
+def code(text: str) -> str:
+    """A code without the decimals that a program gave it: ``1.0`` is ``1``."""
+    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text)
+
+
 def code_key(cell: Cell) -> str:
     """A cell as bluecrab.toml's codes are matched with it: in any case, and with 1.0 as 1."""
-    text = "na" if cell == R_MISSING else text_of(cell).casefold()
-    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text)
+    return "na" if cell == R_MISSING else code(text_of(cell).casefold())
 
 
 def squash(name: Cell) -> str:
     """A header, category or file name without its case, spaces and punctuation."""
     plain = unicodedata.normalize("NFKC", text_of(name)).casefold()
     return re.sub(r"[\W_]", "", plain.replace("+", "plus"))
+
+
+def require_known(kind: str, name: str, known: Collection[str], where: str = "") -> None:
+    """Raise an error, which starts with ``where``, unless ``name`` is among the ``known``."""
+    if name not in known:
+        others = known and f"; the nearest is {nearest(name, known)!r}, among {listing(known, 40)}"
+        raise InputError(f"{where}{': ' * bool(where)}there is no {kind} {name!r}{others or ''}")
+
+
+def pick(kind: str, name: str, known: Sequence[str], where: str) -> str:
+    """The file, sheet or column that a user means: by its exact ``name``, or else squashed."""
+    found = [x for x in known if x == name] or [x for x in known if squash(x) == squash(name)]
+    if len(found) > 1:
+        raise InputError(f"{where}: the {kind} {name} is there twice")
+    if not found:
+        require_known(kind, name, known, where)
+    return found[0]
 
 
 def checksum(file: Path) -> str:

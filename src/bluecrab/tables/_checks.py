@@ -125,12 +125,6 @@ def _recreational(tables: dict[str, Table]) -> None:
         areas.reject(donor.isna() & areas.frame["area"].isin(landed), "area", why)
 
 
-def row_for_each(crabs: pd.DataFrame) -> pd.DataFrame:
-    """The laboratory's table with a row for each crab, in place of its counts."""
-    rows = crabs.index.repeat(crabs["count"].fillna(1).astype(int))
-    return crabs.drop(columns="count").loc[rows].reset_index(drop=True)
-
-
 CHECKS: dict[str, Callable[[dict[str, Table]], None]] = {
     "survey": check_survey,
     "landings": _landings,

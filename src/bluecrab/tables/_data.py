@@ -14,7 +14,7 @@ from bluecrab.errors import InputError, leave_out
 from bluecrab.survival import Study
 from bluecrab.tables import _stocks as stocks
 from bluecrab.tables._between import BETWEEN
-from bluecrab.tables._cells import LAYOUT, File, checksum, legible, squash
+from bluecrab.tables._cells import LAYOUT, File, checksum, legible, require_known, squash
 from bluecrab.tables._confirmed import how_to_confirm
 from bluecrab.tables._folder import survey_folder
 from bluecrab.tables._groups import in_group
@@ -23,7 +23,7 @@ from bluecrab.tables._parameters import PARAMETERS, checked_parameters
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS
 from bluecrab.tables._sources import BUNDLED, Group, bundled_group, chief, users_group
 from bluecrab.tables._stocks import Pairing, Stock
-from bluecrab.tables._table import Report, require_known
+from bluecrab.tables._table import Report
 from bluecrab.text import listing
 
 _STUDY = "recoveries_"

@@ -5,24 +5,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from textwrap import wrap
 
+from bluecrab.dredge import GRAMS
 from bluecrab.errors import InputError
 from bluecrab.survival import year_in
 from bluecrab.tables import _values as values
-from bluecrab.tables._aliases import species_headers, usual_headers, usual_title
-from bluecrab.tables._cells import File, RawColumn, Rules, legible, squash
+from bluecrab.tables._cells import RawColumn, Rules, legible, squash
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._confirmed import toml_text
 from bluecrab.tables._data import Data
-from bluecrab.tables._folder import (
-    OTHER_WORKBOOKS,
-    TEXT,
-    entries,
-    is_copy,
-    is_results,
-    may_hold_data,
-)
+from bluecrab.tables._folder import OTHER_WORKBOOKS, TEXT, own_files
 from bluecrab.tables._grid import Grid, any_grids, is_remarks
 from bluecrab.tables._groups import lacking
+from bluecrab.tables._headers import suggests, usual_headers, usual_title
 from bluecrab.tables._mapping import renamed
 from bluecrab.tables._names import identify
 from bluecrab.tables._needs import lines_to_add, wanted
@@ -40,7 +34,6 @@ _TOP = """\
 draft = true  # delete this line when you have checked the guesses
 # name = "..."  # your stock's name, for the front page and the brief
 # chesapeake = false  # true if these are records of the whole Chesapeake Bay"""
-_WEIGHTS = ("pounds", "kg", "tonnes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +49,6 @@ class _Guess:
     @property
     def title(self) -> str:
         return self.grid.sheet.title or self.path.stem
-
-    @property
-    def source(self) -> str:
-        sheet = self.grid.sheet.title
-        return self.path.name + (f", sheet {sheet}" if sheet else "")
 
     @property
     def name(self) -> str:
@@ -85,7 +73,7 @@ def _comment(text: str) -> list[str]:
 def _amounts(headers: list[str]) -> dict[str, str]:
     """The column of landings: the total, or else the first that names a weight."""
     headers = sorted(headers, key=lambda header: "total" not in header.lower())
-    found = [(name, header) for header in headers for name in _WEIGHTS if own_unit(header, name)]
+    found = [(name, header) for header in headers for name in GRAMS if own_unit(header, name)]
     found += [("crabs", header) for header in usual_headers("crabs", headers)]
     return dict(found[:1])
 
@@ -96,11 +84,11 @@ def _guess_columns(grid: Grid, schema: Schema) -> dict[str, str]:
     free = [header for header in free if header not in exact.values()]
     columns = {}
     for name in (column.name for column in schema.columns):
-        amount = schema.name == "landings" and name in ("crabs", *_WEIGHTS)
+        amount = schema.name == "landings" and name in ("crabs", *GRAMS)
         found = [exact[name]] if name in exact else [] if amount else usual_headers(name, free)
         for header in found[:1]:
             columns[name], free = header, [other for other in free if other != header]
-    if schema.name == "landings" and not columns.keys() & {"crabs", *_WEIGHTS}:
+    if schema.name == "landings" and not columns.keys() & {"crabs", *GRAMS}:
         columns |= _amounts(free)
     return columns
 
@@ -133,38 +121,33 @@ def _unplaced(column: Column, raw: RawColumn) -> list[str]:
     return sorted(codes)
 
 
-def _words(column: Column, raw: RawColumn) -> list[str]:
-    return [text for text in _unplaced(column, raw) if not values.looks_numeric(text)]
-
-
-def _codes(guess: _Guess, grid: Grid) -> list[str]:
+def _codes(grid: Grid) -> list[str]:
     lines = []
     for column, raw in grid.declared():
-        if column.kind in ("choice", "flag") and (codes := _unplaced(column, raw)):
-            lines += _comment(f"TO DO: say what each code of {raw.header} is: {column.allowed}.")
-            legends = [x for c in guess.grid.columns for x in c.texts if x.startswith(raw.header)]
-            for legend in [text for text in legends if text != raw.header][:1]:
-                lines += _comment(f"The file says: {legend}")
-            pairs = ", ".join(f'{toml_text(code)} = "..."' for code in codes[:20])
-            lines.append(f"# codes.{column.name} = {{ {pairs} }}")
-        elif column.kind in values.NUMERIC and (words := _words(column, raw)):
-            lines += _comment(f"TO DO: {raw.header} has words among its numbers. To read as blank:")
-            pairs = ", ".join(f'{toml_text(word)} = ""' for word in words[:20])
-            lines.append(f"# codes.{column.name} = {{ {pairs} }}")
+        if column.kind in ("choice", "flag"):
+            codes, answer = _unplaced(column, raw), "..."
+            task = f"say what each code of {raw.header} is: {column.allowed}."
+        elif column.kind in values.NUMERIC:
+            codes, answer = [x for x in _unplaced(column, raw) if not values.looks_numeric(x)], ""
+            task = f"{raw.header} has words among its numbers. To read as blank:"
+        else:
+            continue
+        if codes:
+            pairs = ", ".join(f'{toml_text(code)} = "{answer}"' for code in codes[:20])
+            lines += [*_comment(f"TO DO: {task}"), f"# codes.{column.name} = {{ {pairs} }}"]
         elif column.name == "catch" and (blanks := raw.where(lambda text: not text).sum()):
             lines += _comment(f"TO DO: {raw.header} has {blanks:,} blanks. If they mean no catch:")
             lines.append('# codes.catch = { "" = 0 }')
     return lines
 
 
-def _species(guess: _Guess, grid: Grid) -> list[str]:
-    columns = {raw.header: raw for raw in grid.columns if len(raw.cells) > 1}
-    for header in species_headers(columns)[:1]:
-        names = [name for name in dict.fromkeys(columns[header].texts) if name]
+def _species(grid: Grid) -> list[str]:
+    for raw in (x for x in grid.columns if len(x.cells) > 1 and suggests("species", x.header)):
+        names = [name for name in dict.fromkeys(raw.texts) if name]
         ours = next((x for x in names if re.search("blue|sapidus", x, re.I)), "...")
-        key = "counted" if guess.schema.name == "tows" else "keep"
-        said = f"TO DO: {header} has several species ({listing(names)}). Say which one to count."
-        return [*_comment(said), f"# {key} = {{ {toml_text(header)} = {toml_text(ours)} }}"]
+        key = "counted" if grid.schema.name == "tows" else "keep"
+        said = f"TO DO: {raw.header} has several species ({listing(names)}). Say which to count."
+        return [*_comment(said), f"# {key} = {{ {toml_text(raw.header)} = {toml_text(ours)} }}"]
     return []
 
 
@@ -180,8 +163,7 @@ def _columns(guess: _Guess) -> list[str]:
     for column in guess.missing:
         lines += _comment(f"TO DO: name the column for {column.name}, or give one value for all.")
         lines += [f'# columns.{column.name} = "..."', f'# fixed.{column.name} = "..."']
-    counts = guess.columns.keys() & {"catch", "male_age0", "crabs", *_WEIGHTS}
-    if guess.schema.name == "landings" and not counts:
+    if guess.schema.name == "landings" and not guess.columns.keys() & {"crabs", *GRAMS}:
         lines += _comment("TO DO: name the amount, as crabs, pounds, kg or tonnes.")
         lines.append('# columns.pounds = "..."')
     return lines
@@ -190,10 +172,10 @@ def _columns(guess: _Guess) -> list[str]:
 def _section(guess: _Guess, sheets: list[str]) -> list[str]:
     grid = replace(guess.grid, schema=guess.schema, rules=Rules(columns=guess.columns))
     grid = without_strays(renamed(grid, Report()), Report())
-    mapping = [*_columns(guess), *_codes(guess, grid), *_species(guess, grid)]
+    mapping = [*_columns(guess), *_codes(grid), *_species(grid)]
     known = identify(guess.title) or identify(guess.path.stem)
     if known and known[0] == guess.schema.name and not mapping:
-        return _comment(f"{guess.source} is read as {guess.name}, and needs no mapping.")
+        return _comment(f"{guess.grid.name} is read as {guess.name}, and needs no mapping.")
     lines = [f"[tables.{_key(guess.name)}]{'' if known else '  # guess'}"]
     lines.append(f"file = {toml_text(guess.path.name)}")
     if guess.grid.sheet.title:
@@ -223,9 +205,8 @@ def _still_needed(guesses: list[_Guess]) -> list[str]:
             if need == ("strata",):
                 lines += _comment("Or, to take all tows as one stratum, in place of the file:")
                 lines.append('# fixed = { stratum = "All", area_km2 = ... }')
-    if "tows" in have and not (
-        "crabs" in have or have["tows"].columns.keys() & {"catch", "male_age0"}
-    ):
+    placed = have["tows"].columns.keys() if "tows" in have else {"catch"}
+    if "crabs" not in have and not placed & {"catch", "male_age0"}:
         lines += ["", *_comment("TO DO: the tows need columns.catch, or a table of crabs.")]
     return lines
 
@@ -233,21 +214,19 @@ def _still_needed(guesses: list[_Guess]) -> list[str]:
 def _look_through(folder: Path) -> tuple[list[_Guess], list[str]]:
     """A guess for each table in the folder, and a remark on whatever else it holds."""
     guesses, remarks = [], []
-    for path in entries(folder):
+    for path in own_files(folder):
         suffix = path.suffix.lower()
-        if path.is_dir() or not may_hold_data(path) or is_results(path) or is_copy(path):
-            continue
         if suffix in OTHER_WORKBOOKS:
             remarks.append(f"TO DO: {path.name} cannot be read. Save it as .xlsx or as CSV.")
         elif suffix == ".inp" and not identify(path.stem):
             remarks.append(f"TO DO: give {path.name} as the file of [tables.recoveries_study].")
         try:
-            grids = any_grids(File(path, ""), Report()) if suffix in (*TEXT, ".xlsx") else []
+            grids = any_grids(path) if suffix in (*TEXT, ".xlsx") else []
         except InputError as error:
             remarks.append(f"TO DO: {error}.")
             continue
         for grid in (grid for grid in grids if not is_remarks(grid.sheet.title)):
-            source = path.name + (f", sheet {grid.sheet.title}" if grid.sheet.title else "")
+            source = grid.name
             headers = listing((raw.header for raw in grid.columns if raw.header), 20)
             if grid.sheet.hidden:
                 remarks.append(f"{source} is hidden, and is left out of this draft.")
@@ -277,7 +256,7 @@ def draft_layout(folder: Path) -> str:
         stacked = years if best in years else [best]
         lines += ["", *_section(best, [guess.grid.sheet.title for guess in stacked])]
         remarks += [
-            f"TO DO: {guess.source} also looks like {name}, and is not used. Check which is right."
+            f"TO DO: {guess.grid.name} also looks like {name}, and is not used. Check which is right."
             for guess in rivals
             if guess not in stacked
         ]

@@ -3,23 +3,18 @@
 A doubt stops the run until it is confirmed. It names the place, the cause and the remedy.
 """
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from bluecrab.tables._aliases import species_headers, usual_headers
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
+from bluecrab.tables._headers import suggests, usual_headers
 from bluecrab.tables._names import section
 from bluecrab.tables._table import MATTERS, Table, shown
 from bluecrab.tables._values import NUMERIC
 from bluecrab.text import listing
 
 _FEWEST_ALIKE = 8  # different rows that must all be repeated before chance is ruled out
-_QUALITY = re.compile(
-    "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform"
-)
 _DEAD, _ALIVE = {"d", "dead"}, {"l", "a", "live", "alive"}
 _IF_LACKING = {  # what is assumed of an optional column that is absent
     "dead": "may mark dead crabs, which are now counted as alive",
@@ -28,6 +23,11 @@ _IF_LACKING = {  # what is assumed of an optional column that is absent
     "effort": "may give the effort of each pass, which is now taken to be equal",
     "release_area": "may mark tows outside the release area, which now count as inside",
     "se": "may be the standard error, and the value is now taken as known exactly",
+}
+_IF_MIXED = {  # what is assumed of a column that has several values, by the clue in its header
+    "species": "has several species, which are now read as one",
+    "quality": "may mark rows to leave out, and all are now read",
+    "unit": "has several units, which are now read as one",
 }
 
 
@@ -43,17 +43,14 @@ def _meaning(table: Table, header: str) -> tuple[str, str] | None:
             by_codes = distinct & _DEAD and distinct & _ALIVE and len(distinct) <= 3
             fits = bool(by_codes or (fits and len(distinct) > 1))
         elif column.name == "season":
-            years = cells.groupby(table.frame["year"]).nunique() if "year" in table.frame else None
-            fits = fits and "date" not in table.frame and years is not None and years.max() > 1
-        if fits and not (column.name == "season" and table.schema.name != "tows"):
+            undated = table.schema.name == "tows" and "date" not in table.frame
+            fits = fits and undated and cells.groupby(table.frame["year"]).nunique().max() > 1
+        if fits:
             return _IF_LACKING[column.name], f'columns.{column.name} = "{header}"'
-    if len(distinct) > 1 and species_headers([header]):
-        key = "counted" if table.schema.name == "tows" else "keep"
-        return "has several species, which are now read as one", f'{key}."{header}" = "..."'
-    if len(distinct) > 1 and _QUALITY.search(squash(header)):
-        return "may mark rows to leave out, and all are now read", f'keep."{header}" = "..."'
-    if len(distinct) > 1 and re.search("^units?$|^uom$", squash(header)):
-        return "has several units, which are now read as one", f'keep."{header}" = "..."'
+    for clue, why in _IF_MIXED.items():
+        if len(distinct) > 1 and suggests(clue, header):
+            key = "counted" if (clue, table.schema.name) == ("species", "tows") else "keep"
+            return why, f'{key}."{header}" = "..."'
     return None
 
 
@@ -62,7 +59,7 @@ def _unused_columns(table: Table) -> None:
     settled = set(map(squash, [*rules.keep, *rules.counted, *rules.unused]))
     headers = [header for header in table.others.columns if squash(header) not in settled]
     for header in headers:
-        repeats_choice = rules.counted and species_headers([header])
+        repeats_choice = rules.counted and suggests("species", header)
         if not repeats_choice and (found := _meaning(table, header)):
             held = listing(map(shown, table.others[header].unique()), 6)
             table.doubt(

@@ -90,7 +90,7 @@ def _files_in(path: Path, layout: Layout, report: Report, unopened: list[str]) -
         return []
     if mapped and suffix != ".xlsx":
         return []
-    if is_results(path) and not mapped:
+    if _is_results(path) and not mapped:
         report.skip(path.name, "is taken for a run's results, and is not used. Rename it if not")
         return []
     if suffix == ".xlsx":
@@ -118,11 +118,11 @@ def _files_in(path: Path, layout: Layout, report: Report, unopened: list[str]) -
     return []
 
 
-def is_results(path: Path) -> bool:
+def _is_results(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx" and path.stem.lower().startswith("results")
 
 
-def is_copy(path: Path) -> bool:
+def _is_copy(path: Path) -> bool:
     """Whether a file is a bundled one, as ``init`` copies it."""
     original = PUBLISHED / path.name
     return original.is_file() and filecmp.cmp(original, path, shallow=False)
@@ -134,7 +134,7 @@ def _rank(file: File) -> int:
         return -1
     if identify(file.path.stem) != (file.table, file.study):
         return 1
-    return 2 if is_copy(file.path) else 0
+    return 2 if _is_copy(file.path) else 0
 
 
 def _one_of(twins: list[File], report: Report) -> File:
@@ -155,7 +155,7 @@ def _declares(path: Path) -> bool:
     return path.name.lower() in (DECLARATION, f"{DECLARATION}.txt")
 
 
-def entries(folder: Path) -> list[Path]:
+def _entries(folder: Path) -> list[Path]:
     """What a folder holds, less what systems and editors leave there."""
     try:
         paths = sorted(folder.iterdir())
@@ -165,8 +165,14 @@ def entries(folder: Path) -> list[Path]:
     return [p for p in paths if not (p.name.startswith(hidden) or p.name.lower() in _LITTER)]
 
 
-def may_hold_data(path: Path) -> bool:
+def _may_hold_data(path: Path) -> bool:
     return not (is_layout(path) or _declares(path) or squash(path.stem) == "readme")
+
+
+def own_files(folder: Path) -> list[Path]:
+    """The files that may be a user's own tables."""
+    paths = filter(_may_hold_data, _entries(folder))
+    return [path for path in paths if not (path.is_dir() or _is_results(path) or _is_copy(path))]
 
 
 def _layout_of(paths: list[Path], report: Report) -> Layout:
@@ -196,7 +202,7 @@ def _paired(files: list[File], report: Report) -> list[File]:
 
 def _doubt_misnamed(files: list[File], report: Report) -> None:
     """A file that is nearly named for a table that the folder lacks was probably meant as it."""
-    have = {file.table for file in files if not is_copy(file.path)}
+    have = {file.table for file in files if not _is_copy(file.path)}
     for name in report.skipped:
         file, _, sheet = name.partition(", sheet ")
         stem = sheet or Path(file).stem
@@ -212,12 +218,12 @@ def survey_folder(folder: Path, report: Report, draft: str = "") -> tuple[list[F
 
     A ``draft`` is read in place of any bluecrab.toml.
     """
-    paths, unopened = entries(folder), list[str]()
+    paths, unopened = _entries(folder), list[str]()
     layout = read_layout(folder / LAYOUT, report, draft) if draft else _layout_of(paths, report)
     if report.problems:  # without the layout, every file would seem to be wrong
         return [], layout
     found = {(file.table, file.study): [file] for file in layout.files}
-    for path in filter(may_hold_data, paths):
+    for path in filter(_may_hold_data, paths):
         if squash(path.name) not in map(squash, layout.unused):
             for file in _files_in(path, layout, report, unopened):
                 found.setdefault((file.table, file.study), []).append(file)
@@ -230,7 +236,7 @@ def survey_folder(folder: Path, report: Report, draft: str = "") -> tuple[list[F
             report.problems.append(
                 f"{LAYOUT}, tables.{name}: no file has that name. Add file = ..."
             )
-    if unopened and all(is_copy(file.path) for file in files.values()):
+    if unopened and all(_is_copy(file.path) for file in files.values()):
         why = "Nothing else of yours would be read, so the results would be the bundled data's"
         report.problems += [f"{error}. {why}" for error in unopened]
     elif report.skipped and not (files or report.problems):

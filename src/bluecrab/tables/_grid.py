@@ -4,11 +4,12 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
+from pathlib import Path
 from typing import Self, TypeAlias
 
 import numpy as np
 
-from bluecrab.errors import InputError, nearest
+from bluecrab.errors import InputError
 from bluecrab.numeric import Bools, Ints
 from bluecrab.survival import year_in
 from bluecrab.tables._cells import (
@@ -19,6 +20,7 @@ from bluecrab.tables._cells import (
     RawColumn,
     Rules,
     Sheet,
+    pick,
     squash,
     text_of,
 )
@@ -124,21 +126,14 @@ def _candidate(sheet: Sheet, schemas: Sequence[Schema], rules: Rules) -> _Candid
     return _Candidate(score, sheet, schemas[-which], expected[-which], top, -number, error)
 
 
-def _sheets(file: File, report: Report) -> list[Sheet]:
-    if file.path.suffix.lower() != ".xlsx":
-        return text_sheets(file.path, report)
-    sheets = {sheet.title: sheet for sheet in workbook_sheets(file.path)}
-    loosely = {squash(title): sheet for title, sheet in sheets.items()}
-    for title in (title for title in file.sheets if squash(title) not in loosely):
-        raise InputError(
-            f"{file.path.name} has no sheet {title!r}, which {LAYOUT} names for {file.title}; "
-            f"the nearest is {nearest(title, sheets)!r}. Its sheets are {listing(sheets, 30)}"
-        )
-    return [sheets.get(title) or loosely[squash(title)] for title in file.sheets or sheets]
-
-
-def _candidates(file: File, schemas: Sequence[Schema], report: Report) -> list[_Candidate]:
-    return [_candidate(sheet, schemas, file.rules) for sheet in _sheets(file, report)]
+def _candidates(file: File, schemas: Sequence[Schema]) -> list[_Candidate]:
+    if file.path.suffix.lower() == ".xlsx":
+        book = {sheet.title: sheet for sheet in workbook_sheets(file.path)}
+        where = f"{LAYOUT} (tables.{file.title}) and {file.path.name}"
+        sheets = [book[pick("sheet", title, list(book), where)] for title in file.sheets or book]
+    else:
+        sheets = text_sheets(file.path)
+    return [_candidate(sheet, schemas, file.rules) for sheet in sheets]
 
 
 def _likeliest(candidates: list[_Candidate]) -> _Candidate:
@@ -148,7 +143,7 @@ def _likeliest(candidates: list[_Candidate]) -> _Candidate:
 
 def has_header(file: File, schemas: Sequence[Schema]) -> bool:
     """Whether a sheet has every column that the table needs."""
-    return any(c.whole for c in _candidates(file, schemas, Report()))
+    return any(c.whole for c in _candidates(file, schemas))
 
 
 def _choose_sheets(file: File, candidates: list[_Candidate], report: Report) -> list[_Candidate]:
@@ -220,7 +215,7 @@ def read_grids(file: File, schemas: Sequence[Schema], report: Report) -> list[Gr
     if rules.fix_all(schemas[0]):
         empty, one_row = Sheet(iter(())), np.ones(1, int)
         return [Grid(f"{LAYOUT}, {file.title}", empty, schemas[0], rules, 1, one_row, [])]
-    candidates = _candidates(file, schemas, report)
+    candidates = _candidates(file, schemas)
     best = _likeliest(candidates)
     if not (best.score or (rules.columns and len(best.headers) > 1)):
         _refuse_headers(file, best)
@@ -235,11 +230,12 @@ def read_grids(file: File, schemas: Sequence[Schema], report: Report) -> list[Gr
     return [_grid(name, found, rules, report) for name, found in zip(names, chosen, strict=True)]
 
 
-def any_grids(file: File, report: Report) -> list[Grid]:
+def any_grids(path: Path) -> list[Grid]:
     """The cells of each sheet of a file that has any, whichever table it may be."""
-    found = _candidates(file, [Schema("", "", ())], report)
+    found = _candidates(File(path, ""), [Schema("", "", ())])
     found = [_likeliest(found)] if found and found[0].sheet.separator else found
-    return [_grid(file.name, c, file.rules, report) for c in found if any(c.headers)]
+    named = {c: ", sheet ".join(filter(None, [path.name, c.sheet.title])) for c in found}
+    return [_grid(name, c, Rules(), Report()) for c, name in named.items() if any(c.headers)]
 
 
 def _gather(found: _Candidate, width: int) -> tuple[list[RawColumn], dict[int, Cell]]:

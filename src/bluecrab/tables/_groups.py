@@ -7,13 +7,12 @@ import pandas as pd
 from bluecrab.errors import InputError, refuse
 from bluecrab.survival import Study
 from bluecrab.tables._cells import LAYOUT, File, squash
-from bluecrab.tables._checks import CHECKS, row_for_each
+from bluecrab.tables._checks import CHECKS
 from bluecrab.tables._columns import Schema
 from bluecrab.tables._reader import read_table
 from bluecrab.tables._review import review_group
 from bluecrab.tables._schema import DNR_TOWS, GROUP_OF, GROUPS, SCHEMAS
 from bluecrab.tables._studies import period_label, read_studies
-from bluecrab.tables._survey import with_stations
 from bluecrab.tables._table import Report, Table
 from bluecrab.text import listing
 
@@ -77,11 +76,12 @@ def _match_periods(covariates: Table, studies: dict[str, Study]) -> None:
 
 def _finished(table: Table) -> pd.DataFrame:
     frame = table.clean()
-    if table.schema.name == "tows" and "station" not in frame:
-        return with_stations(frame)
-    return (
-        row_for_each(frame) if table.schema.name == "lab_survival" and "count" in frame else frame
-    )
+    if table.schema.name == "tows" and "station" not in frame:  # each is a station of its own
+        return frame.assign(station=(frame.index + 1).astype(str))
+    if table.schema.name == "lab_survival" and "count" in frame:  # a row for each crab
+        rows = frame.index.repeat(frame.pop("count").fillna(1).astype(int))
+        return frame.loc[rows].reset_index(drop=True)
+    return frame
 
 
 def read_group(

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
-from bluecrab.errors import InputError, nearest
-from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, squash
+from bluecrab.errors import InputError
+from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, pick, require_known
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._confirmed import by_year
 from bluecrab.tables._names import identify, nearest_table
@@ -50,13 +50,7 @@ def _known(where: str, names: Collection[str], known: Collection[str], what: str
     for name in names:
         if name == "confirmed" and name not in known:
             raise _fault(where, "move the line confirmed = [...] to the top, above any [section]")
-        if name not in known:
-            close = nearest(name, known)
-            raise _fault(
-                where,
-                f"there is no {what} {name!r}; the nearest is {close!r}. "
-                f"The {what}s are {', '.join(known)}",
-            )
+        require_known(what, name, known, f"{LAYOUT}, {where}")
 
 
 def _typed(where: str, value: Any, kind: type) -> Any:
@@ -148,12 +142,8 @@ def _find(where: str, folder: Path, name: str) -> Path:
     for part in re.split(r"[\\/]", name.removeprefix("./")):
         if part in ("", "..") or ":" in part[1:2]:
             raise _fault(where, f"{name!r} must be a file in the data folder, or in one below it")
-        inside = {entry.name: entry for entry in path.iterdir()} if path.is_dir() else {}
-        alike = [entry for key, entry in inside.items() if squash(key) == squash(part)]
-        if part not in inside and len(alike) != 1:
-            hint = f"; the nearest is {nearest(part, inside)!r}" if inside else ""
-            raise _fault(where, f"the data folder has no file {name!r}{hint}")
-        path = inside.get(part) or alike[0]
+        inside = sorted(entry.name for entry in path.iterdir()) if path.is_dir() else []
+        path /= pick("file", part, inside, f"{LAYOUT}, {where}")
     if not path.is_file():
         raise _fault(where, f"{name!r} is not a file")
     return path
@@ -201,7 +191,7 @@ def read_layout(path: Path, report: Report, draft: str = "") -> Layout:
     """The layout in this file, or in a ``draft`` of it. Its faults go to ``report``."""
     layout = Layout(path)
     with report.collecting():
-        given = _parsed(draft or read_text(path, report))
+        given = _parsed(draft or read_text(path))
         _known("at the top", given, _KEYS, "key")
         layout.name = " ".join(_typed("name", given.get("name", ""), str).split()) or None
         if len(layout.name or "") > _MAX_NAME or not (layout.name or "").isprintable():

@@ -8,9 +8,9 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from bluecrab.errors import InputError, nearest
+from bluecrab.errors import InputError
 from bluecrab.numeric import Bools
-from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key, squash, text_of
+from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key, pick, squash, text_of
 from bluecrab.tables._grid import Grid
 from bluecrab.tables._table import MATTERS, Report, shown
 from bluecrab.text import listing
@@ -18,18 +18,10 @@ from bluecrab.text import listing
 
 def _column(grid: Grid, header: str, key: str) -> RawColumn:
     """The user's column that a key of the layout names."""
-    exact = [raw for raw in grid.columns if raw.header == text_of(header)]
-    found = exact or [raw for raw in grid.columns if squash(raw.header) == squash(header)]
-    where = f"{grid.name}, row {grid.header_row}"
-    if len(found) > 1:
-        raise InputError(f"{where}: the column {header} is there twice")
-    if not found:
-        headers = [raw.header for raw in grid.columns if raw.header]
-        raise InputError(
-            f"{where}: there is no column {header!r}, which {LAYOUT} names under {key}; the "
-            f"nearest is {nearest(header, headers)!r}. The headers are {listing(headers, 40)}"
-        )
-    return found[0]
+    columns = [raw for raw in grid.columns if raw.header]
+    headers = [raw.header for raw in columns]
+    where = f"{LAYOUT} ({key}) and {grid.name}, row {grid.header_row}"
+    return columns[headers.index(pick("column", text_of(header), headers, where))]
 
 
 def renamed(grid: Grid, report: Report) -> Grid:

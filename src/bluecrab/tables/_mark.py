@@ -212,7 +212,7 @@ def _histories(
 
 def read_inp(path: Path, report: Report) -> dict[str, Counts]:
     """Each group's counts, by its ``glabel`` or else its number."""
-    text = re.sub(r"\r\n?", "\n", read_text(path, report))
+    text = re.sub(r"\r\n?", "\n", read_text(path).rstrip("\x1a"))
     statements = _statements(path.name, text)
     if statements and ";" not in text:
         raise InputError(f"{statements[0].where}: every row must end with a semicolon")

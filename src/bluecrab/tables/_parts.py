@@ -4,20 +4,12 @@ import re
 
 import pandas as pd
 
-from bluecrab.tables._cells import squash
+from bluecrab.tables._headers import suggests
 from bluecrab.tables._strays import TOTAL
 from bluecrab.tables._table import Table, fold
 from bluecrab.tables._values import looks_numeric
 from bluecrab.text import listing
 
-# Headers under which even numbers name a part, and those under which words name a version.
-_PARTS = re.compile(
-    "month|week|day|quarter|period|area|zone|region|district|county|state|port|gear|code|fleet"
-    "|sex|size|length|width|categ|class|grade|stage"
-)
-_VERSIONS = re.compile(
-    "status|version|edition|source|revis|prelim|note|remark|comment|updat|enter|confiden|unit|value|dollar"
-)
 _DRAFTS = re.compile("prelim|provisional|final|revised|corrected|original", re.I)
 _WHOLE = re.compile(r"all( .*)?|(bay|state|coast)-?wide|combined|annual|overall", re.I)
 _LARGE_PART = 0.05  # of a year's landings
@@ -27,12 +19,12 @@ def _telling(table: Table, record: pd.Series) -> list[str]:
     """The unused columns that name a part, and that differ within some record."""
     found = []
     for header, cells in table.others.items():
-        name, texts = squash(str(header)), cells.unique()
+        name, texts = str(header), cells.unique()
         words = any(text and not looks_numeric(text) for text in texts)
-        versions = _VERSIONS.search(name) or any(map(_DRAFTS.match, texts))
-        names_part = (words or _PARTS.search(name)) and not versions
+        versions = suggests("version", name) or any(map(_DRAFTS.match, texts))
+        names_part = (words or suggests("part", name)) and not versions
         if names_part and (cells.groupby(record).nunique() > 1).any():
-            found.append(str(header))
+            found.append(name)
     return found
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from bluecrab.bundle import PUBLISHED
-from bluecrab.tables._table import require_known
+from bluecrab.tables._cells import require_known
 
 
 def printed(name: str) -> pd.DataFrame:

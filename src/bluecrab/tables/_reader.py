@@ -10,7 +10,7 @@ import pandas as pd
 
 from bluecrab.errors import InputError
 from bluecrab.tables import _values as values
-from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code_key, squash, text_of
+from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code, code_key, squash, text_of
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
 from bluecrab.tables._mapping import renamed, selected
@@ -114,9 +114,9 @@ def _settle(
     """What the cells of these columns prove, if anything. They must not disagree."""
     found: dict[T, str] = {}
     for _, raw in columns:
-        for code, cell in enumerate(raw.cells):
+        for place, cell in enumerate(raw.cells):
             if (answer := evidence(cell)) is not None and answer not in found:
-                row = grid.rows[np.argmax(raw.codes == code)]
+                row = grid.rows[np.argmax(raw.codes == place)]
                 found[answer] = f"row {row}, column {raw.header}: {shown(cell)}"
     if len(found) > 1:
         raise InputError(f"{grid.name}, {', and '.join(found.values())}, {clash}")
@@ -140,27 +140,17 @@ def _style(grid: Grid, matched: Matched, report: Report) -> values.Style:
     return values.Style(decimal, month_first, grid.sheet.epoch)
 
 
-def _name_stray_rows(table: Table, matched: Matched) -> None:
-    """Refuse, once and as what it may be, a row that could not safely be skipped."""
-    rows = table.frame.index
-
-    def report(place: int, column: Column, raw: RawColumn, why: str) -> None:
-        table.fail([rows[place]], column.name, f"{shown(raw.cells[raw.codes[place]])} {why}")
-        table.bad.update((rows[place], other.name) for other, _ in matched)
-
+def _refuse_totals(table: Table, matched: Matched) -> None:
+    """Refuse, once, a row that says that it is a total and could not safely be skipped."""
+    why = (
+        "seems to mark a row of totals, but it is not the sum of the others. Delete the row, "
+        f"or if it is a record, say what the word stands for under codes in {LAYOUT}"
+    )
     for column, raw in matched:
-        why = (
-            "seems to mark a row of totals, but it is not the sum of the others. Delete the row, "
-            f"or if it is a record, say what the word stands for under codes in {LAYOUT}"
-        )
         for place in np.flatnonzero(says_total(raw, table.rules))[:MOST_LISTED].tolist():
-            report(place, column, raw, why)
-    column, raw = next(pair for pair in matched if not pair[0].optional)
-    if len(rows) > 1 and column.name not in table.rules.codes:
-        for place, kind in ((0, "units"), (-1, "totals")):
-            if values.is_blank(raw.cells[raw.codes[place]], column):
-                why = f"must be filled in. If this is a row of {kind}, delete it"
-                report(place, column, raw, why)
+            row = table.frame.index[place]
+            table.fail([row], column.name, f"{shown(raw.cells[raw.codes[place]])} {why}")
+            table.bad.update((row, other.name) for other, _ in matched)
 
 
 def _value(cell: Cell, column: Column, style: values.Style, table: Table) -> object:
@@ -227,15 +217,15 @@ def _refuse_rounded(table: Table, name: str) -> None:
 def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) -> None:
     parsed: list[object] = [None] * len(raw.cells)
     reasons: dict[int, str] = {}
-    for code, cell in enumerate(raw.cells):
+    for place, cell in enumerate(raw.cells):
         try:
             value = _value(cell, column, style, table)
-            parsed[code] = values.code(value) if isinstance(value, str) else value
+            parsed[place] = code(value) if isinstance(value, str) else value
         except values.BadCell as error:
             coded = str(error).startswith("is not") and column.kind != "date"
             coded &= column.kind not in values.NUMERIC or not re.search(r"\d", text_of(cell))
             hint = f". If it is a code of yours, give it under codes in {LAYOUT}" if coded else ""
-            reasons[code] = f"{shown(cell)} {error}{hint}"
+            reasons[place] = f"{shown(cell)} {error}{hint}"
     kinds = {"label": "str", "choice": "str", "date": "datetime64[s]"}
     distinct = pd.Series(parsed, dtype=kinds.get(column.kind, "float64"))
     table.frame[column.name] = distinct.array.take(raw.codes)
@@ -294,7 +284,7 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     others = pd.DataFrame(texts, grid.rows, dtype=object)
     frame = pd.DataFrame(index=grid.rows)
     table = Table(title, grid.name, frame, headers, report, grid.schema, grid.rules, others)
-    _name_stray_rows(table, matched)
+    _refuse_totals(table, matched)
     for column, raw in matched:
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
@@ -304,7 +294,7 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
 
 
 def _stack(file: File, grids: list[Grid], report: Report) -> Table:
-    if len({grid.schema is grids[0].schema for grid in grids}) > 1:
+    if any(grid.schema is not grids[0].schema for grid in grids):
         raise InputError(f"{file.name} has sheets in two layouts. Give them the same headers")
     table = Table(file.title, file.name, pd.DataFrame(), {}, report, grids[0].schema, file.rules)
     table.sheets, frames, others = [grid.sheet.title for grid in grids], [], []

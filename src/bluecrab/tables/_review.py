@@ -5,17 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from bluecrab.dredge import (
-    CLASSES,
-    COORDINATES,
-    crabs_landed,
-    strata_by_year,
-    swept_area,
-    tow_key,
-)
-from bluecrab.tables._aliases import usual_headers
+from bluecrab.dredge import CLASSES, COORDINATES, crabs_landed, strata_by_year, swept_area, tow_key
 from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._doubts import far_from_rest, review
+from bluecrab.tables._headers import usual_headers
 from bluecrab.tables._schema import LIFE_HISTORY
 from bluecrab.tables._table import Table
 from bluecrab.tables._values import roughly

@@ -11,14 +11,14 @@ import pandas as pd
 from bluecrab.errors import InputError
 from bluecrab.numeric import Floats, Ints, floats
 from bluecrab.survival import Study, year_in
-from bluecrab.tables._cells import LAYOUT, File, squash
+from bluecrab.tables._cells import LAYOUT, File, code, squash
 from bluecrab.tables._columns import Schema
 from bluecrab.tables._doubts import review
 from bluecrab.tables._mark import limit_periods, read_inp
 from bluecrab.tables._reader import read_table
 from bluecrab.tables._schema import SCHEMAS
 from bluecrab.tables._table import Report, Table
-from bluecrab.tables._values import MONTHS, code
+from bluecrab.tables._values import MONTHS
 
 _DAYS_PER_MONTH = 365.25 / 12
 

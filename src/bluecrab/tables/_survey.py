@@ -240,8 +240,3 @@ def check_survey(tables: dict[str, Table]) -> None:
         _check_tows(tables["tows"], tables)
     if "depletion" in tables:
         _check_depletion(tables["depletion"])
-
-
-def with_stations(tows: pd.DataFrame) -> pd.DataFrame:
-    """Tows that name no stations, with each as a station of its own."""
-    return tows.assign(station=pd.Series(range(1, len(tows) + 1)).astype(str))

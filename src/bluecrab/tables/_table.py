@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -75,11 +75,6 @@ class Report:
 
     def refuse(self) -> None:
         refuse(self.problems)
-
-
-def require_known(kind: str, name: str, known: Collection[str]) -> None:
-    if name not in known:
-        raise InputError(f"no {kind} is named {name!r}; the nearest is {nearest(name, known)!r}")
 
 
 def shown(value: object) -> str:

@@ -71,11 +71,6 @@ def error_in(cell: Cell) -> str:
     return ""
 
 
-def code(text: str) -> str:
-    """A code without the decimals that a program gave it: ``1.0`` is ``1``."""
-    return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
-
-
 def _digits(cell: str) -> str:
     return text_of(cell).replace("−", "-").removesuffix("%").strip()
 

@@ -1,6 +1,7 @@
 """An Excel workbook as sheets of cells."""
 
 import io
+import posixpath
 import re
 import warnings
 import zipfile
@@ -11,6 +12,7 @@ from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from bluecrab.errors import InputError
 from bluecrab.tables._cells import MAX_COLUMNS, UNSAVED, Cell, Sheet, within_limit
@@ -48,17 +50,35 @@ def _parsing(path: Path) -> Iterator[None]:
 
 
 @lru_cache(maxsize=1)  # one workbook may hold every table
-def _load(path: Path, content: bytes) -> Any:
+def _load(path: Path, content: bytes) -> tuple[Any, dict[str, dict[str, Any]]]:
+    """The workbook, and the looks of each sheet by its title."""
     import openpyxl  # slow to import, and most folders have no workbook
 
-    _looks.cache_clear()  # it holds the last workbook's sheets
     mended = io.BytesIO()
     with _parsing(path):
         with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(mended, "w") as new:
             within_limit(path, sum(member.file_size for member in old.infolist()))
             for name in old.namelist():
                 new.writestr(name, _mended(old.read(name)))
-        return openpyxl.load_workbook(mended, read_only=True, data_only=True)
+            looks = {title: _looks(xml) for title, xml in _sheet_parts(new)}
+        return openpyxl.load_workbook(mended, read_only=True, data_only=True), looks
+
+
+def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:
+    """Each sheet's title and XML, by the links between the workbook's parts (ECMA-376, part 2)."""
+
+    def links(part: str) -> list[tuple[dict[str, str], str]]:
+        folder, name = posixpath.split(part)
+        root = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        paths = (posixpath.normpath(posixpath.join(folder, x.attrib["Target"])) for x in root)
+        return [(x.attrib, path.lstrip("/")) for x, path in zip(root, paths, strict=True)]
+
+    book = next(path for link, path in links("") if link["Type"].endswith("/officeDocument"))
+    parts = {link["Id"]: path for link, path in links(book) if path in archive.namelist()}
+    for sheet in ElementTree.fromstring(archive.read(book)).iterfind("{*}sheets/{*}sheet"):
+        for key, value in sheet.items():
+            if key.endswith("}id") and value in parts:
+                yield sheet.attrib["name"], archive.read(parts[value])
 
 
 def _cell(cell: Any) -> Cell:
@@ -91,13 +111,10 @@ def _attribute(tag: bytes, name: bytes) -> str:
     return found[1].decode() if found else ""
 
 
-@lru_cache(maxsize=100)
-def _looks(sheet: Any) -> dict[str, Any]:
+def _looks(xml: bytes) -> dict[str, Any]:
     """What is hidden or merged, which openpyxl leaves out when it only reads."""
     from openpyxl.utils import range_boundaries
 
-    with sheet._get_source() as source:
-        xml = source.read()
     hidden = rb"<(?:\w+:)?%b(?=\s)[^<>]*?\s(?:hidden=.(?:1|true)|(?:ht|width)=.0[\"'])[^<>]*>"
     rows = [_attribute(tag, b"r") for tag in re.findall(hidden % b"row", xml)]
     spans = [
@@ -106,7 +123,6 @@ def _looks(sheet: Any) -> dict[str, Any]:
     ]
     merged = re.findall(rb"<(?:\w+:)?mergeCell\s+ref=.([A-Z]+\d+:[A-Z]+\d+)", xml)
     return {
-        "hidden": sheet.sheet_state != "visible",
         "hidden_rows": {int(row) for row in rows if row},
         "hidden_columns": {column for span in spans for column in span},
         "merged": [range_boundaries(cells.decode()) for cells in merged],
@@ -115,9 +131,9 @@ def _looks(sheet: Any) -> dict[str, Any]:
 
 def workbook_sheets(path: Path) -> list[Sheet]:
     within_limit(path, path.stat().st_size)
-    book = _load(path, path.read_bytes())
-    with _parsing(path):
-        return [
-            Sheet(_rows(path, sheet), sheet.title, epoch=book.epoch.date(), **_looks(sheet))
-            for sheet in book.worksheets
-        ]
+    book, looks = _load(path, path.read_bytes())
+    epoch = book.epoch.date()
+    return [
+        Sheet(_rows(path, x), x.title, "", epoch, x.sheet_state != "visible", **looks[x.title])
+        for x in book.worksheets
+    ]

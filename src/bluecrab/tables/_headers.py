@@ -1,4 +1,4 @@
-"""What agencies usually call the book's columns. These only suggest: none is applied unasked."""
+"""What agencies usually call their columns and tables, for drafts and for doubts."""
 
 import re
 from collections.abc import Iterable
@@ -60,6 +60,16 @@ _ALIASES = {
     "died": "status event dead death fate",
     "sector": "(fisher|fishery|harvester)(type)?",
 }
+# What a column that the book does not read may hold, by a pattern found in its squashed header.
+_CLUES = {
+    "species": "species|^spp?(code|name)?$|svspp|taxon|^common(name)?$|scientific|sciname|nmfsname",
+    "quality": "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform",
+    "unit": "^units?$|^uom$",
+    "part": "month|week|day|quarter|period|area|zone|region|district|county|state|port|gear|code"
+    "|fleet|sex|size|length|width|categ|class|grade|stage",
+    "version": "status|version|edition|source|revis|prelim|note|remark|comment|updat|enter"
+    "|confiden|unit|value|dollar",
+}
 _TITLES = {
     "tows": "tow stations station hauls haul sets effort",
     "crabs": "bio biological lengths widths specimens measurements",
@@ -89,9 +99,9 @@ def usual_headers(name: str, headers: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def species_headers(headers: Iterable[str]) -> list[str]:
-    pattern = "species|^spp?(code|name)?$|svspp|taxon|^common(name)?$|scientific|sciname|nmfsname"
-    return [header for header in headers if re.search(pattern, squash(header))]
+def suggests(clue: str, header: str) -> bool:
+    """Whether a header is usually that of a species, a quality, a unit, a part or a version."""
+    return bool(re.search(_CLUES[clue], squash(header)))
 
 
 def usual_title(table: str, word: str) -> bool:
