@@ -6,7 +6,7 @@ import pytest
 from support import write
 
 from bluecrab import cli
-from bluecrab.runner import book
+from bluecrab.runner import run
 
 TOWS = "year,stratum,station,vessel,area_m2,catch / 2030,a,1,V,100,3 / "
 SURVEY = {
@@ -184,7 +184,7 @@ CASES = {
 @pytest.fixture
 def refusal(tmp_path, capsys, monkeypatch):
     def build(*options):
-        monkeypatch.setattr(book, "execute", lambda *a: pytest.fail("a notebook was started"))
+        monkeypatch.setattr(run, "execute", lambda *a: pytest.fail("a notebook was started"))
         out = tmp_path / "out"
         assert cli.main(["build", "--data", str(tmp_path), "--out", str(out), *options]) == 2
         assert not out.exists()

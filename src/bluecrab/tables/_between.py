@@ -94,8 +94,7 @@ def _landings_and_series(data: "Data", report: Report) -> None:
 
 
 def _landings_and_tows(data: "Data", report: Report) -> None:
-    counted = any(data.get(q) is not None for q in ("catchability", "depletion"))
-    if counted and data.get("tows") is not None and data.source("tows") == "yours":
+    if data._tows_give_numbers and data.source("tows") == "yours":
         _unit_of_landings(data, report, "tows", "The strata's areas are in km²")
 
 

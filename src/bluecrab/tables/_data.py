@@ -31,7 +31,7 @@ _SURVEYS = ("tows", "survey_series")
 
 
 def _group_name(name: str) -> str:
-    if name.startswith("recoveries_"):
+    if name.startswith(_STUDY):
         return GROUP_OF["recoveries"]
     require_known("table", name, GROUP_OF.keys() - set(BY_STUDY))
     return GROUP_OF[name]
@@ -62,6 +62,7 @@ class Data:
 
     Examples
     --------
+    >>> from bluecrab.tables import Data
     >>> data = Data()
     >>> list(data["exploitation"]["year"]), data.source("exploitation")
     ([2002, 2003, 2004], 'published')
@@ -84,8 +85,8 @@ class Data:
         if folder is not None:
             self._files, self._layout = survey_folder(Path(folder).expanduser(), self._listing)
         self.name = self._layout.name
-        self.chosen = self._layout.parameters | checked_parameters(parameters or {}, "parameter")
-        self.chosen = {name: value for name, value in self.chosen.items() if value is not None}
+        given = self._layout.parameters | checked_parameters(parameters or {}, "parameter")
+        self.chosen = {name: value for name, value in given.items() if value is not None}
         defaults = {name: parameter.default for name, parameter in PARAMETERS.items()}
         self.settings = SimpleNamespace(**defaults | self.chosen)
 
@@ -168,6 +169,8 @@ class Data:
         """The study to set against exploitation rates: ``name``, else winter, else the largest.
 
         It is None if no study has periods of one year.
+
+        :meta private:
         """
         annual = [n for n, study in self.studies.items() if study.annual and not study.seasons]
         if name is None:
@@ -181,12 +184,17 @@ class Data:
     def sources(self, *names: str) -> str:
         """The sources of the tables with these ``names``, such as ``published yours``.
 
-        A study is named as ``recoveries_<study>``. A table that is absent is ``yours``.
+        A table that is absent is ``yours``.
+
+        :meta private:
         """
         return " ".join(sorted({self._group_of(n).sources.get(n, "yours") for n in names}))
 
     def source(self, *names: str) -> str:
-        """One word for the tables with these ``names``: published, simulated or yours."""
+        """One word for the tables with these ``names``: published, simulated or yours.
+
+        A study is named as ``recoveries_<study>``.
+        """
         return chief(self.sources(*names))
 
     def _bundled_years(self, name: str) -> pd.Index:
@@ -222,22 +230,26 @@ class Data:
 
     @cached_property
     def own_tables(self) -> list[str]:
-        """The user's tables that could tell of a stock, with the weightiest first."""
+        """The user's tables that could tell of a stock, with the weightiest first.
+
+        :meta private:
+        """
         self._stop_if_doubted()
         names = []
         for name in ("survey_series", "tows", "landings", _STUDY, "exploitation", "releases"):
             with suppress(InputError):  # a fault in a file is for the chapters that read it
-                sources = self._group_of(name).sources if self._has(name) else {}
+                theirs = _group_name(name) in self._theirs
+                sources = self._group_of(name).sources if theirs else {}
                 its = [_STUDY + n for n in self.studies] if sources and name == _STUDY else [name]
                 names += [each for each in its if sources.get(each) == "yours"]
         return names
 
-    def _has(self, name: str) -> bool:
-        return bool(in_group(self._files, _group_name(name)))
-
     @property
     def subject(self) -> Stock:
-        """The stock that the folder is about, which is that of its weightiest table, or the bay."""
+        """The stock that the folder is about, which is that of its weightiest table, or the bay.
+
+        :meta private:
+        """
         if self._layout.chesapeake is False:
             return "own"
         return self.stock_of(self.own_tables[0]) if self.own_tables else "chesapeake"
@@ -257,6 +269,7 @@ class Data:
 
         Examples
         --------
+        >>> from bluecrab.tables import Data
         >>> Data().constant("mean_weight_g"), Data(None, {"f_max": 0.5}).constant("f_max")
         (150.0, 0.5)
         """
@@ -279,18 +292,22 @@ class Data:
         """Whether a ``result`` must be left out for want of a :meth:`constant`. If so, it warns.
 
         ``names`` are the constants that it needs, and ``of`` is the table that it rests on.
+
+        :meta private:
         """
         if missing := [name for name in names if self.constant(name, of) is None]:
             leave_out(result, f"For your stock, set {listing(missing)} in {LAYOUT}.")
         return bool(missing)
 
+    @property
+    def _tows_give_numbers(self) -> bool:
+        """Whether there are tows and a q for them. Without one, they give only an index."""
+        tables = self._group_of("tows").content
+        return "tows" in tables and bool(tables.keys() & {"catchability", "depletion"})
+
     def _tows_of_the_bay(self) -> bool:
-        tables, said = self._group_of("tows").content, self._layout.chesapeake
-        if (
-            said is False
-            or "tows" not in tables
-            or not tables.keys() & {"catchability", "depletion"}
-        ):
+        said = self._layout.chesapeake
+        if said is False or not self._tows_give_numbers:
             return False  # an index is never set against the bay's landings or reference points
         whole = stocks.bay_sized(self["tows"], self["strata"], self.settings.total_area_km2)
         inside = stocks.in_the_bay(self["tows"])
@@ -316,6 +333,8 @@ class Data:
 
         Tables of one stock (see :meth:`stock_of`) meet in every year. A table of your own stock
         never meets a bundled one, and meets an extension of one only in the years that you added.
+
+        :meta private:
 
         Parameters
         ----------
@@ -355,7 +374,10 @@ class Data:
         return Pairing(kept.reset_index(drop=True), source, note)
 
     def why_not_extend(self) -> str:
-        """Why the tows' estimates may not be added to the series in use; empty if they may."""
+        """Why the tows' estimates may not be added to the series in use; empty if they may.
+
+        :meta private:
+        """
         tows, series = self.stock_of("tows"), self.stock_of("survey_series")
         return "" if tows == series else stocks.why_apart({"tows": tows, "survey_series": series})
 
@@ -376,11 +398,17 @@ class Data:
         return list(dict.fromkeys(legible(note) for report in reports for note in report.notes))
 
     def file_of(self, name: str) -> str:
-        """The file that the table of this ``name`` is read from, as a message names it."""
+        """The file that the table of this ``name`` is read from, as a message names it.
+
+        :meta private:
+        """
         return next((file.name for file in self._files if file.title == name), f"{name}.csv")
 
     def skipped(self) -> list[str]:
-        """The folder's files and sheets that are not used. :meth:`notes` says why."""
+        """The folder's files and sheets that are not used. :meth:`notes` says why.
+
+        :meta private:
+        """
         return [legible(name) for report in self._reports.values() for name in report.skipped]
 
     def inputs(self) -> pd.DataFrame:

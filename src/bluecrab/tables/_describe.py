@@ -256,7 +256,7 @@ def draft_layout(folder: Path) -> str:
         stacked = years if best in years else [best]
         lines += ["", *_section(best, [guess.grid.sheet.title for guess in stacked])]
         remarks += [
-            f"TO DO: {guess.grid.name} also looks like {name}, and is not used. Check which is right."
+            f"TO DO: {guess.grid.name} also looks like {name}, and is not used. Check which."
             for guess in rivals
             if guess not in stacked
         ]

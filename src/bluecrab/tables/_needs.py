@@ -19,7 +19,7 @@ def _called_for(data: "Data") -> Iterator[str]:
         except InputError:  # a fault in a file is for the chapters that read it
             return False
 
-    counted = own("tows") and any(data.get(q) is not None for q in ("catchability", "depletion"))
+    counted = own("tows") and data._tows_give_numbers
     if counted and optional(data["tows"], "area_m2").isna().any():
         yield "dredge_width_m"
     if own("tows") and data.get("crabs") is not None and not data.constant("adult_width_mm"):
