@@ -108,6 +108,7 @@ def test_a_slider_labels_its_ends_and_marks_the_real_value():
     assert re.findall(r"<span>(.*?)</span>", html) == ["0", "10", "The real count: 2"]
     assert "--at: 0.200" in html
     assert 'value="2"' in html
+    figures.stamp(figure, "published")
     assert [text.get_text() for text in figure.texts] == ["What if? Based on published data"]
 
 

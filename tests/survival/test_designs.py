@@ -100,7 +100,7 @@ def test_striped_bass_survival_varies(tmp_path):
     comparison = survival.compare(data.studies["x"], method="paper")
     years = comparison.annual_survival()["estimate"]
     assert [years.min(), years.max()] == pytest.approx([0.356, 0.744], abs=5e-4)
-    known = synthesis.what_is_known(data, "x", comparison, {}).iloc[0]
+    known = synthesis.what_is_known(data, "x", comparison, data["exploitation"], {}).iloc[0]
     assert known["quantity"].startswith("Mean annual")
     assert known["estimate"] == pytest.approx(years.mean())
     assert set(synthesis.mixing(data)["rates"]) == {comparison.selected.model}
