@@ -136,9 +136,9 @@ def test_adults_need_not_be_sexed(tmp_path):
 
 def test_a_series_that_is_an_index_is_not_judged():
     series = survey.series(data := Data())
-    assert len(survey.counts(series, None)) == len(series)
+    assert len(survey.counts(data, series)) == len(series)
     with pytest.warns(DataWarning, match="taken as an index"):
-        stock = survey.counts(series, 0.5)
+        stock = survey.counts(Data(None, {"catchability_ratio": 0.5}), series)
     assert (len(survey.status(data, stock)), len(survey.fishing(data, stock))) == (0, 0)
 
 

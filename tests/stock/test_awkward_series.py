@@ -177,6 +177,7 @@ def test_another_stock_needs_each_of_its_constants(given):
     missing = " and ".join(n for n in ("stock_mortality", "recreational_share") if n not in given)
     with pytest.warns(DataWarning, match=f"Left out: The stock model.* set {missing} in") as said:
         model = survey.stock_model(Data(CASES / "lower-M", given))
+    assert model.source == "yours"
     assert (model.fit, len(said)) == (None, 1)
     assert len(model.series) == 17 * ("recreational_share" in given)
 

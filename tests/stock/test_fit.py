@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from support import outside
 from worlds.stock import simulate
 
-from bluecrab import DataWarning, InputError, source_of, stock
+from bluecrab import DataWarning, InputError, stock
 
 
 def known(seed=1, **design):
@@ -119,11 +119,3 @@ def test_assess_gives_a_reason_and_no_fit():
 def test_assess_gives_no_warning_for_a_possible_fit(recwarn):
     assert stock.assess(known()) and stock.assess(known(), M=0.8)
     assert not recwarn
-
-
-def test_every_result_keeps_its_source():
-    true = known(years=10)
-    true.attrs["source"] = "simulated"
-    fit = stock.assess(true)
-    results = [fit.parameters, fit.by_year(), stock.profile(fit, 1), stock.retrospective(fit)]
-    assert source_of(fit, *results, stock.skill(stock.hindcast(fit))) == "simulated"

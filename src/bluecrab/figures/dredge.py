@@ -261,7 +261,7 @@ def abundance(
 def both_methods(
     totals: pd.DataFrame, truth: pd.DataFrame | None = None, ax: Axes | None = None
 ) -> Figure:
-    """The ``totals`` of :attr:`bluecrab.survey.Estimates.both_methods`.
+    """The ``totals`` of ``survey.Estimates.both_methods``.
 
     ``truth`` is a table of the true abundance, if it is known.
     """

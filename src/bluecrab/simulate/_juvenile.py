@@ -46,6 +46,12 @@ def field_releases(*, outside: float | None = None, rng: Seed = EXAMPLE_SEED) ->
     times the intervals. The truth is each cohort's ``rate_per_day``. Light has no effect.
     Given ``outside``, the density beyond the release area over that within it, the first cove
     also has five tows a day there. ``rng`` is a seed or a generator.
+
+    Examples
+    --------
+    >>> from bluecrab import simulate
+    >>> list(simulate.field_releases(rng=1).tables)
+    ['scrapes', 'emigration']
     """
     generator = np.random.default_rng(rng)
     design = printed("hewitt_tables41_42")
@@ -112,6 +118,12 @@ def laboratory(*, rng: Seed = EXAMPLE_SEED) -> Records:
 
     A crab grows by 25% at a molt, whatever its size, and one tag in ten goes at the first molt.
     ``rng`` is a seed or a generator.
+
+    Examples
+    --------
+    >>> from bluecrab import simulate
+    >>> list(simulate.laboratory(rng=1).tables)
+    ['lab_survival', 'molts']
     """
     generator = np.random.default_rng(rng)
     fates, molts = [], []

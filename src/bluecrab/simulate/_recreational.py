@@ -115,6 +115,12 @@ def tag_study(
     Without ``movement``, every crab stays where it was released. Without ``seasonal``, the
     recreational share is level from June to October. ``scale`` multiplies the tags released.
     ``rng`` is a seed or a generator. The truth is each area's recreational ``harvest``, in crabs.
+
+    Examples
+    --------
+    >>> from bluecrab import simulate
+    >>> list(simulate.tag_study(rng=1).tables)
+    ['releases', 'recaptures', 'areas', 'commercial_harvest']
     """
     generator, world = np.random.default_rng(rng), _world(movement, seasonal)
     releases, drawn = world.releases.set_index("release"), []

@@ -147,7 +147,7 @@ class Estimates:
 
 
 def from_tows(data: Data) -> pd.DataFrame:
-    """The :attr:`Estimates.abundance` of the tows in ``data``, or an error if they give none.
+    """The ``abundance`` of :class:`Estimates` for the tows in ``data``, or an error if none.
 
     Examples
     --------
@@ -164,9 +164,9 @@ def from_tows(data: Data) -> pd.DataFrame:
     return abundance
 
 
-def _rows_to_add(estimates: Estimates) -> pd.DataFrame | None:
+def _rows_to_add(data: Data) -> pd.DataFrame | None:
     """The tows' estimates for the years that the series lacks, or a warning of why not."""
-    data, extend = estimates.data, estimates.data.settings.extend_series == "yes"
+    extend = data.settings.extend_series == "yes"
     real = data.get("tows") is not None and data.stock_of("tows") != "simulated"
     years = sorted(set(data["tows"]["year"]) - set(data["survey_series"]["year"])) if real else []
     why = ""
@@ -183,12 +183,12 @@ def _rows_to_add(estimates: Estimates) -> pd.DataFrame | None:
             "unless you set -p extend_series yes."
         )
     else:
-        new = estimates.annual
+        new = Estimates(data).annual
         return new[new["year"].isin(years) & new["group"].isin(_SERIES_GROUPS)]
     return None
 
 
-def series(data: Data, *, estimates: Estimates | None = None) -> pd.DataFrame:
+def series(data: Data) -> pd.DataFrame:
     """The survey series in crabs, to which the new years of your tows can be added.
 
     Parameters
@@ -197,8 +197,6 @@ def series(data: Data, *, estimates: Estimates | None = None) -> pd.DataFrame:
         The folder's tables and parameters. If ``extend_series`` is ``"yes"``, the years of your
         tows that the series lacks are added, and otherwise they are warned of. A year in the
         series is never replaced.
-    estimates
-        Those of the same ``data``, if you have them already. It saves computing them again.
 
     Returns
     -------
@@ -223,7 +221,7 @@ def series(data: Data, *, estimates: Estimates | None = None) -> pd.DataFrame:
             "The series has no adult females for that year. Tows add only whole years: give the "
             "females, or delete the row and set extend_series.",
         )
-    new = _rows_to_add(estimates or Estimates(data))
+    new = _rows_to_add(data)
     if new is not None and len(new):
         unsexed = set(new["year"]) - set(new.loc[new["group"] == "female_age1plus", "year"])
         if with_females and unsexed:
@@ -233,12 +231,12 @@ def series(data: Data, *, estimates: Estimates | None = None) -> pd.DataFrame:
     return stock
 
 
-def counts(series: pd.DataFrame, catchability_ratio: float | None) -> pd.DataFrame:
+def counts(data: Data, series: pd.DataFrame) -> pd.DataFrame:
     """The ``series`` if it counts crabs, and no rows if it is only an index.
 
-    A ``catchability_ratio``, which the stock model needs for an index, says that it is one.
+    It is an index if ``data`` sets ``catchability_ratio``, which the stock model needs for one.
     """
-    if catchability_ratio is None:
+    if data.settings.catchability_ratio is None:
         return series
     leave_out(
         "The series' status, and its landings over the count",

@@ -7,7 +7,7 @@ import pandas as pd
 from bluecrab import dredge, stock
 from bluecrab.errors import leave_out, quietly
 from bluecrab.frames import optional
-from bluecrab.survey._estimates import Estimates, joined, series
+from bluecrab.survey._estimates import joined, series
 from bluecrab.tables import Data
 
 _MODEL = "The stock model"
@@ -31,12 +31,11 @@ class StockModel:
     source: str
 
 
-def stock_model(data: Data, estimates: Estimates | None = None) -> StockModel:
+def stock_model(data: Data) -> StockModel:
     """Fit the stock model to the series and landings in ``data``, by its settings.
 
     Another stock than the Chesapeake's needs ``stock_mortality`` and ``recreational_share``, and
-    ``mean_weight_g`` if its landings are weighed. ``estimates`` are those of the tows, if
-    ``extend_series`` adds them and you have them already.
+    ``mean_weight_g`` if its landings are weighed.
 
     The result's ``fit`` is a :class:`bluecrab.stock.Fit`, and its ``series`` is the model's input.
     If the data cannot be fitted, or need a juvenile catchability whose lower limit is above 1,
@@ -50,7 +49,7 @@ def stock_model(data: Data, estimates: Estimates | None = None) -> StockModel:
     0.39
     """
     with quietly():  # the dredge chapter speaks of the series
-        counted = series(data, estimates=estimates)
+        counted = series(data)
     pairing, fit = data.pair("survey_series", "landings"), None
     weighed = optional(pairing.table, "crabs").isna().any()
     needs = ["recreational_share", *(["mean_weight_g"] if weighed else [])]
