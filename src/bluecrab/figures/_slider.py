@@ -11,7 +11,6 @@ import textwrap
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from html import escape
 
 import matplotlib as mpl
 import numpy as np
@@ -22,13 +21,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from bluecrab.figures._canvas import Drawing, finish
-
-_FORM = """<div class="bc-slider tex2jax_ignore mathjax_ignore" data-says="{says}" hidden>
-<div role="img" aria-label="{alt}">{svg}</div>
-<div class="bc-dial"><b>{label}</b><span>{low}</span>
-<input type="range" aria-label="{label}" max="{last}" value="{start}"><span>{high}</span>
-{mark}</div><output></output></div>"""
-_MARK = '<div class="bc-mark" style="--at: {at:.3f}"><span>{text}</span></div>'
+from bluecrab.templates import render
 
 
 @dataclass(frozen=True)
@@ -45,17 +38,8 @@ class Dial:
     called: str
     start: float | None = None
 
-    def parts(self, settings: list[float]) -> dict[str, object]:
-        """What the form needs to draw this dial over these ``settings``."""
-        at = np.interp(self.real, settings, np.linspace(0, 1, len(settings)))
-        mark = _MARK.format(at=at, text=escape(f"{self.called}: {self.real:{self.form}}"))
-        return {
-            "label": escape(self.label),
-            "low": f"{settings[0]:{self.form}}",
-            "high": f"{settings[-1]:{self.form}}",
-            "last": len(settings) - 1,
-            "mark": mark if settings[0] <= self.real <= settings[-1] else "",
-        }
+    def written(self, setting: float) -> str:
+        return format(setting, self.form)
 
 
 def _svg(figure: Figure) -> str:
@@ -109,8 +93,9 @@ def slide(
         swap()
         svg = _svg(figure)
         swap()
-        words = {"says": escape(json.dumps(says)), "alt": escape(str(figure.get_label()))}
-        return _FORM.format(svg=svg, start=start, **words, **dial.parts(settings))
+        at = np.interp(dial.real, settings, np.linspace(0, 1, len(settings)))
+        words = {"says": json.dumps(says), "alt": figure.get_label()}
+        return render("slider", svg=svg, dial=dial, settings=settings, start=start, at=at, **words)
 
     vars(figure).update(slider_html=html, what_if=True)
     return figure

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Collection, Mapping
-from html import escape
 
 import numpy as np
 import pandas as pd
 
 from bluecrab.prose import counted, number
+from bluecrab.templates import render
 from bluecrab.words import HEADERS, words
 
 _CODED = {"group", "method", "size", "parameter", "statistic", "study", "catchability", "basis"}
@@ -76,26 +76,14 @@ def _columns(
     return columns
 
 
-def _cell(text: str, numeric: bool) -> str:
-    style = "number" if numeric else "short" if len(text) <= 20 else "long"
-    return f'<td class="{style}">{escape(text)}</td>'
-
-
-def grid(frame: pd.DataFrame, names: Mapping[str, str], percent: Collection[str] = ()) -> str:
+def grid(
+    frame: pd.DataFrame, names: Mapping[str, str], percent: Collection[str] = (), summary: str = ""
+) -> str:
+    """The rows of ``frame``, folded away under the ``summary`` if there is one."""
     columns = _columns(frame.head(_MOST_ROWS).reset_index(drop=True), names, percent)
-    style = [' class="number"' if numeric else "" for _, _, numeric in columns]
-    head = "".join(f"<th{s}>{escape(c[0])}</th>" for c, s in zip(columns, style, strict=True))
-    cells = [[_cell(x, numeric) for x in text] for _, text, numeric in columns]
-    body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True))
-    more = f"<p>The first {_MOST_ROWS} of {len(frame):,} rows.</p>" * (len(frame) > _MOST_ROWS)
-    return (
-        f'<div class="bc-scroll" tabindex="0"><table><thead><tr>{head}</tr></thead>'
-        f"<tbody>{body}</tbody></table></div>{more}"
-    )
-
-
-def folded(summary: str, content: str) -> str:
-    return f"<details><summary>{escape(summary)}</summary>{content}</details>"
+    headers, texts, numeric = ([column[part] for column in columns] for part in range(3))
+    parts = {"headers": headers, "rows": zip(*texts, strict=True), "numeric": numeric}
+    return render("table", **parts, total=len(frame), most=_MOST_ROWS, summary=summary)
 
 
 def table(
@@ -104,7 +92,5 @@ def table(
     """The rows of ``frame``. A long table is folded away."""
     silent = [name for name in _REMARKS if name in frame and not frame[name].astype(bool).any()]
     frame = frame.drop(columns=[*silent, "source"], errors="ignore")
-    body = grid(frame, names, percent)
-    if len(frame) > _OPEN_ROWS or fold:
-        return folded(f"Show the table ({counted(len(frame), 'row')})", body)
-    return body
+    summary = f"Show the table ({counted(len(frame), 'row')})"
+    return grid(frame, names, percent, summary if fold or len(frame) > _OPEN_ROWS else "")

@@ -1,8 +1,7 @@
 """The ledger as HTML: its counts, a chapter's entries, and the whole of it with filters."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from html import escape
+from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
@@ -12,6 +11,7 @@ import pandas as pd
 from bluecrab.ledger import KINDS, STATUSES
 from bluecrab.pages._html import grid
 from bluecrab.prose import number
+from bluecrab.templates import render
 from bluecrab.words import PAPERS
 
 _STATUSES = {status: status.replace("_", " ") for status in STATUSES}
@@ -34,18 +34,9 @@ _VERDICTS = {
 }
 
 
-def _box(content: str, style: str = "") -> str:
-    return f'<div class="bc-table {style} tex2jax_ignore mathjax_ignore">{content}</div>'
-
-
 def tally(rows: pd.DataFrame) -> str:
     counts = rows["kind"].where(rows["status"] == "reproduced", rows["status"]).value_counts()
-    chips = "".join(
-        f'<li class="bc-{outcome}"><strong>{counts[outcome]}</strong> {text}</li>'
-        for outcome, text in _OUTCOMES.items()
-        if outcome in counts
-    )
-    return f'<ul class="bc-tally">{chips}</ul>'
+    return render("tally", outcomes=_OUTCOMES, counts=counts)
 
 
 def _counts(rows: pd.DataFrame) -> dict[str, str]:
@@ -66,7 +57,8 @@ def by_paper(rows: pd.DataFrame) -> str:
         table = table.drop(columns="replaced")
     names = {"reproduced": "Agree", "differs": "Differ", "not_reproducible": "Cannot be checked"}
     names |= {"estimate": "Estimates that agree", "arithmetic": "Arithmetic that agrees"}
-    return _box(grid(table, names | {"consistency": "Cross-checks that agree"}), "bc-counts")
+    names |= {"consistency": "Cross-checks that agree"}
+    return render("ledger", view="counts", table=grid(table, names))
 
 
 def _computed(row: pd.Series) -> str:
@@ -104,13 +96,10 @@ def _slight(group: tuple[object, pd.DataFrame]) -> bool:
     return bool((gap <= 2 * rows["tolerance"]).all())
 
 
-def _differences(rows: pd.DataFrame) -> str:
-    """Entries that share a reason, above that reason."""
-    return "".join(
-        f'<div class="bc-{alike["status"].iloc[0]}">{_entries(alike)}'
-        f"<p>{escape(str(note))}</p></div>"
-        for note, alike in sorted(rows.groupby("note", sort=False), key=_slight)
-    )
+def _differences(rows: pd.DataFrame) -> list[tuple[str, str, object]]:
+    """For each reason: the status and the table of the entries that share it, and the reason."""
+    groups = sorted(rows.groupby("note", sort=False), key=_slight)
+    return [(alike["status"].iloc[0], _entries(alike), note) for note, alike in groups]
 
 
 def selection(rows: pd.DataFrame, ids: Sequence[str]) -> pd.DataFrame:
@@ -129,43 +118,12 @@ def selection(rows: pd.DataFrame, ids: Sequence[str]) -> pd.DataFrame:
 def weighty(rows: pd.DataFrame) -> str:
     """The differences that could change a conclusion, each under that conclusion."""
     chosen = rows[(rows["status"] == "differs") & (rows["weighty"] != "")]
-    parts = [
-        f"<p><strong>{PAPERS[paper]}.</strong> {escape(str(why))}</p>{_differences(alike)}"
-        for paper in PAPERS
+    conclusions = [
+        (name, why, _differences(alike))
+        for paper, name in PAPERS.items()
         for why, alike in chosen[chosen["paper"] == paper].groupby("weighty", sort=False)
     ]
-    return _box("".join(parts) or "<p>There are none in this run.</p>", "bc-ledger")
-
-
-def _filter(name: str, choices: Mapping[str, str]) -> str:
-    """Radio buttons, and the styles by which they hide entries without any script."""
-    buttons = "".join(
-        f'<label><input type="radio" name="{name}" id="{name}-{value}"'
-        f"{' checked' if value == 'all' else ''}> {text}</label>"
-        for value, text in {"all": "all", **choices}.items()
-    )
-    hidden = ", ".join(
-        f'.bc-all:has(#{name}-{value}:checked) .bc-entries:not([data-{name}="{value}"])'
-        for value in choices
-    )
-    legend = f"<legend>{name.capitalize()}</legend>"
-    return f"<style>{hidden} {{ display: none; }}</style><fieldset>{legend}{buttons}</fieldset>"
-
-
-def _no_match(present: Collection[tuple[str, ...]], choices: Mapping[str, Iterable[str]]) -> str:
-    """A message, and styles that show it under each setting of the filters that leaves nothing."""
-    empty = [
-        "".join(
-            f":has(#{name}-{value}:checked)" for name, value in zip(choices, setting, strict=True)
-        )
-        for setting in product(*(["all", *values] for values in choices.values()))
-        if not any(
-            all(a in ("all", b) for a, b in zip(setting, key, strict=True)) for key in present
-        )
-    ]
-    shown = ", ".join(f".bc-all{setting} .bc-no-match" for setting in empty)
-    text = "No entry matches these filters. Set one of them to “all”."
-    return f'<style>{shown} {{ display: block; }}</style><p class="bc-no-match bc-note">{text}</p>'
+    return render("ledger", view="ledger", conclusions=conclusions)
 
 
 def everything(rows: pd.DataFrame) -> str:
@@ -173,21 +131,16 @@ def everything(rows: pd.DataFrame) -> str:
     statuses = {s: text for s, text in _STATUSES.items() if (rows["status"] == s).any()}
     choices = {"paper": PAPERS, "status": statuses, "kind": {kind: kind for kind in KINDS}}
     groups: dict[Any, pd.DataFrame] = dict(iter(rows.groupby(list(choices))))
-    parts = [_filter(name, values) for name, values in choices.items()]
-    parts.append(_no_match(groups, choices))
-    for key in [(p, s, k) for p in PAPERS for s in statuses for k in (*KINDS, "")]:
-        if (alike := groups.get(key)) is None:
-            continue
-        paper, status, kind = key
-        title = ", ".join(filter(None, [f"{PAPERS[paper]}: {statuses[status]}", kind]))
-        notes = ["note"] if (alike["note"] != "").any() else []
-        content = _differences(alike) if status == "differs" else _entries(alike, *notes)
-        parts.append(
-            f'<details class="bc-entries bc-ledger" data-paper="{paper}" data-status="{status}" '
-            f'data-kind="{kind}">'
-            f"<summary>{title} ({len(alike)})</summary>{content}</details>"
-        )
-    return _box("".join(parts), "bc-all")
+    matched = {setting for key in groups for setting in product(*(("all", part) for part in key))}
+    settings = product(*(["all", *values] for values in choices.values()))
+    unmatched = [setting for setting in settings if setting not in matched]
+    sections = []
+    for key in product(PAPERS, statuses, (*KINDS, "")):
+        if (alike := groups.get(key)) is not None:
+            notes = ["note"] if (alike["note"] != "").any() else []
+            content = _differences(alike) if key[1] == "differs" else _entries(alike, *notes)
+            sections.append((key, len(alike), content))
+    return render("ledger", view="all", choices=choices, unmatched=unmatched, sections=sections)
 
 
 VIEWS = {view.__name__: view for view in (by_paper, weighty, everything)}

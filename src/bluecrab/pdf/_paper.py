@@ -8,7 +8,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from string import ascii_uppercase
 from urllib.parse import unquote, urlsplit
@@ -21,7 +20,6 @@ _FRONT, _GUIDE = "book/intro.html", "book/guide/"
 _SCREEN_ONLY = """a.headerlink, script, fieldset, .toctree-wrapper, .bc-slider, .bc-screen,
 .bc-ledger > details, .tag_hide-input > details"""
 _MOST_ROWS = 40  # of a folded table that is still printed
-_SEE_SOLUTION = '<a class="bc-see" href="#{}">Solution on page <span class="bc-n"></span></a>'
 _LABEL = re.compile(r"(Figure|Table) \d+\.")
 
 
@@ -37,12 +35,19 @@ class Chapter:
     def heading(self) -> Tag:
         return self.articles[0].select("h1")[0]
 
+    @property
+    def prefix(self) -> str:
+        return f"{self.number}. " if self.number else ""
+
     def select(self, selector: str) -> list[Tag]:
         return [found for article in self.articles for found in article.select(selector)]
 
 
-def _parsed(html: str) -> Tag:
-    return next(tag for tag in BeautifulSoup(html, "html.parser").children if isinstance(tag, Tag))
+def _tag(name: str, *content: str | Tag, **attributes: str) -> Tag:
+    """A new element. Text in its ``content`` stays text."""
+    tag = Tag(name=name, attrs={key.rstrip("_"): value for key, value in attributes.items()})
+    tag.extend(content)
+    return tag
 
 
 def _beside(page: str, address: object) -> str:
@@ -73,7 +78,7 @@ def _unfold(article: Tag) -> None:
             note = f"Its {rows} rows are on the book's site."
         else:
             continue
-        fold.replace_with(_parsed(f'<p class="bc-elsewhere">{escape(note)}</p>'))
+        fold.replace_with(_tag("p", note, class_="bc-elsewhere"))
 
 
 def _article(name: str, page: BeautifulSoup, prefixes: Mapping[str, str]) -> Tag:
@@ -94,9 +99,8 @@ def _article(name: str, page: BeautifulSoup, prefixes: Mapping[str, str]) -> Tag
             anchor = "-".join(filter(None, [prefixes[target], unquote(address.fragment)]))
             link["href"] = f"#{anchor}"
             if FURTHER in target and target != name:
-                link.append(
-                    _parsed('<span class="bc-where">(p. <span class="bc-n"></span>)</span>')
-                )
+                number = _tag("span", class_="bc-n")
+                link.append(_tag("span", "(p. ", number, ")", class_="bc-where"))
             continue
         if target.startswith(_GUIDE) and not link.select("code"):
             link.insert_after(" (in the site's guide)")
@@ -113,13 +117,12 @@ def _part(page: BeautifulSoup) -> str:
 
 def _solutions(chapters: list[Chapter]) -> Chapter:
     """Move every solution to one last chapter, and leave in its exercise a link to it."""
-    back = _parsed('<article class="bc-page" id="solutions"><h1>Solutions</h1></article>')
+    back = _tag("article", _tag("h1", "Solutions"), class_="bc-page", id="solutions")
     for chapter in chapters:
         if not (solutions := chapter.select("div.solution")):
             continue
-        section = _parsed(f'<section id="solutions-{chapter.number}"></section>')
-        title = escape(chapter.heading.get_text())
-        section.append(_parsed(f"<h2>Chapter {chapter.number}. {title}</h2>"))
+        title = _tag("h2", f"Chapter {chapter.prefix}{chapter.heading.get_text()}")
+        section = _tag("section", title, id=f"solutions-{chapter.number}")
         pairs = zip(chapter.select("div.exercise"), solutions, strict=True)
         for number, (exercise, solution) in enumerate(pairs, 1):
             solution["id"] = anchor = f"solution-{chapter.number}-{number}"
@@ -127,7 +130,9 @@ def _solutions(chapters: list[Chapter]) -> Chapter:
                 label = box.select(".admonition-title")[0].find(string=re.compile(r"Exercise \d"))
                 if label is not None:
                     label.replace_with(label.replace("Exercise ", f"Exercise {chapter.number}.", 1))
-            exercise.select(".admonition-title")[0].append(_parsed(_SEE_SOLUTION.format(anchor)))
+            page = _tag("span", class_="bc-n")
+            see = _tag("a", "Solution on page ", page, class_="bc-see", href=f"#{anchor}")
+            exercise.select(".admonition-title")[0].append(see)
             section.append(solution)
         back.append(section)
     return Chapter([back], part="At the back", number="S")

@@ -4,8 +4,8 @@ It is printed twice: the first printing tells on which page each heading and sol
 """
 
 import json
-from collections.abc import Iterator, Mapping
-from html import escape
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -15,17 +15,9 @@ from pypdf.generic import Destination, Fit, IndirectObject
 
 from bluecrab.pdf._browser import UNFINISHED, Printer
 from bluecrab.pdf._paper import Chapter, arrange
+from bluecrab.templates import render
 
-_DOCUMENT = """<!DOCTYPE html>
-<html lang="en" data-theme="light" data-mode="light" class="bc-book">
-<head><meta charset="utf-8"><title>{unfinished}</title>{styles}
-<style>@page {{ size: letter; }} {heads}</style>
-<script src="_static/pdf.js"></script><script defer src="_static/mathjax/tex-chtml.js"></script>
-</head>
-<body data-title="{title}"><main class="bd-content"><div class="bd-article">
-<nav class="bc-contents"><p class="bc-title">{title}</p><h1>Contents</h1><div>{contents}</div></nav>
-{pages}
-</div></main></body></html>"""
+_QUOTED = partial(json.dumps, ensure_ascii=False)  # text as a string of CSS
 
 
 class _Entry(NamedTuple):
@@ -43,39 +35,11 @@ def _entries(chapters: list[Chapter]) -> Iterator[_Entry]:
         for depth, article in enumerate(chapter.articles):  # 1 for "Going further"
             for heading in article.select("h1, h2"):
                 owner = article if heading.name == "h1" else heading.parent or article
-                level, number = depth + (heading.name == "h2"), ""
-                if level == 0 and chapter.number:
-                    number = f"{chapter.number}. "
+                level = depth + (heading.name == "h2")
+                number = "" if level else chapter.prefix
                 text, html = heading.get_text(), heading.decode_contents()
                 text = text.replace(r"\(", "").replace(r"\)", "")
                 yield _Entry(level, str(owner["id"]), number + text, number + html, chapter.part)
-
-
-def _contents(entries: list[_Entry], pages: Mapping[str, int]) -> str:
-    lines, part = [], ""
-    for entry in entries:
-        if entry.part != part:
-            part = entry.part
-            lines.append(f'<p class="bc-part">{escape(part)}</p>')
-        lines.append(
-            f'<a class="bc-level-{entry.level}" href="#{escape(entry.anchor)}">'
-            f"<span>{entry.html}</span><span>{pages.get(entry.anchor, 100)}</span></a>"
-        )
-    return "".join(lines)
-
-
-def _running_heads(chapters: list[Chapter]) -> Iterator[str]:
-    """Browsers cannot copy a heading to the margin, so each article has a kind of page."""
-    for chapter in chapters:
-        left = f"{chapter.number}. {chapter.heading.get_text()}".removeprefix(". ")
-        for depth, article in enumerate(chapter.articles):
-            texts = {"left": left, "right": "Going further" if depth else chapter.part}
-            boxes = "".join(
-                f"@top-{side} {{ content: {json.dumps(text, ensure_ascii=False)}; }}"
-                for side, text in texts.items()
-            )
-            name = article["id"]
-            yield f"#{name} {{ page: {name}; }} @page {name} {{ {boxes} }}"
 
 
 def _places(printed: PdfReader) -> dict[str, tuple[int, Destination]]:
@@ -105,12 +69,7 @@ def write_pdf(html: Path, pdf: Path) -> None:
     """Print the book that was rendered into the folder ``html``."""
     printer, (chapters, styles) = Printer(html), arrange(html)
     entries = list(_entries(chapters))
-    parts = {
-        "unfinished": UNFINISHED,
-        "title": escape(chapters[0].heading.get_text()),
-        "styles": "".join(f'<link rel="stylesheet" href="{escape(path)}">' for path in styles),
-        "heads": "\n".join(_running_heads(chapters)),
-    }
+    parts = {"chapters": chapters, "entries": entries, "styles": styles, "unfinished": UNFINISHED}
     for chapter in chapters[1:-1]:
         kind = "Chapter" if chapter.number.isdigit() else "Appendix"
         chapter.heading["data-number"] = f"{kind} {chapter.number}"
@@ -118,8 +77,6 @@ def write_pdf(html: Path, pdf: Path) -> None:
     for _ in range(2):
         for link in (link for chapter in chapters for link in chapter.select("a:has(.bc-n)")):
             link.select(".bc-n")[0].string = str(pages.get(str(link["href"])[1:], 100))
-        text = "".join(str(article) for chapter in chapters for article in chapter.articles)
-        document = _DOCUMENT.format(contents=_contents(entries, pages), pages=text, **parts)
-        printed = printer.print(document)
+        printed = printer.print(render("pdf", pages=pages, quoted=_QUOTED, **parts))
         pages = {anchor: page for anchor, (page, _) in _places(printed).items()}
     _with_bookmarks(printed, entries).write(pdf)
