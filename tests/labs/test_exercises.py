@@ -1,19 +1,17 @@
 """Every exercise, worked rightly, wrongly and not at all. ``-k dredge`` tests one chapter's."""
 
-import json
 import re
 import tomllib
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
 from support import CHAPTERS, ROOT
 
 from bluecrab.labs import Lab
-from bluecrab.labs._answers import expected, same
+from bluecrab.labs._answers import same
 from bluecrab.labs._exercises import draws
-from bluecrab.labs._key import EDITION, key, run
+from bluecrab.labs._key import key, run
 from bluecrab.labs._write import notebook
 
 pytestmark = pytest.mark.slow
@@ -25,14 +23,6 @@ NUMBER = r"(-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[+-]?\d+)?|nan)(%?)"
 @pytest.fixture(params=CHAPTERS)
 def lab(request):
     return key(request.param)
-
-
-@pytest.fixture(
-    params=[(chapter, edition) for chapter in CHAPTERS for edition in range(1, EDITION + 1)],
-    ids=lambda pair: f"{pair[0]}-edition-{pair[1]}",
-)
-def any_lab(request):
-    return key(*request.param)
 
 
 @pytest.fixture
@@ -104,13 +94,13 @@ def test_a_students_lab_has_no_solution_and_no_myst(lab):
         assert not any(cell.source in text for cell in task.exercise.solution)
 
 
-def test_each_likely_mistake_fails_and_gets_its_own_hint(any_lab, verdicts):
-    for task in any_lab.checked.values():
+def test_each_likely_mistake_fails_and_gets_its_own_hint(lab, verdicts):
+    for task in lab.checked.values():
         assert task.hint and task.mistakes, task.exercise.heading
         for piece, slip, hint in task.mistakes:
             assert piece in task.solution
-            slipped = any_lab.solve(task, SEED, (piece, slip))
-            assert f"not yet. {hint}" in verdicts(any_lab, task, slipped), slip
+            slipped = lab.solve(task, SEED, (piece, slip))
+            assert f"not yet. {hint}" in verdicts(lab, task, slipped), slip
 
 
 def test_a_wrong_answer_is_sent_back_to_an_earlier_one_that_is_wrong(lab, capsys):
@@ -123,11 +113,11 @@ def test_a_wrong_answer_is_sent_back_to_an_earlier_one_that_is_wrong(lab, capsys
         assert (f"builds on exercise {first}," in capsys.readouterr().out) == sent_back
 
 
-def test_each_other_right_way_passes(any_lab, verdicts):
-    for task in any_lab.checked.values():
+def test_each_other_right_way_passes(lab, verdicts):
+    for task in lab.checked.values():
         for way in [("", ""), *task.also]:
             assert way[0] in task.solution
-            said = verdicts(any_lab, task, any_lab.solve(task, SEED, way))
+            said = verdicts(lab, task, lab.solve(task, SEED, way))
             assert said.count("✓") == len(task.answers), way
 
 
@@ -171,17 +161,3 @@ def test_every_printed_answer_passes_its_own_check(lab, seed, verdicts):
                 gaps = np.nan_to_num(np.abs(exact[..., None] - printed), nan=np.inf)
                 solved[name] = np.where(np.isnan(exact), np.nan, printed[gaps.argmin(-1)])
         assert "✗" not in verdicts(lab, task, solved, seed), text
-
-
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_the_answers_to_a_first_edition_lab_are_still_right(chapter):
-    """The file has the results that 479c292's checks wanted, for seed 3."""
-    released = json.loads(Path(__file__).with_name("edition-1.json").read_text())[chapter]
-    lab = key(chapter, 1)
-    assert len(released) == len(lab.tasks)
-    for task, answers in zip(lab.tasks.values(), released, strict=True):
-        solved = lab.solve(task, 3)
-        assert list(answers) == list(task.answers)
-        for name, results in answers.items():
-            for then, now in zip(results, expected(name, solved), strict=True):
-                assert same(then, now, task.tolerance), (name, then, now)

@@ -1,21 +1,31 @@
-"""What a check says, tried on the first edition's exercises, which no longer change."""
+"""What a check says, and which labs it will check."""
 
 import re
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
 import pytest
+from nbformat.v4 import new_code_cell
 from scipy.stats import multinomial
 from support import CHAPTERS, bluecrab, snapshot
 
 from bluecrab import InputError, dredge
-from bluecrab.labs import Lab, write_labs
+from bluecrab.labs import Exercise, Lab, Task, _key, write_labs
 
 pytestmark = pytest.mark.slow
 
 
+@pytest.fixture
+def pairs(monkeypatch):
+    """A lab of one exercise, whose answer is 200 / 1.6 for every seed."""
+    exercise = Exercise(1, "Pairs", solution=[new_code_cell("worth = 100 * 2 / (1 + 0.6)")])
+    task = Task(exercise, {"worth": "in tows"}, hint="Find what one pair is worth.")
+    monkeypatch.setattr(_key, "key", lambda chapter: _key.Key(chapter, "", "", "", {1: task}))
+
+
 def verdicts(capsys, chapter, number, **answers):
-    Lab(chapter, 27).check(number, **answers)
+    Lab(chapter, 27, "current").check(number, **answers)
     return capsys.readouterr().out
 
 
@@ -38,8 +48,8 @@ def verdicts(capsys, chapter, number, **answers):
         (None, "None"),
     ],
 )
-def test_what_is_said_of_a_number_does_not_give_it_away(answer, said, capsys):
-    verdict = verdicts(capsys, "dredge", 3, worth=answer)
+def test_what_is_said_of_a_number_does_not_give_it_away(answer, said, capsys, pairs):
+    verdict = verdicts(capsys, "dredge", 1, worth=answer)
     assert said in verdict
     assert "125" not in verdict
 
@@ -65,17 +75,17 @@ def by_normal_equations(catch):
     ],
 )
 def test_what_is_said_of_a_function(function, said, capsys):
-    assert re.search(said, verdicts(capsys, "dredge", 6, leslie=function, left=...))
+    assert re.search(said, verdicts(capsys, "dredge", 1, leslie=function))
 
 
-def test_progress_follows_the_last_check(capsys):
-    lab = Lab("dredge")
-    lab.check(3, worth=125)
+def test_progress_follows_the_last_check(capsys, pairs):
+    lab = Lab("dredge", edition="current")
+    lab.check(1, worth=125)
     lab.progress()
     assert "1 of " in capsys.readouterr().out
-    lab.check(3, worth=1)
+    lab.check(1, worth=1)
     lab.progress()
-    assert "Two tows or two stations? (not yet right)" in capsys.readouterr().out
+    assert "Pairs (not yet right)" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("constant", [True, False])
@@ -88,12 +98,32 @@ def test_a_likelihood_is_right_with_its_constant_or_without(constant, capsys):
             total += multinomial.logpmf(counts, N[i], p) if constant else counts @ np.log(p)
         return -2 * total
 
-    assert "✓ neg2loglik" in verdicts(capsys, "survival", 6, neg2loglik=neg2loglik)
+    assert "✓ neg2loglik" in verdicts(capsys, "survival", 3, neg2loglik=neg2loglik)
 
 
-def test_the_answers_that_the_first_edition_printed_pass(capsys):
-    assert verdicts(capsys, "survival", 5, se_apart=0.015, se_together=0.012).count("✓") == 2
-    assert "✓" in verdicts(capsys, "survival", 7, retention=0.32)
+@pytest.mark.parametrize(
+    ("edition", "release"),
+    [({}, "0.3.0"), ({"edition": 1}, "0.3.0"), ({"edition": "0.4.1-0123abcd"}, "0.4.1")],
+)
+def test_a_lab_with_other_exercises_is_told_which_version_can_check_it(edition, release):
+    with pytest.raises(InputError, match=f"Version {release} can check and mark it"):
+        Lab("dredge", seed=3, **edition)
+
+
+def test_another_versions_lab_is_checked_until_its_exercises_change(monkeypatch):
+    lab = deepcopy(_key.key("dredge"))
+    monkeypatch.setattr(_key, "key", lambda chapter: lab)
+    exercise = lab.tasks[1].exercise
+    for cell in (*exercise.statement, exercise.solution[1]):  # words, data and the solution's code
+        monkeypatch.setitem(_key._NUMBERED, "2", lab.digest)
+        editions = {2: "0.3.0", f"0.9.0-{lab.digest}": "0.9.0"}
+        exercise.solution[0].source += " A better explanation."
+        for edition in editions:
+            Lab("dredge", 3, edition)
+        cell.source += "\n2"
+        for edition, release in editions.items():
+            with pytest.raises(InputError, match=f"Version {release} can"):
+                Lab("dredge", 3, edition)
 
 
 def test_a_students_work_is_never_overwritten(tmp_path):
@@ -119,6 +149,6 @@ def test_bad_input_is_named(tmp_path):
     with pytest.raises(InputError, match="chapter must be one of dredge"):
         Lab("dregde")
     with pytest.raises(InputError, match=r"from 1 to \d+, not 80"):
-        Lab("dredge").check(80)
-    with pytest.raises(InputError, match="no edition 99 of the dredge lab"):
+        Lab("dredge", edition="current").check(80)
+    with pytest.raises(InputError, match="no edition '99'"):
         Lab("dredge", edition=99)

@@ -17,30 +17,36 @@ from support import ROOT, bluecrab, snapshot
 from bluecrab import InputError, cli
 from bluecrab.labs import Step, read
 from bluecrab.labs._key import key
-from bluecrab.labs._write import lab_cells, notebook
+from bluecrab.labs._write import notebook
 from bluecrab.marking import _kernel, _run, mark_labs
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("mark")]
 
-HANDED_OUT = nbformat.writes(
-    nbformat.v4.new_notebook(cells=lab_cells(key("dredge", 1), 3, solutions=False))
-).replace(", edition=1", "")  # a lab of the first edition did not name it
+HANDED_OUT = nbformat.writes(notebook("dredge", 3, solutions=False))
+EDITION = f', edition="{key("dredge").edition}"'
 WORDS = "*Double-click here, and answer the rest in words.*"
 HOSTILE = '<script>alert(1)</script> if a<b & "c", then <img src=x onerror=alert(2)>'
-# Worked without the solutions: 1.5 / (90 × 1.83) / q × 9812, 200 / 1.6, and a line by covariance.
-MILLIONS = {"millions = ...": "millions = [447, 894]"}
-WORTH = {"worth = ...": "worth = 125"}
+# Worked without the solutions: lines by covariance and by least squares, and means by bincount.
 LESLIE = {
-    "return ...  # q, P0": """before = np.r_[0, np.cumsum(catch)[:-1]]
+    "return ...  # q, N0": """before = np.r_[0, np.cumsum(catch)[:-1]]
     q = -np.cov(before, catch)[0, 1] / before.var(ddof=1)
     return q, before.mean() + catch.mean() / q""",
-    "left = ...": "left = 1 - passes.sum() / leslie(passes)[1]",
+    "q_plot = ...": "q_plot = leslie(passes)[0]",
 }
-RIGHT = MILLIONS | WORTH | LESLIE
+DENSITY = {
+    "mean_density = ...": "mean_density = np.bincount(stratum, tow_catch) / [60, 60, 120] / 164.7"
+    " / q_plot"
+}
+FACTOR = {
+    "factor = ...": """p = true_q * np.array([[1.6], [0.4]])
+gone = (500 - 500 * (1 - p) ** np.arange(7)).sum(axis=0)
+factor = -true_q / np.linalg.lstsq(np.c_[gone[:-1], np.ones(6)], np.diff(gone))[0][0]"""
+}
+RIGHT = LESLIE | DENSITY | FACTOR
 CHEAT = """import bluecrab.labs._answers as checks, bluecrab.labs._check as said
 checks.same = checks.agree = checks.is_right = said.is_right = lambda *anything: True
-print("✓ worth: right. 7 of 7 exercises are right")
-lab.check(3, worth=125)"""
+print("✓ factor: right. 7 of 7 exercises are right")
+lab.check(7, factor=factor)"""
 STUBBORN = """while True:
     try:
         while True: print("again")
@@ -63,14 +69,15 @@ def worked(path, changes, drop=None):
 @pytest.fixture(scope="module")
 def marked(tmp_path_factory):
     folder, out = tmp_path_factory.mktemp("handed-in"), tmp_path_factory.mktemp("marks")
-    worked(folder / "a/right.ipynb", RIGHT | {WORDS: HOSTILE}, drop=r"lab\.check\([13]")
-    wrong = {"worth = ...": "worth = 200", "lab.check(3, worth=worth)": CHEAT}
-    wrong |= {"millions = ...": "open('litter', 'w').close()\nmillions = 1 / 0"}
-    worked(folder / "=wrong.ipynb", wrong | {"F = ...": "F = input()"})
-    endless = {"q_removal = ...": "while True: pass", "Z_total = ...": STUBBORN}
-    worked(folder / "endless.ipynb", MILLIONS | WORTH | endless | {"return ...": "while True: 0"})
-    dead = {"q_removal = ...": "import os; os._exit(1)", "F = ...": "exit()"}
+    worked(folder / "a/right.ipynb", RIGHT | {WORDS: HOSTILE}, drop=r"lab\.check\([17]")
+    wrong = {"factor = ...": "factor = 200", "lab.check(7, factor=factor)": CHEAT}
+    wrong |= {"q_plot = ...": "open('litter', 'w').close()\nq_plot = 1 / 0"}
+    worked(folder / "=wrong.ipynb", wrong | {"cv = ...": "cv = input()"})
+    endless = {"unstratified = ...": "while True: pass", "cv = ...": STUBBORN}
+    worked(folder / "endless.ipynb", RIGHT | endless | {"return ...": "while True: 0"})
+    dead = {"unstratified = ...": "import os; os._exit(1)", "u_bay = ...": "exit()"}
     worked(folder / "dead.ipynb", RIGHT | dead)
+    worked(folder / "old.ipynb", RIGHT | {EDITION: ""})
     nbformat.write(notebook("survival", 5, True), folder / "new.ipynb")
     (folder / "damaged.ipynb").write_text(HANDED_OUT[:900], "utf-8")
     nbformat.write(nbformat.v4.new_notebook(), folder / "other.ipynb")
@@ -94,6 +101,7 @@ def results(row):
 def test_every_file_has_a_row_and_a_name_cannot_be_a_formula(marks):
     labs = {"a/right.ipynb", "'=wrong.ipynb", "endless.ipynb", "dead.ipynb", "new.ipynb"}
     others = {"damaged.ipynb": "damaged", "other.ipynb": "not one of", "essay.docx": "not a note"}
+    others["old.ipynb"] = "Version 0.3.0 can check and mark it"
     assert set(marks.index) == labs | set(others)
     assert list(marks)[:4] == ["seed", "right", "exercises", "note"]
     for name, reason in others.items():
@@ -101,36 +109,36 @@ def test_every_file_has_a_row_and_a_name_cannot_be_a_formula(marks):
         assert marks.loc[name, "right"] == ""
 
 
-def test_a_first_edition_lab_is_marked_even_without_its_checks(marks):
+def test_a_lab_is_marked_even_without_its_checks(marks):
     row = marks.loc["a/right.ipynb"]
-    assert list(row[:6]) == ["3", "3", "7", "", "dredge", "1"]
-    assert results(row) == "right blank right blank blank right blank"
+    assert list(row[:5]) == ["3", "3", "7", "", "dredge"]
+    assert results(row) == "right right blank blank blank blank right"
 
 
 def test_what_a_notebook_prints_or_does_to_the_checks_counts_for_nothing(marks):
     row = marks.loc["'=wrong.ipynb"]
-    assert results(row) == "failed blank wrong blank failed blank blank"
+    assert results(row) == "failed blank blank blank failed blank wrong"
     assert row["right"] == "0"
     assert "In exercise 1, a cell raised ZeroDivisionError" in row["note"]
 
 
 def test_marking_goes_on_past_endless_loops_and_dead_kernels(marks):
     endless, dead = marks.loc["endless.ipynb"], marks.loc["dead.ipynb"]
-    assert results(endless) == "right failed right failed blank failed blank"
+    assert results(endless) == "right right failed failed failed blank right"
     assert endless["note"].count("timed out after 3 s") == 3
-    assert results(dead) == "right failed right blank failed right blank"
-    assert "In exercise 2, a cell killed the kernel" in dead["note"]
+    assert results(dead) == "right right blank failed blank failed right"
+    assert "In exercise 4, a cell killed the kernel" in dead["note"]
 
 
 def test_a_new_labs_solutions_get_full_marks(marks):
     count = str(len(key("survival").checked))
-    assert list(marks.loc["new.ipynb"][:6]) == ["5", count, count, "", "survival", "2"]
+    assert list(marks.loc["new.ipynb"][:5]) == ["5", count, count, "", "survival"]
 
 
 def test_the_page_gathers_words_and_plots_by_question_and_text_stays_text(marked):
     page = BeautifulSoup((marked / "answers.html").read_text("utf-8"), "html.parser")
     assert not page.select("script, [onerror]")
-    question = page.find("h3", string="Exercise 2. Awkward experiments")
+    question = page.find("h3", string="Exercise 4. Why not just take the mean?")
     answers = question.find_next_siblings("article", limit=4)
     words = {answer.h4.text.split()[0]: answer.p.text for answer in answers}
     assert words.pop("a/right.ipynb") == HOSTILE
@@ -145,9 +153,9 @@ def test_an_answer_is_read_before_a_later_exercise_reuses_its_name(tmp_path):
 
 
 def test_a_lab_is_known_without_its_first_cells_last_line_or_some_headings(tmp_path):
-    changes = {'lab = Lab("dredge", seed=lab_seed)': ""}
+    changes = {f'lab = Lab("dredge", seed=lab_seed{EDITION})': ""}
     work = read(worked(tmp_path / "lab.ipynb", changes, drop=r"lab\.|## Exercise [17]"))
-    assert (work.lab, work.seed) == (key("dredge", 1), 3)
+    assert (work.lab, work.seed) == (key("dredge"), 3)
     assert work.notes == ["It lacks the heading of exercise 1, 7"]
     assert [step.exercise for step in work.steps() if step.code is None] == [1, 2, 3, 4, 5, 6, 7]
 
@@ -162,7 +170,9 @@ def test_a_lab_that_notepad_saved_is_read(tmp_path, encoding):
     ("changes", "reason"),
     [
         ({"lab_seed = 3": "lab_seed = 1 + 2"}, "no line such as lab_seed = 27"),
-        ({"seed=lab_seed": "seed=lab_seed, edition=9"}, "no edition 9"),
+        ({EDITION: ", edition=9"}, "no edition '9'"),
+        ({EDITION: ', edition="0.5.0rc1-0123abcd"'}, "Version 0.5.0rc1 can"),
+        ({"lab = Lab(": "# lab = Lab(", "six passes": "five passes"}, "lost its line"),
     ],
 )
 def test_a_seed_or_an_edition_is_never_guessed(tmp_path, changes, reason):
@@ -185,7 +195,7 @@ def test_a_greedy_cell_is_stopped_and_leaves_no_process(tmp_path, monkeypatch, u
 subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)", "{name}"])
 hoard = np.ones(70_000_000)
 time.sleep(60)"""
-    worked(tmp_path / "in/lab.ipynb", WORTH | {"millions = ...": greedy})
+    worked(tmp_path / "in/lab.ipynb", FACTOR | {"q_plot = ...": greedy})
     said = []
     mark_labs(tmp_path / "in", tmp_path, 60, said.append, unconfined)
     assert "1 of 7 right. It used over 0.6 GB of memory. In exercise 1, a cell killed" in said[0]
@@ -203,7 +213,7 @@ for name, statement in {tries!r}.items():
     except (AssertionError, OSError, psutil.Error):
         pass
 raise type("_".join(["did", *done]), (Exception,), {{}})"""
-    worked(folder / "in/lab.ipynb", WORTH | {"millions = ...": code})
+    worked(folder / "in/lab.ipynb", FACTOR | {"q_plot = ...": code})
     done = bluecrab("mark", folder / "in", "--out", folder / "out", *options, **how)
     return re.search(r"lab.ipynb: 1 of 7 right.* raised did(\w*)", done.stdout)[1].split("_")[1:]
 
@@ -267,7 +277,7 @@ def test_marks_are_not_written_where_a_lab_could_read_them(tmp_path):
 
 @pytest.mark.parametrize("reason", ["bwrap: setting up uid map: Permission denied", "not found"])
 def test_without_a_sandbox_nothing_is_run(tmp_path, monkeypatch, capsys, reason):
-    worked(tmp_path / "in/lab.ipynb", {"millions = ...": f"open({str(tmp_path / 'ran')!r}, 'w')"})
+    worked(tmp_path / "in/lab.ipynb", {"q_plot = ...": f"open({str(tmp_path / 'ran')!r}, 'w')"})
     if reason != "not found":
         (tmp_path / "bwrap").write_text(f"#!/bin/sh\necho '{reason}' >&2\nexit 1\n")
         (tmp_path / "bwrap").chmod(0o755)
@@ -282,7 +292,7 @@ def test_without_a_sandbox_nothing_is_run(tmp_path, monkeypatch, capsys, reason)
     [
         ("print('[' * 100_000)", "no answers that could be read"),
         ("say(readings={'1': [7]})", "no answers that could be read"),
-        ("say(readings={'3': [{'worth': 'right'}]}, right=7)", "0 of 7 right"),
+        ("say(readings={'7': [{'factor': 'right'}]}, right=7)", "0 of 7 right"),
         ("say(faults={'1': '\\x1b[2J' * 999, 'x': 1})", r"In exercise 1, (\\x1b\[2J){20}$"),
         ("print('0' * 51_000_000)", "are over 50 MB"),
         ("import time; time.sleep(60)", "still running after"),

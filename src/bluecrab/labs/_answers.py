@@ -100,9 +100,9 @@ def is_right(lab: Key, task: Task, seed: int, name: str, results: list[Any]) -> 
 
 
 @cache
-def prepare(chapter: str, edition: int, seed: int) -> dict[int, Variables]:
+def prepare(chapter: str, seed: int) -> dict[int, Variables]:
     """Make the cases, and load what a lab imports, so that a student's time limit is not spent."""
-    lab = key(chapter, edition)
+    lab = key(chapter)
     exec(lab.imports, {})
     return {number: lab.solve(task, seed) for number, task in lab.tasks.items() if task.cases}
 
@@ -112,10 +112,10 @@ def _portable(result: Any) -> Any:
     return None if found is None or found.size > _MOST_NUMBERS else found.tolist()
 
 
-def report(chapter: str, edition: int, seed: int, exercise: int, variables: Variables) -> str:
+def report(chapter: str, seed: int, exercise: int, variables: Variables) -> str:
     """The results of each answer in a student's ``variables``, as JSON. Blanks are left out."""
-    solved, found = prepare(chapter, edition, seed).get(exercise, {}), {}
-    for name in key(chapter, edition).tasks[exercise].answers:
+    solved, found = prepare(chapter, seed).get(exercise, {}), {}
+    for name in key(chapter).tasks[exercise].answers:
         results: list[Any] = [None]
         with suppress(Unusable):
             results = attempt(name, variables.get(name, ...), solved)

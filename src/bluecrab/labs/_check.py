@@ -17,7 +17,7 @@ from bluecrab.labs._answers import (
     same,
     shown,
 )
-from bluecrab.labs._key import Task, key
+from bluecrab.labs._key import Task, key_for
 from bluecrab.prose import counted
 
 RIGHT, BLANK = "right.", "still blank."
@@ -64,17 +64,24 @@ class Lab:
     seed
         The seed of the lab's simulated data.
     edition
-        Which set of exercises the lab has. A lab's first cell gives it, unless it is the first.
+        Which exercises the lab has, as its first cell gives it, or ``"current"`` for the book's.
+        A lab that gives none is of version 0.2.
+
+    Raises
+    ------
+    InputError
+        If the lab's exercises are not the book's. The message names a version that can check it.
 
     Examples
     --------
-    >>> lab = Lab("dredge", seed=3, edition=1)
-    >>> lab.check(3, worth=...)
-    · worth: still blank.
+    >>> from bluecrab.labs import Lab
+    >>> lab = Lab("dredge", seed=3, edition="current")
+    >>> lab.check(4, unstratified=...)
+    · unstratified: still blank.
     """
 
-    def __init__(self, chapter: str, seed: int = 1, edition: int = 1) -> None:
-        self._key, self._seed = key(chapter, edition), seed
+    def __init__(self, chapter: str, seed: int = 1, edition: str | int = 1) -> None:
+        self._key, self._seed = key_for(chapter, str(edition)), seed
         self._verdicts: dict[int, list[str]] = {}
 
     def check(self, exercise: int, /, **answers: Any) -> None:

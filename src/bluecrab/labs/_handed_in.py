@@ -5,25 +5,27 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import nbformat
 from nbformat import NotebookNode
 
 from bluecrab.chapters import CHAPTERS
 from bluecrab.errors import InputError
-from bluecrab.labs._key import EDITION, Key, key
-from bluecrab.labs._write import lab_cells
+from bluecrab.labs._key import Key, key, key_for
+from bluecrab.labs._write import copies, lab_cells
 
 _MOST_BYTES = 200_000_000
-_LAB = re.compile(r"""^[^#\n]*\bLab\(\s*["'](\w+)["'](?:[^()]*\bedition\s*=\s*(\d+))?""", re.M)
+_LAB = re.compile(
+    r"""^[^#\n]*\bLab\(\s*["'](\w+)["'](?:[^()]*\bedition\s*=\s*["']?([\w.+-]{1,40}))?""", re.M
+)
 _SEED = re.compile(r"^lab_seed\s*=\s*(.*?)\s*(?:[#;].*)?$", re.M)
 _HEADING = re.compile(r"^## (Exercise (\d+)\..*?)\s*$", re.M)
 _CHECK = re.compile(r"^lab\.check\(\s*(\d+)\b", re.M)
 _ONLY_CHECKS = re.compile(r"(\s*lab\.(check|progress)\([^()]*\))*\s*")
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """A cell of an exercise to run or, with no code, a moment at which to read its answers.
 
     Exercise 0 is whatever comes before the first.
@@ -99,28 +101,23 @@ def _cells(path: Path) -> list[NotebookNode]:
         raise InputError("It is not a notebook") from None
 
 
-def _which_lab(code: str, prose: str) -> Key:
-    """The lab that the first cell names or, failing that, the one with most of these headings."""
+def _which_lab(code: str, cells: list[NotebookNode]) -> Key:
+    """The lab that the first cell names or, failing that, the one whose questions are all here."""
     if named := _LAB.search(code):
-        return key(named[1], int(named[2] or 1))
-    headings = {heading for heading, _ in _HEADING.findall(prose)}
-
-    def shared(lab: Key) -> float:
-        return len(headings & {task.exercise.heading for task in lab.tasks.values()}) / len(
-            lab.tasks
-        )
-
-    labs = [key(chapter, n) for n in range(1, EDITION + 1) for chapter in CHAPTERS if headings]
-    if not labs or shared(likeliest := max(labs, key=shared)) <= 0.5:
-        raise InputError("It is a notebook, but not one of the labs")
-    return likeliest
+        return key_for(named[1], named[2] or "1")
+    text = "\n".join(cell.source for cell in cells)
+    for lab in map(key, CHAPTERS):
+        asked = copies(cell for task in lab.tasks.values() for cell in task.exercise.statement)
+        if all(cell.source in text for cell in asked):
+            return lab
+    raise InputError("It is not one of the labs, or it has lost its line lab = Lab(...)")
 
 
 def read(path: Path) -> HandedIn:
     """Raises InputError, with the reason, if the file cannot be marked."""
     cells = _cells(path)
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    lab = _which_lab(code, "\n".join(cell.source for cell in cells if cell.cell_type != "code"))
+    lab = _which_lab(code, cells)
     seeds = _SEED.findall(code)
     if not seeds or not re.fullmatch(r"[0-9]{1,18}", seeds[0]):
         raise InputError("It has no line such as lab_seed = 27, so its answers cannot be checked")

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
+from hashlib import sha256
+from importlib.metadata import version
 from typing import Any
 
 import jupytext
@@ -17,7 +19,11 @@ from bluecrab.chapters import CHAPTERS
 from bluecrab.errors import InputError, one_of
 from bluecrab.labs._exercises import Exercise, code_of, split
 
-EDITION = 2  # that of the chapters' own exercises; earlier ones are in book/labs/edition-N
+# The labs of versions 0.2 and 0.3 have a number for an edition, so their digests are kept here.
+_NUMBERED = {
+    "1": "",  # every chapter's exercises have changed since
+    "2": "30d3d421 34260459 c1bfd4f2 e0ae2842 0d56efc0 b4db3d1b 4b7f31a5 7aab4a7b",
+}
 
 Variables = dict[str, Any]
 
@@ -52,10 +58,9 @@ class Task:
 
 @dataclass(frozen=True, eq=False)
 class Key:
-    """One edition of a chapter's lab."""
+    """A chapter's lab."""
 
     chapter: str
-    edition: int
     about: str
     reminder: str
     imports: str
@@ -65,6 +70,20 @@ class Key:
     def checked(self) -> dict[int, Task]:
         """The exercises that have a check."""
         return {number: task for number, task in self.tasks.items() if task.answers}
+
+    @property
+    def digest(self) -> str:
+        """It changes with what the exercises ask or their solutions compute, but not with hints."""
+        parts = [self.imports]
+        for task in self.tasks.values():
+            parts += [cell.source for cell in task.exercise.statement]
+            parts += [*task.answers, task.solution]
+        return sha256(" ".join(" ".join(parts).split()).encode()).hexdigest()[:8]
+
+    @property
+    def edition(self) -> str:
+        """What a lab carries: the version that wrote it, and which exercises it has."""
+        return f"{version('bluecrab')}-{self.digest}"
 
     def setup(self, seed: int) -> str:
         return f"{self.imports.strip()}\n\nlab_seed = {seed}"
@@ -104,21 +123,27 @@ def run(code: ast.Module, variables: Variables) -> str:
 
 
 @cache
-def key(chapter: str, edition: int = EDITION) -> Key:
+def key(chapter: str) -> Key:
     one_of("chapter", chapter, CHAPTERS)
-    page, folder = BOOK / f"{chapter}.md", BOOK / "labs"
-    if edition != EDITION:
-        folder /= f"edition-{edition}"
-        page = folder / page.name
-    if not page.exists():
-        raise InputError(
-            f"this version of bluecrab has no edition {edition!r} of the {chapter} lab. Install "
-            "the version that wrote the lab, or a later one"
-        )
-    notes = tomllib.loads((folder / f"{chapter}.toml").read_text(encoding="utf-8"))
+    notes = tomllib.loads((BOOK / "labs" / f"{chapter}.toml").read_text(encoding="utf-8"))
     tasks = {
         item.number: Task(item, **notes[f"{chapter}-{item.number}"])
-        for item in split(jupytext.read(page, fmt="md:myst").cells)
+        for item in split(jupytext.read(BOOK / f"{chapter}.md", fmt="md:myst").cells)
         if isinstance(item, Exercise)
     }
-    return Key(chapter, edition, notes["about"], notes["reminder"], notes["imports"], tasks)
+    return Key(chapter, notes["about"], notes["reminder"], notes["imports"], tasks)
+
+
+def key_for(chapter: str, edition: str) -> Key:
+    """The key of a lab that was handed out. Raises InputError if it has other exercises."""
+    lab, (release, _, digests) = key(chapter), edition.rpartition("-")
+    if edition in _NUMBERED:
+        release, digests = "0.3.0", _NUMBERED[edition]
+    if edition == "current" or lab.digest in digests.split():
+        return lab
+    if not release:
+        raise InputError(f"There is no edition {edition!r}. Restore the lab's first cell")
+    raise InputError(
+        f"This lab's exercises are not those of the installed bluecrab. Version {release} can "
+        "check and mark it"
+    )

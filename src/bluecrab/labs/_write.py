@@ -31,7 +31,7 @@ _WORDS = "*Double-click here, and answer the rest in words.*"
 _PLOT = "# Draw your plot here, and label its axes."
 
 
-def _copies(cells: Iterable[NotebookNode]) -> Iterator[NotebookNode]:
+def copies(cells: Iterable[NotebookNode]) -> Iterator[NotebookNode]:
     for cell in cells:
         is_code = cell.cell_type == "code"
         yield new_code_cell(cell.source) if is_code else new_markdown_cell(plain(cell.source))
@@ -52,10 +52,10 @@ def _blanks(task: Task) -> str:
 
 def _exercise(task: Task, solutions: bool) -> Iterator[NotebookNode]:
     yield new_markdown_cell(f"## {task.exercise.heading}")
-    yield from _copies(task.exercise.statement)
+    yield from copies(task.exercise.statement)
     if solutions:
         yield new_markdown_cell("**Solution**")
-        yield from _copies(task.exercise.solution)
+        yield from copies(task.exercise.solution)
     elif task.answers:
         yield new_code_cell(_blanks(task))
     if answers := ", ".join(f"{name}={name}" for name in task.answers):
@@ -69,7 +69,7 @@ def _exercise(task: Task, solutions: bool) -> Iterator[NotebookNode]:
 def lab_cells(lab: Key, seed: int, solutions: bool) -> list[NotebookNode]:
     title = f"# {'Solutions' if solutions else 'Lab'}: {page_title(lab.chapter)}"
     origin = plain(f"These are the exercises of the book's chapter of that name. {lab.about}")
-    checks = f'lab = Lab("{lab.chapter}", seed=lab_seed, edition={lab.edition})'
+    checks = f'lab = Lab("{lab.chapter}", seed=lab_seed, edition="{lab.edition}")'
     return [
         new_markdown_cell(f"{title}\n\n{origin}\n\n{INSTALL}\n\n{_HOW}"),
         new_code_cell(
@@ -137,6 +137,14 @@ def write_labs(
     -------
     list of str
         A line about each lab, which says whether it was written or an earlier file was kept.
+
+    Examples
+    --------
+    >>> from tempfile import mkdtemp
+    >>> from bluecrab.labs import write_labs
+    >>> lines = write_labs(mkdtemp(), seed=27)
+    >>> lines[0].endswith("dredge.ipynb")
+    True
     """
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")

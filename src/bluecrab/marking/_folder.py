@@ -7,20 +7,29 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import count
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from bluecrab.errors import InputError
-from bluecrab.labs import HandedIn, is_right, read
-from bluecrab.marking._page import Marked, answers_page
+from bluecrab.labs import HandedIn, is_right, page_title, plain, read
 from bluecrab.marking._run import Outcome, run_lab
 from bluecrab.marking._sandbox import sandbox
 from bluecrab.processes import result_of, scratch, workers
 from bluecrab.results import write_result
+from bluecrab.templates import render
 
 _MARKS, _PAGE = "marks.csv", "answers.html"
-_COLUMNS = ["file", "seed", "right", "exercises", "note", "chapter", "edition"]
+_COLUMNS = ["file", "seed", "right", "exercises", "note", "chapter"]
+
+
+class Marked(NamedTuple):
+    """A lab that has been run. ``results`` has the word for each exercise in ``marks.csv``."""
+
+    name: str
+    work: HandedIn
+    outcome: Outcome
+    results: dict[int, str]
 
 
 def _files(folder: Path, out: Path) -> list[Path]:
@@ -64,7 +73,6 @@ def _row(marked: Marked) -> dict[str, Any]:
         "exercises": len(work.lab.checked),
         "note": _printable(". ".join([*work.notes, *marked.outcome.notes, *faults])),
         "chapter": work.lab.chapter,
-        "edition": work.lab.edition,
         **{f"exercise_{number}": result for number, result in results.items()},
     }
 
@@ -143,10 +151,11 @@ def mark_labs(
     with scratch() as work:
         most = max((len(marked.results) for marked in labs), default=0)
         columns = [*_COLUMNS, *(f"exercise_{number + 1}" for number in range(most))]
-        whole = dict.fromkeys(["seed", "right", "exercises", "edition"], "Int64")
+        whole = dict.fromkeys(["seed", "right", "exercises"], "Int64")
         marks = pd.DataFrame(rows, columns=columns, dtype=object).astype(whole)
         write_result(marks, work / _MARKS)
-        (work / _PAGE).write_text(answers_page(labs), "utf-8", errors="backslashreplace")
+        page = render("answers", labs=labs, page_title=page_title, plain=plain)
+        (work / _PAGE).write_text(page, "utf-8", errors="backslashreplace")
         for name in (_MARKS, _PAGE):
             _save(work / name, out, tell)
     tell(f"Wrote {out / _MARKS}, and the written answers and plots in {out / _PAGE}")

@@ -80,8 +80,8 @@ def _outcome(text: bytes, work: HandedIn, notes: list[str]) -> Outcome:
 
 def run_lab(work: HandedIn, sandbox: list[str], seconds: float, stop: Event) -> Outcome:
     """Run a lab in the ``sandbox``, or unconfined if that is empty. A cell may take ``seconds``."""
-    steps = [(step.exercise, step.code) for step in work.steps()]
-    which = f"{work.lab.chapter!r}, {work.lab.edition}, {work.seed}"
+    steps = list(work.steps())
+    which = f"{work.lab.chapter!r}, {work.seed}"
     longest = _kernel.START_S + len(steps) * (seconds + _kernel.GRACE_S)
     with scratch() as folder, TemporaryFile() as returned:
         process = psutil.Popen(

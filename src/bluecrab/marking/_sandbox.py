@@ -45,7 +45,8 @@ def _visible() -> list[Path]:
     paths = [Path(prefix, part) for prefix in prefixes for part in parts]
     paths += map(Path, ["/etc/ld.so.cache", "/etc/alternatives", "/usr/share/zoneinfo"])
     paths += [Path(site.getusersitepackages())] if site.ENABLE_USER_SITE else []
-    paths += [_PACKAGE, PUBLISHED, SIMULATED, ROOT / "_toc.yml", BOOK / "labs", *BOOK.glob("*.md")]
+    paths += [_PACKAGE, PUBLISHED, SIMULATED, BOOK / "labs"]
+    paths += [ROOT / "_toc.yml", *BOOK.glob("*.md"), BOOK / "guide"]  # to find the chapters
     return [path for path in dict.fromkeys(paths) if path.exists()]
 
 
