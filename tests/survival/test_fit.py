@@ -95,7 +95,7 @@ def test_every_estimate_has_an_interval_with_width(study, model):
 @given(studies(), st.sampled_from(MODELS))
 def test_analytic_derivatives_match_finite_differences(study, model):
     study = survival.Study(study[0] + 1, study[1])
-    likelihood = design(study, *model).likelihood
+    likelihood = design({"": study}, *model).likelihood
     batch = likelihood.batch(study.recoveries[cells(study)][:, None])
     theta = np.linspace(-2.5, -2, likelihood.matrix.shape[-1])[:, None]
 

@@ -53,9 +53,7 @@ class Design:
     units: dict[int, float] = field(default_factory=dict)  # for the coefficients, by place in θ
     curve: dict[Term, Floats] = field(default_factory=dict)  # design rows of the rates they set
     structures: tuple[Structure, Structure, Young] = ("time", "time", None)  # of S and of f
-    unseen: tuple[
-        str, ...
-    ] = ()  # the periods whose S the design could give, but the returns cannot
+    unseen: tuple[str, ...] = ()  # periods whose S the design could give, but the returns cannot
 
     def column(self, parameter: str, period: int, group: str | None = None) -> int | None:
         """Where a period's S or f is in θ, if it is a parameter that can be estimated by itself."""
@@ -174,14 +172,13 @@ def _regression(
 
 
 def design(
-    tags: Study | Groups,
+    groups: Groups,
     survival: Structure,
     recovery: Structure,
     *,
     mixing: bool = True,
     young: Young = None,
 ) -> Design:
-    groups = {"": tags} if isinstance(tags, Study) else tags
     study = next(iter(groups.values()))
     chain, states = chain_of(groups, mixing=mixing, young=young)
     power = np.array([powers(study)[[state.period for state in states]], np.ones(len(states))])

@@ -117,6 +117,7 @@ def compare_groups(
     -------
     Comparison
         The ``estimates()`` of its fits have a column ``group``, which is ``all`` for a shared rate.
+        Pass it to ``survival.group_survival`` for each group's mean survival.
 
     Examples
     --------

@@ -78,9 +78,7 @@ def separable(study: Study) -> bool:
     return bool(np.count_nonzero(study.released) > 1 and study.recoveries.any())
 
 
-def _fit(
-    study: Study, reporting_rate: float, season: tuple[float, float], mixing: bool = True
-) -> Fit:
+def _fit(study: Study, reporting_rate: float, season: tuple[float, float], mixing: bool) -> Fit:
     if not 0 < reporting_rate <= 1:
         raise InputError(f"reporting_rate must be above 0 and at most 1, not {reporting_rate:g}")
     if not separable(study):
@@ -141,7 +139,6 @@ def instantaneous(
     reporting_rate: float,
     *,
     season: tuple[float, float] = (0.0, 1.0),
-    mixing: bool | None = None,
 ) -> Instantaneous:
     """A fishing mortality F for each period, and a constant natural mortality M.
 
@@ -151,6 +148,9 @@ def instantaneous(
     F and M are per year, whatever the periods' lengths. The limits are profiles that allow for ĉ,
     and one beyond 20 is infinite. The rates are left out, with the reason, if the tags reject the
     model at 1%, or put M at 0 or beyond 20.
+
+    If the tags reject mixing, those in their first period meet a multiple of F, named
+    ``F_new_over_F``. Where mixing is only in doubt, the limits hold either way.
 
     Parameters
     ----------
@@ -163,10 +163,6 @@ def instantaneous(
         When fishing starts and ends, as shares of each period. The default is all of it.
         ``(0, 0)`` is a pulse just after the tags are released, and ``(1, 1)`` one at the end.
         The tags cannot show the season, and a wrong one moves deaths between F and M.
-    mixing
-        If false, tags in their first period meet a multiple of F, named ``F_new_over_F``. The
-        default follows the comparison's test of mixing. Where mixing is only in doubt, the limits
-        hold either way.
 
     Returns
     -------
@@ -185,15 +181,14 @@ def instantaneous(
     [0.5, 0.5, 0.5]
     """
     comparison = compared(study)
-    mixed = comparison.mixed if mixing is None else mixing
-    rates = _rates(comparison.assuming(mixing=mixed), reporting_rate, season)
+    rates = _rates(comparison, reporting_rate, season)
     table = rates.estimates
-    if mixing is None and comparison.in_doubt:
+    if comparison.in_doubt:
         other = _rates(comparison.assuming(mixing=False), reporting_rate, season).estimates[:-1]
         for name, wider in (("se", np.fmax), ("lower", np.fmin), ("upper", np.fmax)):
             table[name] = wider(table[name], other[name])
     absent = np.isinf(table["estimate"])
-    if why := "New tags do not mix with older ones." if mixed > comparison.mixed else _fault(rates):
+    if why := _fault(rates):
         leave_out("F and M from the reporting rate", why)
         absent[:] = True
     elif absent.any():

@@ -113,7 +113,7 @@ def plan(
         if f * (1 - S**length) / (1 - S) >= 1:
             raise InputError(f"S = {S:g} and f = {f:g} would recover more tags than are released")
         study = Study([size] * length, np.zeros((length, length)))
-        likelihood = design(study, "constant", "constant").likelihood
+        likelihood = design({"": study}, "constant", "constant").likelihood
         chunks = refits(likelihood, floats(np.log([S, f])), replicates, generator)
         draws = np.concatenate([rates(solution.theta[0]) for _, solution in chunks])
         spread = (draws.std(), draws.std() / S, *np.quantile(draws, [0.025, 0.975]))
