@@ -19,7 +19,7 @@ def test_the_pages_show_every_drawing_and_each_has_alt_text():
 
 def test_a_drawing_is_held_in_the_notebook_and_rests_on_no_data(monkeypatch):
     shown = []
-    monkeypatch.setattr(outputs, "show", shown.append)
+    monkeypatch.setattr(outputs, "show", lambda bundle, **_: shown.append(bundle))
     page = Page("background")
     page.about("simulated")
     page.drawing("bay", "The bay.")

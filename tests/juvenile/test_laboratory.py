@@ -103,7 +103,7 @@ def test_molts():
 def test_the_ledgers_median_follows_from_the_deaths(alive, days):
     points = audit.juvenile.known_points()
     points.loc[points["trial"] == "July wild", "alive"] = alive
-    values = audit.juvenile.values(points, audit.juvenile.known_retention())
+    values = audit.juvenile.values(points)
     assert values["hewitt2008.median.wild"] == days
 
 

@@ -95,15 +95,12 @@ def _review() -> dict[str, float]:
     }
 
 
-def values(
-    points: pd.DataFrame | None = None, retention: pd.DataFrame | None = None
-) -> dict[str, Any]:
-    """The value of each ledger entry, from the known ``points`` and ``retention``."""
+def values(points: pd.DataFrame | None = None) -> dict[str, Any]:
+    """The value of each ledger entry, from the known ``points`` of the survival curves."""
     points = known_points() if points is None else points
-    retention = known_retention() if retention is None else retention
     n, survival = _counts(), points["survival"].to_numpy()
     tagged = n["august_hatchery_tagged"] + n["august_wild_tagged"]
-    kept = retention["estimate"].iloc[0]
+    kept = known_retention()["estimate"].iloc[0]
     molted = n["hatchery_molt1"] + n["wild_molt1"]
     june_molted = n["june_tried_to_molt"] - n["june_never_shed"]
     releases = printed("hewitt_tables41_42")

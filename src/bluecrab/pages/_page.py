@@ -146,8 +146,9 @@ class Page:
         The file's title is its alt text, and the ``caption`` is as for :meth:`show`.
         """
         svg = (BOOK / "drawings" / f"{name}.svg").read_text(encoding="utf-8")
-        alt = ElementTree.fromstring(svg).findtext("{*}title")
-        outputs.show({"image/svg+xml": svg, "text/plain": alt})
+        root = ElementTree.fromstring(svg)
+        alt, size = root.findtext("{*}title"), {"width": int(root.attrib["width"])}
+        outputs.show({"image/svg+xml": svg, "text/plain": alt}, metadata={"image/svg+xml": size})
         self._captioned("Figure", caption, "", alt=alt, slider="")
 
     def show(
