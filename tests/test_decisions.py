@@ -72,6 +72,7 @@ def test_a_given_q_is_used_before_experiments_and_a_vessel_without_one_is_named(
         dredge.choose_catchability(tows, None, experiments)
 
 
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_lambert_2006_survival_with_and_without_the_late_recaptures():
     study = survival.Study(*WINTER)
     full, early = (

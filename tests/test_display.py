@@ -68,6 +68,7 @@ def test_a_page_labels_what_it_shows_and_saves_from_its_data(
     assert stamp not in texts(figure) and "Data" not in shown[-1]["text/plain"]
 
 
+@pytest.mark.filterwarnings("ignore:New tags may not mix")
 def test_no_number_depends_on_whose_the_data_are():
     bundled, typed = Data().studies["winter"], survival.Study(*WINTER)
     first, second = (survival.compare(study).selected.estimates() for study in (bundled, typed))

@@ -52,7 +52,7 @@ def bootstrap(folder, replicates=20_000):
     study = Data().studies["winter"]
     fit = survival.fit(study, survival="time", recovery="constant")
     against_tmb(folder, "brownie", fit, fit, fit.estimates(), replicates)
-    rates = survival.instantaneous(study, REPORTING)
+    rates = survival.instantaneous(survival.compare(study, method="paper"), REPORTING)
     against_tmb(folder, "instantaneous", rates, rates._fit, rates.estimates, replicates)
     tracemalloc.start()
     fit.bootstrap(1_000_000, rng=1)

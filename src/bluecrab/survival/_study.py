@@ -188,7 +188,8 @@ def without_empty_end(*studies: Study) -> list[Study]:
 
     def cut(study: Study) -> Study:
         fields = {name: values[:end] for name, values in vars(study).items() if values is not None}
-        return Study(**fields | {"recoveries": study.recoveries[:end, :end]})
+        fields.update(recoveries=study.recoveries[:end, :end])
+        return Study(**fields)
 
     return list(map(cut, studies))
 
