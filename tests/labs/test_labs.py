@@ -11,7 +11,7 @@ from scipy.stats import multinomial
 from support import CHAPTERS, bluecrab, snapshot
 
 from bluecrab import InputError, dredge
-from bluecrab.labs import Exercise, Lab, Task, _key, write_labs
+from bluecrab.labs import Exercise, Lab, _key, write_labs
 
 pytestmark = pytest.mark.slow
 
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.slow
 def pairs(monkeypatch):
     """A lab of one exercise, whose answer is 200 / 1.6 for every seed."""
     exercise = Exercise(1, "Pairs", solution=[new_code_cell("worth = 100 * 2 / (1 + 0.6)")])
-    task = Task(exercise, {"worth": "in tows"}, hint="Find what one pair is worth.")
+    task = _key.Task(exercise, {"worth": "in tows"}, hint="Find what one pair is worth.")
     monkeypatch.setattr(_key, "key", lambda chapter: _key.Key(chapter, "", "", "", {1: task}))
 
 

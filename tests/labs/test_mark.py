@@ -15,7 +15,8 @@ from bs4 import BeautifulSoup
 from support import ROOT, bluecrab, snapshot
 
 from bluecrab import InputError, cli
-from bluecrab.labs import Step, read
+from bluecrab.labs import read
+from bluecrab.labs._handed_in import Step
 from bluecrab.labs._key import key
 from bluecrab.labs._write import notebook
 from bluecrab.marking import _kernel, _run, mark_labs

@@ -17,7 +17,6 @@ def paper():
     return survival.compare(STUDY, method="paper")
 
 
-
 KENCHINGTON = {
     "PaulyL": lambda x: mortality.pauly_length(
         asymptotic_width_mm=10 * x["Linf"], k_per_year=x["K"], temperature_c=x["T"]

@@ -3,8 +3,7 @@
 from bluecrab.labs._answers import is_right as is_right, prepare as prepare, report as report
 from bluecrab.labs._check import Lab
 from bluecrab.labs._exercises import Exercise as Exercise, draws as draws, split as split
-from bluecrab.labs._handed_in import HandedIn as HandedIn, Step as Step, read as read
-from bluecrab.labs._key import Task as Task
+from bluecrab.labs._handed_in import HandedIn as HandedIn, read as read
 from bluecrab.labs._plain import (
     INSTALL as INSTALL,
     equations as equations,

@@ -1,4 +1,4 @@
-"""The ledger as HTML: its counts, a chapter's entries, and the whole of it with filters."""
+"""The ledger as HTML: its counts, a lesson's few entries, and the whole of it with filters."""
 
 import re
 from collections.abc import Sequence
@@ -15,16 +15,6 @@ from bluecrab.templates import render
 from bluecrab.words import PAPERS
 
 _STATUSES = {status: status.replace("_", " ") for status in STATUSES}
-# A reproduced entry is counted under its kind, and any other under its status.
-_OUTCOMES = {
-    "estimate": "re-estimated from data",
-    "arithmetic": "sums and ratios hold",
-    "consistency": "cross-checks hold",
-    "differs": "differ",
-    "not_reproducible": "need unpublished records",
-    "replaced": "replaced by your data",
-    "failed": "failed",
-}
 _VERDICTS = {
     "reproduced": "agrees",
     "differs": "differs",
@@ -32,11 +22,6 @@ _VERDICTS = {
     "replaced": "not checked on your data",
     "failed": "failed",
 }
-
-
-def tally(rows: pd.DataFrame) -> str:
-    counts = rows["kind"].where(rows["status"] == "reproduced", rows["status"]).value_counts()
-    return render("tally", outcomes=_OUTCOMES, counts=counts)
 
 
 def _counts(rows: pd.DataFrame) -> dict[str, str]:
