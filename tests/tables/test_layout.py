@@ -142,7 +142,10 @@ def test_one_file_holds_two_studies_with_their_own_year(tmp_path):
         (RATES + 'columns = "u"', "columns: it must be pairs"),
         (RATES + 'columns.Yr = "year"', "on the left.*no column 'Yr'"),
         (RATES + 'columns.u = "Rat"', "row 1: there is no column 'Rat'.*nearest is 'Rate'"),
-        (RATES + 'columns.u = "Rate" / keep.Flet = "a"', "no column 'Flet'.* under keep"),
+        (
+            RATES + 'columns.u = "Rate" / keep.Flet = "a"',
+            "keep.* no column 'Flet'; the nearest is 'Fleet'",
+        ),
         (RATES + 'columns.u = "Rate" / keep.Fleet = "z"', "no row whose Fleet is 'z'.*has 'a'"),
         (RATES + 'columns.u = "Rate" / multiply.se = 2', "there is no column se"),
         (RATES + 'multiply.u = "__import__(1)"', "multiply.u: it must be a number"),

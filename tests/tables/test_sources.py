@@ -31,8 +31,8 @@ def test_a_companion_is_never_borrowed_from_the_example(tmp_path):
 
 def test_simulated_and_real_records_never_meet(tmp_path):
     write(tmp_path, landings="year,crabs / 2101,5e6")
-    table, source = Data(tmp_path).landings_for("tows")
-    assert (source, len(table)) == ("simulated", 5)
+    pairing = Data(tmp_path).pair("tows", "landings")
+    assert (pairing.source, len(pairing.table)) == ("simulated", 5)
     copy(SIMULATED, tmp_path, "landings", "strata", "depletion")
     write(
         tmp_path,
@@ -41,5 +41,5 @@ def test_simulated_and_real_records_never_meet(tmp_path):
     )
     assert any("depletion.csv: it is a copy of the simulated" in x for x in Data(tmp_path).doubts())
     data = Data(confirm(tmp_path))
-    assert data.landings_for("tows") == (None, "yours")
-    assert data.landings_for("survey_series")[0]["year"].max() == 2019
+    assert data.pair("tows", "landings").table.empty
+    assert data.pair("survey_series", "landings").table["year"].max() == 2019

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 from support import PUBLISHED, ROOT, write
 
-from bluecrab import dredge
 from bluecrab.tables import Data
 from bluecrab.tables._starter import start_folder
 
@@ -55,10 +54,9 @@ def test_another_stock_never_meets_a_bundled_table(case, name, other, beside_cop
     assert f"needs your own {other}.csv" in pairing.note
 
 
-def test_the_released_call_gives_another_bay_no_exploitation():
+def test_another_bay_is_paired_with_none_of_the_bays_landings():
     data = Data(CASES / "own-series-bay-landings")
-    landed = dredge.crabs_landed(data.landings_for("survey_series")[0])
-    assert dredge.exploitation(dredge.series_abundance(data["survey_series"]), landed).empty
+    assert data.pair("survey_series", "landings").table.empty
 
 
 def test_a_bundled_table_never_meets_another_stocks(tmp_path):

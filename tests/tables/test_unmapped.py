@@ -27,7 +27,7 @@ def test_a_stratum_may_go_unsampled_in_a_year():
 def test_depletion_alone():
     data = checked(CASES / "depletion-alone")
     assert (data.get("tows"), data["depletion"]["catch"].tolist()) == (None, [80, 40, 20, 10])
-    assert data.landings_for("tows") == (None, "yours")
+    assert data.pair("tows", "landings").table.empty
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ class StockModel:
     ``counted`` is the survey's series, ``landings`` the rows that belong to it, and ``landed``
     those in crabs. ``series`` is the model's input, from :func:`bluecrab.stock.series`, and has no
     rows if the catch is not known. ``fit`` is None if the model is left out. ``source`` says
-    whose data the model rests on, as :meth:`~bluecrab.tables.Data.sources` does.
+    whose data the model rests on, as ``Data.sources`` does.
     """
 
     counted: pd.DataFrame
