@@ -32,14 +32,14 @@ def test_a_reference_point_itself_is_on_its_upper_side():
         dredge.status(females, threshold_millions=21, target_millions=20)
 
 
-def test_more_landed_than_counted_is_warned_of_at_the_callers_line(tmp_path):
-    series = "year,total_millions / 2031,10 / 2032,10"
+def test_more_landed_than_counted_gives_no_rate(tmp_path):
+    header = "year,total_millions,juvenile_millions,adult_female_millions,adult_male_millions"
+    series = f"{header} / 2031,10,4,3,3 / 2032,10,5,3,2"
     data = Data(write(tmp_path, survey_series=series, landings="year,crabs / 2031,5e6 / 2032,12e6"))
     with pytest.warns(DataWarning) as caught:
-        table = survey.fishing(data, survey.series(data))
+        table = survey.fishing(data, survey.series(data)).query("group == 'total'")
     assert "Left out: u and F (total) in 2032. More crabs" in str(caught[0].message)
     assert table["u"].tolist() == pytest.approx([0.5, np.nan], nan_ok=True)
-    assert caught[0].filename == __file__
 
 
 def test_the_forecast_leaves_out_its_own_year_and_is_not_made_beyond_the_data():

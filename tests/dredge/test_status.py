@@ -92,6 +92,7 @@ def test_landings_are_set_against_each_measure_of_the_stock():
 
 def test_years_above_a_reference_point():
     rates = pd.DataFrame({"year": [1, 2, 3, 4], "group": "total", "F": [0.9, 0.7, 0.5, np.nan]})
-    table = survey.papers_points(Data(), rates).set_index("F").loc[[0.64, 1.0]]
+    table = survey.papers_points(Data(), rates).set_index("F")
+    table = table.loc[[0.64, table.index.max()]]
     assert table[["years", "years_above"]].to_numpy().tolist() == [[3, 2], [3, 0]]
     assert table["last_year"].tolist() == [2, pd.NA]
