@@ -91,3 +91,27 @@ def test_an_error_that_pushes_u_to_one_still_gives_the_profile_limit():
         return least(penalised, [0.3, 0.2, 0.1]).fun
 
     assert profile(fit.lower) - profile(fit.M) == pytest.approx(3.8415, abs=0.05)
+
+
+def test_overdispersion_that_no_model_of_survival_can_measure_is_no_misfit():
+    # Simulated with M = 0.8 and a reporting rate of 0.37. Tags go in threes, so the true ĉ is 3.
+    by_years_at_large = [
+        [50, 35, 43, 47, 64, 35, 48, 56, 55, 40, 58, 48],
+        [0, 6, 4, 3, 0, 4, 4, 5, 1, 5, 10],
+        [1, 1, 1, 0, 0, 0, 1, 0, 0, 1],
+    ]
+    counts = 3 * sum(np.diag(sets, k) for k, sets in enumerate(by_years_at_large))
+    models = survival.compare(survival.Study([600] * 12, counts, periods=range(2001, 2013)))
+    u = pd.DataFrame({"year": models.study.years, "u": [0.748, 0.578, 0.628, 0.6] * 3})
+    assert models.c_hat == 1
+    joint, alone = mortality.joint(models, u), survival.instantaneous(models, 0.37)
+    assert joint.lower < 0.8 < joint.upper
+    assert alone.estimates["lower"][0] < 0.8 < alone.estimates["upper"][0]
+    assert min(joint.c_hat, alone.c_hat) > 2
+
+
+def test_a_short_study_keeps_its_test_of_fit():
+    counts = [[200, 20, 2], [0, 130, 20], [0, 0, 200]]
+    study = survival.Study([1000] * 3, counts, periods=[2002, 2003, 2004])
+    with pytest.warns(DataWarning, match="reject one M"):
+        assert not mortality.joint(study, U.assign(u=0.6))

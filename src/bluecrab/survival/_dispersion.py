@@ -66,6 +66,20 @@ def pooled(fits: Sequence[Fit]) -> Dispersion:
     return _from(source, general)
 
 
+def last_resort(found: Dispersion, fit: Fit, general: Fit) -> Dispersion:
+    """The ĉ that was ``found``, or that of a ``fit`` if it is larger and no model could supply one.
+
+    ĉ is then the general model's, on two degrees of freedom at most. It is often 1 by chance, and
+    a test that took that as known would read overdispersion as misfit. This is only for a long
+    study, in which most cells expect under one tag. In a short one, it would leave nothing to test.
+    """
+    chi_square, df = fit._pooled
+    sparse = np.median(general._expected[: len(general._counts)]) < 1
+    unknown = general._pooled[1] < ENOUGH and found.basis == f"pooled χ² of {general.model}"
+    believable = df >= ENOUGH and found.c_hat * df < chi_square <= _MISFIT * df
+    return _from(fit, general) if sparse and unknown and believable else found
+
+
 def excess_df(c_hat: float, df: float) -> float:
     """Satterthwaite's df: of the variance 1 + (ĉ - 1), only the excess is estimated."""
     return df * (c_hat / (c_hat - 1)) ** 2 if c_hat > 1 else np.inf

@@ -108,7 +108,8 @@ def _rates(
 ) -> Instantaneous:
     """The fit that treats mixing as the ``comparison`` does, with nothing left out."""
     fit = _fit(comparison.study, reporting_rate, season, comparison.mixed)
-    own = comparison.report(fit)
+    judge = comparison.judging(fit)
+    own = judge.report(fit)
     limits = fit._limits(own.c_hat, own.df, "profile")
     estimate, ends = _estimates(fit), [_mortalities(limits[end]) for end in ("lower", "upper")]
     lower, upper = np.sort(ends, axis=0)  # the lower limit of e^-M is the upper one of M
@@ -118,7 +119,7 @@ def _rates(
     se[edge] = (upper[edge] - estimate[edge]) / reach(own.c_hat, own.df)
     table = pd.DataFrame(fit._design.terms).drop(columns="group")
     table = table.assign(estimate=estimate, se=np.sqrt(own.c_hat) * se, lower=lower, upper=upper)
-    test = comparison.test(fit)
+    test = judge.test(fit)
     return Instantaneous(table, reporting_rate, own.c_hat, fit.neg2loglik, *test, fit)
 
 

@@ -143,6 +143,13 @@ class Comparison(Result):
             dispersion = _dispersion.pooled([self._general, fit, *others])
         return replace(self, fits=_by_name([fit]), **dispersion._asdict())
 
+    def judging(self, fit: Fit) -> "Comparison":
+        """The comparison by which to test and report a ``fit`` that is not among its models."""
+        found = _dispersion.Dispersion(self.c_hat, self.df, self.basis)
+        c_hat, df, basis = _dispersion.last_resort(found, fit, self._general)
+        # As given, so that it is not estimated again.
+        return self if basis == self.basis else replace(self, c_hat=c_hat, df=df, basis="given")
+
     def by_period(self) -> "Comparison":
         """The :meth:`report` of S(t)f(.), or of S(t)f(t) if that is 2 or more better in QAIC.
 
