@@ -65,7 +65,7 @@ class Estimates:
 
     @cached_property
     def catchability(self) -> pd.DataFrame:
-        """The q applied to the tows: ``catchability.csv``, or else that of the experiments."""
+        """The q applied to the tows, from ``catchability.csv`` or else the experiments."""
         tows, given = self.data.get("tows"), self.data.get("catchability")
         experiments = self.experiments if len(self.experiments) else None
         if tows is None or (given is None and experiments is None):
@@ -128,7 +128,7 @@ class Estimates:
 
     @cached_property
     def annual(self) -> pd.DataFrame:
-        """The abundance for status and exploitation: one survey of the whole area a year."""
+        """The abundance for status and exploitation, from one survey of the whole area a year."""
         return dredge.annual(self.abundance, season=self.data.settings.season)
 
     @cached_property
