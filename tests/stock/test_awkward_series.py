@@ -10,6 +10,7 @@ from support import ROOT, outside
 from worlds.stock import simulate
 
 from bluecrab import DataWarning, InputError, dredge, stock, survey, what_if
+from bluecrab.errors import quietly
 from bluecrab.tables import Data
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -42,7 +43,7 @@ def by_curve_fit(series, M=0.9):
         q, first, *recruits = np.exp(logs)
         return np.log(np.append(winters(first, recruits), q * np.array(recruits)))[seen]
 
-    start = np.log([0.4, adults[0], *(1.6 * catch + 1.5 * np.nanmean(adults))])
+    start = np.log([0.4, adults[0], *(1.6 * np.nan_to_num(catch) + 1.5 * np.nanmean(adults))])
     best, covariance = optimize.curve_fit(log_counts, None, counts[seen], start, ftol=1e-13)
     reach = stats.t.ppf(0.975, seen.sum() - len(best)) * np.sqrt(covariance[0, 0])
     _, first, *recruits = np.exp(best)
@@ -54,7 +55,7 @@ def by_curve_fit(series, M=0.9):
 def agrees_with_curve_fit(fit):
     q, u = by_curve_fit(fit.series, fit.M)
     np.testing.assert_allclose(fit.parameters.iloc[0, 1:].astype(float), q, rtol=1e-3)
-    possible = np.where(u < np.exp(-fit.M / 2), u, np.nan)
+    possible = np.where(u < np.exp(-fit.M / 2), u, np.nan)[fit.series["catch"].notna()]
     np.testing.assert_allclose(fit.of("u")["estimate"], possible, rtol=1e-3)
 
 
@@ -86,20 +87,22 @@ def test_one_catch_beyond_its_stock_is_named():
 @pytest.mark.parametrize(
     ("name", "warning", "first", "last", "q", "u"),
     [
-        ("missed-survey", "adults in 2021", 2008, 2025, 0.542, 0.261),
-        ("landings-gap", "2030 to 2041.*gap at 2042 to 2044", 2030, 2041, 0.467, 0.326),
+        ("missed-survey", "adults in 2021", 2008, 2026, 0.542, 0.261),
+        ("landings-gap", "2030 to 2042.*gap at 2042 to 2044", 2030, 2042, 0.467, 0.326),
     ],
 )
 def test_a_series_with_a_hole(name, warning, first, last, q, u):
     with pytest.warns(DataWarning, match=warning):
         fit = stock.assess(case(name))
     assert fit.series["year"].tolist() == list(range(first, last + 1))
-    assert fit.juvenile_catchability == pytest.approx(q, abs=5e-4)
-    assert fit.of("u")["estimate"][last] == pytest.approx(u, abs=5e-4)
     agrees_with_curve_fit(fit)
+    with quietly():  # q and u are known for the years that have a catch
+        shorter = stock.fit(fit.series[:-1])
+    assert shorter.juvenile_catchability == pytest.approx(q, abs=5e-4)
+    assert shorter.of("u")["estimate"][last - 1] == pytest.approx(u, abs=5e-4)
 
 
-@pytest.mark.parametrize(("gap", "years"), [(2010, (2011, 2030)), (2025, (2001, 2024))])
+@pytest.mark.parametrize(("gap", "years"), [(2010, (2011, 2030)), (2025, (2001, 2025))])
 def test_the_latest_run_that_is_long_enough_is_fitted(gap, years):
     true = known()
     with pytest.warns(DataWarning, match=f"{years[0]} to {years[1]}.*gap at {gap}"):
@@ -200,12 +203,47 @@ def test_weighed_landings_need_the_weight(tmp_path):
     np.testing.assert_allclose(model.series["catch"], crabs)
 
 
-def test_tanner_crab_has_no_last_year_that_its_counts_cannot_supply():
+def tanner_crab():
     names = ["year", "juveniles", "adults", "catch", "agency"]
-    crab = pd.read_csv(outside("tanner_crab_series.csv"), header=0, names=names)
+    return pd.read_csv(outside("tanner_crab_series.csv"), header=0, names=names)
+
+
+def test_tanner_crab_has_no_last_year_that_its_counts_cannot_supply():
     with pytest.warns(DataWarning) as said:
-        fit = stock.assess(crab, M=0.3, catchability_ratio=1)
+        fit = stock.assess(tanner_crab()[:-1], M=0.3, catchability_ratio=1)
     assert any("u and F for 2020" in str(each.message) for each in said)
     assert fit.by_year().set_index("year").loc[2020].isna().all()
-    assert fit.of("u")["estimate"].mean() == pytest.approx(0.68, abs=0.05)  # the agency's
     assert np.isnan(stock.retrospective(fit).query("year == 2020")["abundance"]).all()
+
+
+def test_tanner_crab_uses_the_survey_after_its_last_catch(tmp_path):
+    crab = tanner_crab().set_index("year")
+    counts = crab[["juveniles", "adults"]].set_axis(["juvenile_millions", "adult_millions"], axis=1)
+    counts.to_csv(tmp_path / "survey_series.csv")
+    crab["catch"].rename("crabs").to_csv(tmp_path / "landings.csv")  # 2021 is blank
+    given = {"stock_mortality": 0.3, "recreational_share": 0, "catchability_ratio": 1}
+    with quietly():
+        fit = survey.stock_model(Data(tmp_path, given)).fit
+    u, latest = fit.of("u")["estimate"], fit.of("abundance").loc[2021]
+    assert (u.index[-1], u[2020]) == (2020, pytest.approx(0.67, abs=0.005))  # by a separate fit
+    assert u.mean() == pytest.approx(0.68, abs=0.05)  # the agency's
+    assert latest["lower"] < crab["agency"][2021] < latest["upper"]
+
+
+@pytest.mark.parametrize("missed", [[], [28]])
+def test_the_survey_after_the_last_catch_gives_the_stock_and_no_rate(missed):
+    true = known(adult_cv=0, juvenile_cv=0, missed=missed)
+    with quietly():
+        fit = stock.fit(true.assign(catch=true["catch"][:-1]))
+    np.testing.assert_allclose(fit.of("abundance")["estimate"], true["abundance"], rtol=1e-6)
+    np.testing.assert_allclose(fit.of("u")["estimate"], true.eval("catch / abundance")[:-1], 1e-6)
+
+
+def test_only_the_latest_landings_may_be_blank(tmp_path):
+    with quietly():
+        data = Data(CASES / "blank-landings-year", {"mean_weight_g": 150})
+        rates = survey.fishing(data, survey.series(data)).query("group == 'total'").iloc[-1]
+    assert (rates["year"], rates["u"]) == (2023, pytest.approx(7988069 * 453.59237 / 150 / 93e6))
+    (tmp_path / "landings.csv").write_text("year,crabs\n2030,5000\n2031,\n2032,6000\n")
+    with pytest.raises(InputError, match="needs exactly one of"):
+        Data(tmp_path)["landings"]

@@ -35,14 +35,14 @@ def test_the_figures_that_the_lesson_quotes_for_the_bay():
 @pytest.mark.slow
 def test_the_bay(tmp_path):
     bluecrab("run", "stock", "--out", tmp_path)
-    series = pd.read_csv(PUBLISHED / "survey_series.csv").set_index("year").loc[:2019]
+    series = pd.read_csv(PUBLISHED / "survey_series.csv").set_index("year").loc[:2020]
     pounds = pd.read_csv(PUBLISHED / "landings.csv")["pounds"]
     fitted_to = result(tmp_path, "stock_series")
     np.testing.assert_allclose(fitted_to["juveniles"], series["juvenile_millions"] * 1e6)
-    np.testing.assert_allclose(fitted_to["catch"], pounds * 453.59237 / 150 * 1.08)
+    np.testing.assert_allclose(fitted_to["catch"][:-1], pounds * 453.59237 / 150 * 1.08)
     q = result(tmp_path, "stock_parameters").set_index("parameter").loc["juvenile_catchability"]
     assert q["estimate"] == pytest.approx(0.39, abs=0.005)  # by a separate fit of the same series
-    for words in ("covers 1990 to 2019", "cannot estimate M", "not shown to beat"):
+    for words in ("covers 1990 to 2020", "cannot estimate M", "not shown to beat"):
         assert words in prose(tmp_path, "stock")
 
 

@@ -75,7 +75,7 @@ def test_series_and_rates_by_hand():
     landings = pd.DataFrame({"year": range(1995, 2009), "crabs": 100e6})
     abundance, landed = dredge.series_abundance(survey), dredge.crabs_landed(landings)
     series = stock.series(abundance, landed, recreational_share=0.2)
-    assert series["year"].tolist() == list(range(2000, 2009))
+    assert series["year"].tolist() == list(range(2000, 2010))
     fit = stock.fit(series, M=np.log(4))
     assert fit.juvenile_catchability == pytest.approx(330 / 660)
     rates = stock.exploitation_rates(fit, dredge.exploitation(abundance, landed), landings)

@@ -83,7 +83,7 @@ def in_2010(table, column, value):
         (lambda t: t[:7], "needs 8 years.*have 7"),
         (lambda t: t[:0], "have 0"),
         (lambda t: t[2:14].query("year != 2010"), "no gap in the landings.*have 7"),
-        (lambda t: in_2010(t[2:14], "catch", np.nan), "no gap in the landings.*have 7"),
+        (lambda t: in_2010(t[3:14], "catch", np.nan), "no gap in the landings.*have 7"),
         (lambda t: in_2010(t, "juveniles", 0), "is 0 in 2010"),
         (lambda t: in_2010(t, "catch", -1), "catch must be zero or more"),
         (lambda t: in_2010(t, "year", 2011), "repeats 2011"),

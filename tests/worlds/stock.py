@@ -55,19 +55,25 @@ def simulate(
     )
 
 
-def study(rng, ratio=None, **design):
-    """Each estimate of one stock: its name, method, truth, value and limits, and any warning."""
+def study(rng, ratio=None, pending=False, **design):
+    """Each estimate of one stock: its name, method, truth, value and limits, and any warning.
+
+    If the last catch is ``pending``, the stock that is tried is that of the last survey.
+    """
     true = simulate(rng, **design)
+    if pending:
+        true["catch"] = true["catch"][:-1]
     with warnings.catch_warnings(record=True, action="always") as said:
         fit = stock.assess(true, M=0.9, catchability_ratio=ratio)
     warned = any("run together" in str(each.message) for each in said)
     if fit is None:
         return [(estimate, METHOD, *[np.nan] * 4, warned) for estimate in ESTIMATES]
-    year, q = rng.integers(len(true)), true["q"].mean()
+    year, q = len(true) - 1 if pending else rng.integers(len(true)), true["q"].mean()
+    last_u = (true["catch"] / true["abundance"]).dropna().iloc[-1]
     return [
         (CATCHABILITY, METHOD, q, *fit.parameters.iloc[0, 1:], warned),
         (STOCK, METHOD, true["abundance"][year], *fit.of("abundance").iloc[year], warned),
-        (LAST_U, METHOD, true.eval("catch / abundance").iloc[-1], *fit.of("u").iloc[-1], warned),
+        (LAST_U, METHOD, last_u, *fit.of("u").iloc[-1], warned),
     ]
 
 
@@ -101,6 +107,7 @@ SOUND = {
     "Fishing is halved midway": ({"heaviest": np.where(YEARS < 15, 0.8, 0.4)}, HELD),
     "Fishing grows steadily": ({"heaviest": np.linspace(0.2, 0.9, 30)}, HELD),
     "Four surveys are missed": ({"missed": [5, 12, 19, 28]}, HELD),
+    "The last survey, which has no catch yet": ({"pending": True}, HELD),
     "The counts are an index": ({"ratio": 0.4}, HELD),
     "Fishing from April to November": ({"season": np.arange(10, 45) / 52}, ["near", "", ""]),
 }

@@ -25,8 +25,9 @@ class Fit(Result):
     ``series`` holds the years that were fitted. ``parameters`` has ``parameter, estimate, lower,
     upper``; a fixed value has no limits. ``estimates`` has ``year, quantity, estimate, lower,
     upper``, for the ``adults``, the ``recruits``, their sum the ``abundance``, ``u`` and ``F``.
-    A value that the data cannot give is NaN. ``residuals`` has ``year, group, observed, fitted,
-    residual``, the last being ln(observed / fitted).
+    A last year with no catch has no rows for u and F, and any other value that the data cannot
+    give is NaN. ``residuals`` has ``year, group, observed, fitted, residual``, the last being
+    ln(observed / fitted).
 
     Examples
     --------
@@ -96,7 +97,9 @@ def _estimates(model: Model, years: pd.Series, rho: float) -> pd.DataFrame:
         F = -np.log1p(-np.minimum(u * np.exp(model.M / 2), 1))
     names = np.repeat(["adults", "recruits", "abundance", "u", "F"], len(years))
     limits = zip(_LIMITS, np.vstack([adults, recruits, abundance, u, F]).T, strict=True)
-    return pd.DataFrame({"year": np.tile(years, 5), "quantity": names, **dict(limits)})
+    table = pd.DataFrame({"year": np.tile(years, 5), "quantity": names, **dict(limits)})
+    uncaught = np.isin(names, ["u", "F"]) & np.tile(np.isnan(model.catch), 5)
+    return table[~uncaught].reset_index(drop=True)
 
 
 def _parameters(model: Model, widening: float) -> pd.DataFrame:
@@ -144,8 +147,8 @@ def fit(
     series
         Columns ``year``, ``juveniles``, ``adults`` and ``catch``, as :func:`series` gives them.
         The catch is in crabs, and so are the counts unless ``catchability_ratio`` is given. A year
-        with a catch and no counts is bridged. If a year has no catch, the latest run of years with
-        eight surveys is fitted. Both are warned of.
+        with a catch and no counts is bridged. If the catch has a gap, the latest run of years with
+        eight surveys is fitted. Both are warned of. The last year needs no catch.
     M
         Natural mortality per year, of juveniles and adults alike.
     catchability_ratio
@@ -198,7 +201,7 @@ def fit(
         leave_out(
             f"The stock model's stock, recruits, u and F for {table['year'].max()}",
             "They would rest on one count of juveniles, which is too low to have supplied that "
-            "year's catch. The next year's survey and landings will give them.",
+            "year's catch. The next year's survey will give them.",
         )
     estimates = _estimates(model, table["year"], rho)
     return Fit(

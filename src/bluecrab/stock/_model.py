@@ -21,7 +21,8 @@ class Model:
     three parameters, and a fit takes time in proportion to its years.
 
     An array of two rows holds the adults, and then the juveniles. The first and last years of
-    ``series`` must have been surveyed. ``weight`` is that of the juveniles' residuals.
+    ``series`` must have been surveyed. The last year's catch bears on no count, and may be NaN.
+    ``weight`` is that of the juveniles' residuals.
     """
 
     def __init__(self, series: pd.DataFrame, M: float, ratio: float | None, weight: float):
@@ -62,7 +63,7 @@ class Model:
     def abundance(self) -> Floats:
         """:meth:`winter_stock`, but NaN in a last year whose catch it could not have supplied."""
         crabs = self.winter_stock()
-        return np.where(crabs > self.needed, crabs, np.nan)
+        return np.where(crabs <= self.needed, np.nan, crabs)
 
     def correlation(self) -> tuple[float, float, float]:
         """The errors' correlation, the P that it is above 0, and its factor on a mean's SE.
@@ -72,7 +73,7 @@ class Model:
         """
         years, paired = len(self.catch), np.flatnonzero(self.surveyed[:-1] & self.surveyed[1:])
         slopes = self.jacobian(self.theta).toarray()[years + paired, :years]
-        adults, juveniles = self._residuals(self.theta).reshape(2, years)
+        adults, juveniles = self.residuals(self.theta).reshape(2, years)
         covariance = slopes @ slopes.T + np.diag(1 / self.weights[years + paired])
         errors, imbalance = np.zeros(years), juveniles[paired] - slopes @ adults
         errors[paired] = np.linalg.solve(np.linalg.cholesky(covariance), imbalance)
@@ -96,19 +97,20 @@ class Model:
         columns = np.column_stack([year, year + 1, np.full(2 * years, years + 1)])
         return sparse.csr_array((slopes.ravel(), columns.ravel(), 3 * np.arange(2 * years + 1)))
 
-    def _residuals(self, theta: Floats) -> Floats:
+    def residuals(self, theta: Floats) -> Floats:
+        """ln(count / fitted count) at ``theta``, in the order of :meth:`jacobian`'s rows."""
         with np.errstate(all="ignore"):  # a step too far gives NaN, and is then shortened
             logs = np.log(self.counts / (self.catchability(theta) * self.numbers(theta)))
         return np.where(self.surveyed, logs, 0).ravel()
 
     def _squares(self, theta: Floats) -> float:
-        return float(self.weights @ self._residuals(theta) ** 2)
+        return float(self.weights @ self.residuals(theta) ** 2)
 
     def _start(self) -> Floats:
         """A slowly rising stock, which needs recruits every year whatever M and the catch are."""
         adults, juveniles = np.nanmean(self.counts / self.fixed, axis=1)
         # An index may be in any unit, so there the catch sets the scale.
-        unit = max(self.needed.mean() / juveniles, 1e-12) if self.free.all() else 1.0
+        unit = max(np.nanmean(self.needed) / juveniles, 1e-12) if self.free.all() else 1.0
         rising = adults * unit * np.linspace(0.5, 1.5, len(self.catch))
         return floats(np.log([*rising, juveniles * unit, 0.5 / unit]))
 
@@ -124,7 +126,7 @@ class Model:
                 information = splu(jacobian.T @ weighted, permc_spec="NATURAL", diag_pivot_thresh=0)
             except RuntimeError:  # it is singular
                 break
-            gradient, variance = self._residuals(theta) @ weighted, information.solve(last)[-1]
+            gradient, variance = self.residuals(theta) @ weighted, information.solve(last)[-1]
             step = information.solve(gradient)
             if not 0 < variance < 1e7:
                 break

@@ -17,24 +17,28 @@ _ORDINARY_LUCK = 2.5  # any survey may count this many times too few in one year
 
 
 def _latest_run(table: pd.DataFrame) -> pd.DataFrame:
-    """The last years with unbroken landings that are enough to fit, from a survey to a survey."""
-    landed = table.dropna(subset="catch")
-    run = (landed["year"].diff() != 1).cumsum()
-    surveys = landed.dropna().groupby(run)["year"].agg(["min", "max", "size"])
+    """The last years with unbroken landings that are enough to fit, from a survey to a survey.
+
+    A run takes in the survey that follows its last catch.
+    """
+    landed = table["year"][table["catch"].notna()]
+    run = (~table["year"].isin(landed + 1)).cumsum()
+    linked = table[table["year"].isin([*landed, *(landed + 1)])]
+    surveys = linked.dropna(subset=_COUNTS).groupby(run)["year"].agg(["min", "max", "size"])
     if (enough := surveys[surveys["size"] >= FEWEST_YEARS]).empty:
         raise InputError(
-            f"it needs {FEWEST_YEARS} years that have juveniles, adults and landings, with "
-            f"no gap in the landings, and these data have {max(surveys['size'], default=0)}"
+            f"it needs {FEWEST_YEARS} years that have juveniles and adults, with no gap in the "
+            f"landings between them, and these data have {max(surveys['size'], default=0)}"
         )
     first, last, _ = enough.iloc[-1]
     if len(surveys) > 1:
-        gaps = sorted(set(range(surveys["min"].min(), surveys["max"].max())) - set(landed["year"]))
+        gaps = sorted(set(range(surveys["min"].min(), surveys["max"].max())) - set(landed))
         leave_out(
             f"The stock model's estimates outside {first} to {last}",
             f"The landings have a gap at {ranges(gaps)}, and the model needs every year's catch. "
             "Add the missing landings to use the other years.",
         )
-    return landed[landed["year"].between(first, last)].reset_index(drop=True)
+    return table[table["year"].between(first, last)].reset_index(drop=True)
 
 
 def usable(series: pd.DataFrame) -> pd.DataFrame:
@@ -48,7 +52,7 @@ def usable(series: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"the series repeats {ranges(table['year'][repeated])}")
     table = _latest_run(table)
     year, missed = table["year"], table[_COUNTS].isna().any(axis=1)
-    positive("catch", table["catch"], or_zero=True)
+    positive("catch", table["catch"].dropna(), or_zero=True)
     positive("a count", table.loc[~missed, _COUNTS], or_zero=True)
     if (empty := (table[_COUNTS] == 0).any(axis=1)).any():
         raise InputError(

@@ -27,9 +27,9 @@ def series(
     Returns
     -------
     DataFrame
-        ``year, juveniles, adults, catch``, from the first year that has all three to the last.
-        The catch is the commercial and the recreational together. A year with no landings has no
-        row, and a missed survey has blank counts.
+        ``year, juveniles, adults, catch``, from the first year that has all three. The catch is
+        the commercial and the recreational together. The survey that follows the last catch has a
+        row, with a blank catch, and a missed survey has blank counts.
 
     Examples
     --------
@@ -43,10 +43,11 @@ def series(
     share = float(positive("recreational_share", recreational_share, or_zero=True))
     commercial = landed[landed["group"] == "total"].set_index("year")["crabs"].dropna().sort_index()
     counts = abundance.pivot(index="year", columns="group", values="abundance")
-    counts = counts.reindex(index=commercial.index, columns=["age0", "age1plus"])
+    years = commercial.index.union(commercial.index + 1)
+    counts = counts.reindex(index=years, columns=["age0", "age1plus"])
     table = counts.set_axis(["juveniles", "adults"], axis=1).assign(catch=commercial * (1 + share))
-    whole = table.notna().all(axis=1)
-    return table[whole.cummax() & whole[::-1].cummax()].reset_index()
+    whole, surveyed = table.notna().all(axis=1), counts.notna().all(axis=1)
+    return table[whole.cummax() & surveyed[::-1].cummax()].reset_index()
 
 
 def exploitation_rates(fit: Fit, survey_u: pd.DataFrame, landings: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +59,7 @@ def exploitation_rates(fit: Fit, survey_u: pd.DataFrame, landings: pd.DataFrame)
     ``landings`` has it. The first two are blank for an index, which is no count of crabs. A
     step is blank where it would take more crabs than there were.
     """
-    table = fit.series.set_index("year")
+    table = fit.series.dropna(subset="catch").set_index("year")
     total = survey_u[survey_u["group"] == "total"].set_index("year")[["u", "abundance"]]
     if fit.catchability_ratio is not None:
         total = total * np.nan

@@ -26,6 +26,10 @@ def _landings(tables: dict[str, Table]) -> None:
         table.problem(f"has no column of amounts, as one of {', '.join(units)}. {HOW_TO_MAP}")
     elif not table.damaged & set(units):
         amounts = table.frame.reindex(columns=units).notna().sum(axis=1)
+        years = table.frame["year"]
+        if "year" not in table.damaged and (pending := years > years[amounts > 0].max()).any():
+            table.note(f"{ranges(years[pending])} has no amount, which is read as not yet known")
+            table.frame, amounts = table.frame[~pending], amounts[~pending]
         rows, why = table.frame.index[amounts != 1], f"needs exactly one of {', '.join(units)}"
         if table.summed_over and (amounts > 1).any():
             why += (

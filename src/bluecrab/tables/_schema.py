@@ -124,7 +124,7 @@ _table(
 _table(
     "landings",
     "Commercial landings. Each row has exactly one of the four amounts. Rows for states, months "
-    "or gears are summed, if another column tells them apart.",
+    "or gears are summed, if another column tells them apart. The latest year may be blank.",
     _YEAR,
     replace(_SEX, optional=True, meaning="Blank for the whole year's landings"),
     *(_landed(x, "Amount landed", optional=True) for x in ("crabs", "pounds", "kg", "tonnes")),
