@@ -159,3 +159,24 @@ def test_a_year_that_is_confirmed_to_have_had_no_crabs_is_zero(tmp_path):
     confirm(tmp_path)
     index = survey.Estimates(Data(tmp_path, {"adult_width_mm": 60})).index
     assert index.query("group == 'total'")["index"].tolist() == [10, 0]
+
+
+def test_only_the_bays_series_is_marked_at_2008():
+    def upright(data, first=0):
+        stock = survey.series(Data()).query("year >= @first")
+        lines = figures.dredge.females(stock, events=survey.events(data)).axes[0].lines
+        return [line.get_xdata()[0] for line in lines if len(set(line.get_xdata())) == 1]
+
+    assert upright(Data()) == [2008]
+    assert upright(Data(), first=2015) == []
+    assert upright(Data(CASES / "own-series-bay-landings")) == []
+
+
+def test_the_papers_threshold_judges_only_the_papers_years():
+    rates = survey.fishing(Data(), survey.series(Data()))
+    assert survey.judged_by_f(Data(), rates)["year"].tolist() == list(range(1990, 2000))
+    assert set(survey.papers_points(Data(), rates)["years"]) == {10}
+    chosen = Data(None, {"f_threshold": 0.8})
+    another = Data(CASES / "own-series-bay-landings", {"f_threshold": 1.0})
+    for data in (chosen, another):
+        assert survey.judged_by_f(data, rates)["year"].max() == 2019

@@ -12,8 +12,8 @@ from bluecrab import dredge
 from bluecrab.dredge import AGE0_MAX_MM
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import curves
-from bluecrab.figures._style import COLOURS, PALE, dots, line, look, marks, whole_ticks
-from bluecrab.frames import column_or, every_year
+from bluecrab.figures._style import COLOURS, GREY, PALE, dots, line, look, marks, whole_ticks
+from bluecrab.frames import column_or, every_year, optional
 from bluecrab.numeric import floats
 
 __all__ = [
@@ -143,11 +143,15 @@ def series(stock: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 @drawing
 def females(
-    stock: pd.DataFrame, lines: Mapping[str, float] | None = None, ax: Axes | None = None
+    stock: pd.DataFrame,
+    lines: Mapping[str, float] | None = None,
+    ax: Axes | None = None,
+    *,
+    events: Mapping[str, int] | None = None,
 ) -> Figure:
     """The adult females of ``stock``, and their three-year mean.
 
-    ``lines`` are reference points in millions, by their labels.
+    ``lines`` are reference points in millions, and ``events`` are years to mark, by their labels.
     """
     alt = "Adult female abundance by year, with its three-year mean and any reference points."
     (ax,) = canvas(alt, ax, 3.2)
@@ -157,6 +161,9 @@ def females(
     _yearly(ax, table, "millions", 0, "Adult females")
     line(ax, means.index, means, 1, "Three-year mean", marker="", linestyle="-", linewidth=2)
     marks(ax, lines or {})
+    for label, year in (events or {}).items():
+        if table["year"].min() <= year <= table["year"].max():
+            ax.axvline(year, color=GREY, lw=1, label=label, zorder=0)
     ax.set(xlabel="Survey year", ylabel="Crabs (millions)", ylim=(0, None))
     return finish(ax, columns=2)
 
@@ -170,7 +177,7 @@ def fishing(
     ``lines`` are reference points for F, per year. With no F there is no panel for it.
     """
     alt = "By year: the exploitation rate, and below it any fishing mortality and reference points."
-    total = rates[(rates["group"] == "total") & rates["F"].notna()]
+    total = rates[(rates["group"] == "total") & optional(rates, "F").notna()]
     rows = 1 if total.empty else 2
     top, *below = axes = canvas(alt, ax, 1 + 1.7 * rows, rows, sharex=True)
     for k, (group, part) in enumerate(rates.groupby("group", sort=False)):

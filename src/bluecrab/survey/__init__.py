@@ -6,8 +6,10 @@ Every chapter that needs the series, its status or its exploitation asks here, s
 from bluecrab.survey._estimates import Estimates, counts as counts, from_tows, series
 from bluecrab.survey._status import (
     all_fishing as all_fishing,
+    events as events,
     fishing,
     fishing_points as fishing_points,
+    judged_by_f as judged_by_f,
     papers_points as papers_points,
     reference_points as reference_points,
     status,

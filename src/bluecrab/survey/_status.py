@@ -13,6 +13,7 @@ from bluecrab.tables import Data, chief, printed
 from bluecrab.text import listing, ranges
 
 Of = Literal["survey_series", "tows"]
+_PAPERS_LAST_YEAR = 1999  # of Sharov et al. 2003
 
 
 def _by_year(
@@ -40,14 +41,32 @@ def fishing_points(data: Data) -> dict[str, float]:
     return _points(data, Fmax="f_max", Threshold="f_threshold")
 
 
+def events(data: Data) -> dict[str, int]:
+    """The years in which the fishery's rules changed, by label. Only the Chesapeake's are known."""
+    ours = data.stock_of("survey_series") == "chesapeake"
+    return {"Female catch cut, 2008": 2008} if ours else {}  # Virginia's report RD615 of 2019
+
+
+def judged_by_f(data: Data, rates: pd.DataFrame) -> pd.DataFrame:
+    """The ``rates`` of all crabs, from :func:`fishing`, that :func:`fishing_points` may judge.
+
+    The paper's threshold judges only the paper's years, since the bay's managers have replaced it.
+    """
+    totals = rates[rates["group"] == "total"]
+    ours = data.stock_of("survey_series") == "chesapeake"
+    papers = data.constant("f_threshold", "survey_series") == Data().constant("f_threshold")
+    return totals[totals["year"] <= _PAPERS_LAST_YEAR] if ours and papers else totals
+
+
 def papers_points(data: Data, rates: pd.DataFrame) -> pd.DataFrame:
-    """Count the years of ``rates``, from :func:`fishing`, above each F that the paper discusses.
+    """Count the paper's years in ``rates``, from :func:`fishing`, above each F that it discusses.
 
     A year that landed more crabs than were counted has no F, and is not among the ``years``. There
     are no rows if the series in ``data`` is of another stock.
     """
     points = printed("sharov_reference_points")
-    totals = rates[rates["group"] == "total"].dropna(subset="F")
+    totals = rates[(rates["group"] == "total") & (rates["year"] <= _PAPERS_LAST_YEAR)]
+    totals = totals.dropna(subset="F")
     above = [totals.loc[totals["F"] > level, "year"] for level in points["F"]]
     table = points.assign(
         years=len(totals),
