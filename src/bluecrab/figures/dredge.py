@@ -163,7 +163,9 @@ def females(
     marks(ax, lines or {})
     for label, year in (events or {}).items():
         if table["year"].min() <= year <= table["year"].max():
-            ax.axvline(year, color=GREY, lw=1, label=label, zorder=0)
+            ax.axvline(year, color=GREY, lw=1, zorder=0)
+            top = ax.get_xaxis_transform()
+            ax.text(year, 0.98, f"{label} ", ha="right", va="top", transform=top)
     ax.set(xlabel="Survey year", ylabel="Crabs (millions)", ylim=(0, None))
     return finish(ax, columns=2)
 
