@@ -23,6 +23,7 @@ RESULTS = {
     "survival_estimates": ("study model parameter period", "estimate se lower upper"),
     "direct_mortality": ("year", "S u F M lower upper"),
     "joint_mortality": ("study", "M lower upper reporting_rate"),
+    "selectivity": ("study", "estimate lower upper M reporting_rate p_value"),
     "indirect_mortality": ("method", "low high"),
     "abundance": ("year group", GROUPS),
     "fishing_mortality": ("year group", "u F lower upper"),
@@ -60,8 +61,6 @@ def test_the_readme_repeats_the_books_own_figures(book):
     assert f"{counts['not_reproducible']} need records" in readme
     females = result(book, "stock_status")["adult_females"].iloc[-1]
     assert f"{females / 1e6:.0f} million adult females" in readme
-    for M in result(book, "tags_against_stock")["M"]:
-        assert f"{M:.1f}" in readme
 
 
 @pytest.mark.parametrize("name", RESULTS)

@@ -40,12 +40,9 @@ def yours(**columns):
 
 def bay_results():
     """Made-up results, each with a value that is easy to find on the page."""
-    rivals = {"basis": ["tags_with_given_u", "stock_model", "tags_with_model_u"], "agree": False}
-    rivals |= {"u": [0.65, 0.28, 0.28], "S": [0.08, 0.23, 0.08], "M": [0.77, 0.9, 1.71]}
     return {
         "annual_survival": rows(study=["winter"], period="all", estimate=0.11),
         "joint_mortality": rows(study=["winter"], M=0.77, u_from="file"),
-        "tags_against_stock": rows(study="winter", first_year=2002, last_year=2004, **rivals),
         "fishing_mortality_series": rows(year=[2018, 2019], group="total", u=[0.45, 0.31]),
         "stock_estimates": rows(year=[2018, 2019], quantity="u", estimate=[0.21, 0.22]),
         "abundance": rows(year=[2105], group="total", abundance=987e6, source="simulated"),
@@ -102,9 +99,8 @@ def test_rival_methods_give_a_range_and_neither_is_shown_as_settled(bay):
     assert "7 years before the latest survey" in bay
     assert "The lower figure comes from a model" in bay
     assert "from 2002 to 2005 found that 11% of adult females survived" in bay
-    assert "between 54% and 82% in a year" in bay  # 1 − exp(−0.77) and 1 − exp(−1.71)
-    assert "nor the share that dies naturally is settled" in bay
-    assert re.search("taking 28% of the whole stock a year. A separate study has 65%", bay)
+    assert "kill about 54% in a year. That is estimated from the tags" in bay  # 1 − exp(−0.77)
+    assert "not settled, since the two methods differ" in bay
 
 
 def test_a_trend_in_fishing_is_told_only_if_the_methods_share_it():
@@ -113,28 +109,6 @@ def test_a_trend_in_fishing_is_told_only_if_the_methods_share_it():
     for u, told in ((falling / 2, True), (falling[::-1] / 2, False)):
         tables["stock_estimates"] = rows(year=years, quantity="u", estimate=u)
         assert ("Since 2010 the share caught has tended to fall" in said(None, tables)) == told
-
-
-def test_methods_that_agree_are_not_said_to_disagree():
-    tables = bay_results()
-    tables["tags_against_stock"]["agree"] = True
-    words = said(None, tables)
-    assert "The model and the tags agree" in words
-    assert not re.search("disagree|naturally is settled", words)
-
-
-def test_methods_that_differ_only_year_by_year_are_told_apart(bay):
-    assert "The model disagrees with the tags: it implies 23%" in bay
-    assert "82% with the model's figure for fishing and 54% with a separate study's" in bay
-    tables = bay_results()
-    tables["tags_against_stock"][["lower_uncertain_u", "upper_uncertain_u"]] = 0.8, 2.4
-    assert "and the tags agree on average, but disagree year by year" in said(None, tables)
-
-
-def test_a_failed_comparison_leaves_the_tags_own_estimate():
-    tables = bay_results()
-    tables["tags_against_stock"].loc[2, "M"] = np.nan
-    assert "kill about 54% in a year. That is estimated from the tags" in said(None, tables)
 
 
 def test_the_front_page_opens_with_the_briefs_own_sentences(bay):
@@ -154,7 +128,7 @@ def test_nothing_simulated_and_the_warnings_apart_and_out_of_the_site(tmp_path):
 
 
 def test_another_stock_gets_none_of_the_bays_results_and_no_verdict_unless_asked():
-    tables = {name: bay_results()[name] for name in ("annual_survival", "tags_against_stock")}
+    tables = {name: bay_results()[name] for name in ("annual_survival", "joint_mortality")}
     words = said(OWN_SERIES, tables)
     assert "up 29% from 35 million in 2017" in words
     assert "no verdict" in words

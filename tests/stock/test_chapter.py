@@ -42,7 +42,7 @@ def test_the_bay(tmp_path):
     np.testing.assert_allclose(fitted_to["catch"][:-1], pounds * 453.59237 / 150 * 1.08)
     q = result(tmp_path, "stock_parameters").set_index("parameter").loc["juvenile_catchability"]
     assert q["estimate"] == pytest.approx(0.39, abs=0.005)  # by a separate fit of the same series
-    for words in ("covers 1990 to 2020", "cannot estimate M", "not shown to beat"):
+    for words in ("covers 1990 to 2020", "At the survey of 2020", "not shown to beat"):
         assert words in prose(tmp_path, "stock")
 
 

@@ -63,7 +63,7 @@ def _sources(stock: Standing) -> Iterator[str]:
             yield f"We could not check the figures for {latest} against another copy."
         if stock.study and data.source(f"recoveries_{stock.study}") == "published":
             yield "The tag returns are from Lambert and others (2006)."
-        if stock.rival_share is not None and data.source("exploitation") == "published":
+        if stock.u_from_file and data.source("exploitation") == "published":
             yield "The study of the share of females caught is by Hewitt and others (2007)."
     yield "Every other figure was calculated for this brief."
     yield from _fishing.assumptions(stock)

@@ -64,9 +64,6 @@ def _other_deaths(stock: Standing) -> Iterator[str]:
             f"Tagging{when} found that {percent(survival.estimate)} of {_tagged(stock)} survived "
             f"a year{probably(survival.lower, survival.upper, share=True)}."
         )
-    if len(stock.rivals) and not (stock.rivals["agree"].all() or stock.tags_allow_model):
-        implied = percent(stock.rivals["S"]["stock_model"])
-        yield f"The model disagrees with the tags: it implies {implied}."
 
 
 def _natural_deaths(stock: Standing) -> Iterator[str]:
@@ -74,15 +71,7 @@ def _natural_deaths(stock: Standing) -> Iterator[str]:
         return
     shares = between(percent(mortality_share(max(M, 0))) for M in readings)
     yield f"Even with no fishing, natural causes would kill {shares} in a year."
-    if stock.rivals.empty:
-        yield "That is estimated from the tags."
-        return
-    dying = {basis: percent(mortality_share(max(M, 0))) for basis, M in stock.rivals["M"].items()}
-    by_tags = [f"{dying['tags_with_model_u']} with the model's figure for fishing"]
-    if "tags_with_given_u" in dying:
-        whose = "the survey's" if stock.rival_share is None else "a separate study's"
-        by_tags.append(f"{dying['tags_with_given_u']} with {whose}")
-    yield f"The tags give {listing(by_tags)}. The model itself assumes {dying['stock_model']}."
+    yield "That is estimated from the tags."
 
 
 def how_hard(stock: Standing) -> Answer:
@@ -95,32 +84,11 @@ def how_hard(stock: Standing) -> Answer:
     return Answer("How hard is it fished?", first, paragraphs, chart=chart)
 
 
-def _disagreement(stock: Standing) -> Iterator[str]:
-    model = stock.rivals.to_dict("index")["stock_model"]
-    years = year_span([model["first_year"], model["last_year"]])
-    if model["agree"]:
-        yield "The model and the tags agree, as far as either can tell."
-    else:
-        yield "Neither the share that is caught nor the share that dies naturally is settled."
-        how = (
-            "agree on average, but disagree year by year" if stock.tags_allow_model else "disagree"
-        )
-        yield f"For {years} the model and the tags {how}."
-    if stock.rival_share is not None:
-        published = stock.data.source("exploitation") == "published"
-        whose = "is of females alone" if published else "may be of only part of the stock"
-        yield (
-            f"For {years if model['agree'] else 'those years'} the model has the fishery taking "
-            f"{percent(model['u'])} of the whole stock a year. A separate study has "
-            f"{percent(stock.rival_share)}, but that {whose}."
-        )
-
-
 def doubts(stock: Standing) -> Iterator[str]:
     """A paragraph for each reason to be unsure of the figures on deaths in the ``stock``."""
     latest = stock.latest_fishing
     # Limits allow only for chance, and would lend a false precision where methods disagree.
-    if stock.rivals["agree"].all() and latest["u"].min() < 1:
+    if latest["u"].min() < 1:
         rate, *rivals = each_row(latest)
         if rivals and percent(rate.u) != percent(rivals[0].u):
             yield "The share that is caught is not settled, since the two methods differ."
@@ -130,8 +98,6 @@ def doubts(stock: Standing) -> Iterator[str]:
                 f"The share caught in {rate.year} was probably {shares}, if the assumptions below "
                 "are right."
             )
-    if "stock_model" in stock.rivals.index:
-        yield " ".join(_disagreement(stock))
 
 
 def assumptions(stock: Standing) -> Iterator[str]:

@@ -282,33 +282,15 @@ class Standing:
         paired = self.data.annual_study(self.settings["study"])
         return self._result(name, columns, f"recoveries_{paired}", study=paired)
 
-    @cached_property
-    def rivals(self) -> pd.DataFrame:
-        """The rows of ``tags_against_stock.csv``, by their basis; none if either fit failed."""
-        columns = "basis first_year last_year u S M lower_uncertain_u upper_uncertain_u agree"
-        rows = self._of_paired_tags("tags_against_stock", columns).dropna(subset="M")
-        both = {"stock_model", "tags_with_model_u"} <= set(rows["basis"])
-        return (rows if both else rows.iloc[:0]).set_index("basis")
-
     @property
-    def tags_allow_model(self) -> bool:
-        """Whether the stock model's M is within the limits that the tags give with its u."""
-        limits = self.rivals.loc["tags_with_model_u", ["lower_uncertain_u", "upper_uncertain_u"]]
-        lower, upper = limits.to_numpy(float)
-        return bool(lower <= self.rivals["M"]["stock_model"] <= upper)
-
-    @property
-    def rival_share(self) -> float | None:
-        """The mean u in the table of exploitation, if the tags were set against that table."""
-        from_file = self._of_paired_tags("joint_mortality", "u_from")["u_from"].eq("file").any()
-        return self.rivals["u"].get("tags_with_given_u") if from_file else None
+    def u_from_file(self) -> bool:
+        """Whether the tags were set against the table of exploitation."""
+        return bool(self._of_paired_tags("joint_mortality", "u_from")["u_from"].eq("file").any())
 
     @property
     def natural_mortality(self) -> list[float]:
-        """Every reading of M, per year, from the tags and the stock model, in rising order."""
-        joint = self._of_paired_tags("joint_mortality", "M")
-        readings = self.rivals if len(self.rivals) else joint
-        return sorted(readings["M"].dropna())
+        """Every reading of M, per year, from the tags, in rising order."""
+        return sorted(self._of_paired_tags("joint_mortality", "M")["M"].dropna())
 
     @property
     def recreational(self) -> Any:

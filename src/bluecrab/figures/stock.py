@@ -132,7 +132,9 @@ def profile(
     table: pd.DataFrame, lines: Mapping[str, float] | None = None, ax: Axes | None = None
 ) -> Figure:
     """A profile's ``table``, in the place of ``ax`` if given. ``lines`` marks values of M."""
-    alt = "Two panels against M: the misfit, and the juveniles' catchability with the mean u."
+    alt = (
+        "Two panels against M: the sum of squares, and the juveniles' catchability with the mean u."
+    )
     left, right = canvas(alt, ax, 3.5, 1, 2, sharex=True)
     line(left, table["M"], table["rise"], marker="", color=GREY)
     for rejected, part in table.groupby("rejected"):
@@ -140,7 +142,7 @@ def profile(
         left.plot(part["M"], part["rise"], "o", color=GREY, mfc=face, label=label)
     line(right, table["M"], table["juvenile_catchability"], 0, "Juvenile catchability", marker="")
     line(right, table["M"], table["mean_u"], 1, "Mean u", marker="")
-    for each, label in ((left, "Misfit, above the least"), (right, "Estimate")):
+    for each, label in ((left, "Scaled rise in sum of squares"), (right, "Estimate")):
         marks(each, lines or {}, vertical=True)
         each.set(xlabel="M assumed (per year)", ylabel=label)
     right.set_ylim(bottom=0)

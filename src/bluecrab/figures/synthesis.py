@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from bluecrab import mortality
 from bluecrab.figures._canvas import canvas, drawing, finish
 from bluecrab.figures._charts import curves, losses_by_width
-from bluecrab.figures._style import GREY, PALE, line
+from bluecrab.figures._style import GREY
 
-__all__ = ["by_size", "fishing", "gap", "plans", "profiles"]
+__all__ = ["by_size", "fishing", "plans", "profiles"]
 
 
 @drawing
@@ -31,30 +31,6 @@ def by_size(rates: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 
 @drawing
-def gap(rates: pd.DataFrame, tags: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The stock model's u and S at each M, beside those that the tags allow, on ``ax``.
-
-    ``rates`` and ``tags`` are a ``Gap``'s ``by_mortality`` and ``tags``.
-    """
-    alt = "Survival against exploitation: the stock model's curve, and the box that the tags allow."
-    (ax,) = canvas(alt, ax, 3.6)
-    S, lower, upper, returned = tags.iloc[0][["S", "lower", "upper", "returned"]]
-    rates = rates[~rates["fixed_point"]]
-    right = min(1.5 * max(rates["u"].max(), returned), 1)
-    ax.fill_between([returned, right], lower, upper, color=PALE, label="What the tags allow")
-    ax.hlines(S, returned, right, color=GREY, linestyle=":", label="Tags' estimate")
-    line(ax, rates["u"], rates["model_S"], 1, "Stock model", linestyle="-", markersize=5)
-    for _, row in rates.iloc[::2].iterrows():
-        place = row["u"], row["model_S"]
-        ax.annotate(
-            f"M = {row['assumed_M']:g}", place, (-5, 4), textcoords="offset points", ha="right"
-        )
-    ax.set(xlabel="Exploitation rate, u", ylabel="Annual survival, S")
-    ax.set(xlim=(-0.08 * right, right), ylim=(0, 1.1 * np.nanmax([upper, *rates["model_S"]])))
-    return finish(ax)
-
-
-@drawing
 def profiles(fits: Mapping[float, mortality.Joint], ax: Axes | None = None) -> Figure:
     """The profile of M in each of the joint ``fits``, by the CV of its u, on ``ax``."""
     parts = [
@@ -62,7 +38,7 @@ def profiles(fits: Mapping[float, mortality.Joint], ax: Axes | None = None) -> F
         for cv, fit in fits.items()
     ]
     table = pd.concat(parts) if parts else pd.DataFrame()
-    axes = "M (per year)", "Misfit, above the least"
+    axes = "M (per year)", "Rise in deviance"
     return curves(table, "M", "rise", axes, by="u", lines={"95% limit": 3.84}, ax=ax)
 
 

@@ -66,7 +66,10 @@ _BY_CHAPTER = {
     "recreational": [
         ("recreational_harvest", "harvest", "releases", "recreational harvest: {area}, {method}")
     ],
-    "synthesis": [("joint_mortality", "M", _TAGS, "natural mortality M, joint: {study}")],
+    "synthesis": [
+        ("joint_mortality", "M", _TAGS, "natural mortality M, joint: {study}"),
+        ("selectivity", "estimate", _TAGS, "selectivity of the recruits: {study}"),
+    ],
     "stock": [
         ("stock_estimates", "estimate", "survey_series", "stock model: {quantity}"),
         ("stock_parameters", "estimate", "survey_series", "stock model: {parameter}"),

@@ -10,6 +10,7 @@ from bluecrab.stock._checks import (
     skill as skill,
 )
 from bluecrab.stock._fit import BAY_M as BAY_M, Fit, fit
+from bluecrab.stock._selectivity import Selectivity as Selectivity, selectivity as selectivity
 from bluecrab.stock._series import (
     RECREATIONAL_SHARE as RECREATIONAL_SHARE,
     exploitation_rates as exploitation_rates,

@@ -6,6 +6,7 @@ from bluecrab.survival._coverage import coverage as coverage
 from bluecrab.survival._dispersion import LEVEL as LEVEL, REJECTED as REJECTED
 from bluecrab.survival._exploited import (
     Exploited as Exploited,
+    deviance_residuals as deviance_residuals,
     given_exploitation as given_exploitation,
     knowing_exploitation as knowing_exploitation,
 )

@@ -1,6 +1,5 @@
 """Set the studies against each other: tags, exploitation rates, the survey and the juveniles."""
 
-from bluecrab.synthesis._contradiction import against_stock as against_stock
 from bluecrab.synthesis._joint import (
     fishing_by_mortality as fishing_by_mortality,
     joint_fits as joint_fits,
@@ -15,6 +14,10 @@ from bluecrab.synthesis._pairing import (
     season_for as season_for,
 )
 from bluecrab.synthesis._precision import what_is_known as what_is_known
+from bluecrab.synthesis._selectivity import (
+    selectivity as selectivity,
+    selectivity_by_mortality as selectivity_by_mortality,
+)
 from bluecrab.synthesis._size import loss_by_size as loss_by_size
 from bluecrab.synthesis._survival import intervals as intervals, mixing as mixing
 
