@@ -99,7 +99,7 @@ def _estimates(model: Model, years: pd.Series, rho: float) -> pd.DataFrame:
     limits = zip(_LIMITS, np.vstack([adults, recruits, abundance, u, F]).T, strict=True)
     table = pd.DataFrame({"year": np.tile(years, 5), "quantity": names, **dict(limits)})
     uncaught = np.isin(names, ["u", "F"]) & np.tile(np.isnan(model.catch), 5)
-    return table[~uncaught].reset_index(drop=True)
+    return table.drop(np.flatnonzero(uncaught)).reset_index(drop=True)
 
 
 def _parameters(model: Model, widening: float) -> pd.DataFrame:

@@ -38,7 +38,7 @@ class Selectivity(NamedTuple):
 
 def _shared(study: survival.Study, fit: Fit) -> survival.Study:
     """The first run of a ``study``'s years in which the ``fit`` has adults, recruits and catch."""
-    known = np.isin(study.years, fit.by_year().dropna(subset=["recruits", "u"])["year"])
+    known = np.isin(np.array(study.years), fit.by_year().dropna(subset=["recruits", "u"])["year"])
     cohorts = np.flatnonzero(study.released)
     start = min(cohorts[known[cohorts]], default=0)
     run = slice(start, start + known[start:].cumprod().sum())
@@ -101,9 +101,9 @@ class _Together:
 
         free, stock = len(start) - len(held), np.full(len(start) - 2, np.inf)
         found = least_squares(
-            lambda x: self.residuals(np.append(x, held)),
+            lambda x: self.residuals(np.append(x, held)),  # type: ignore[misc]
             start[:free],
-            lambda x: self.jacobian(np.append(x, held))[:, :free],
+            lambda x: self.jacobian(np.append(x, held))[:, :free],  # type: ignore[misc]
             (np.append(-stock, [-np.inf, -_WALL])[:free], np.append(stock, [0, _WALL])[:free]),
             ftol=1e-6 if held else 1e-9,
         )
@@ -153,7 +153,7 @@ def selectivity(fit: Fit, models: survival.Comparison) -> Selectivity:
             f"{fit.M:g} (P = {p_value:.1g}). M may be wrong, or the tagged animals may not be "
             "fished like the other adults"
         )
-    reach = float(t95(min(together.model.df, models.df)))
+    reach = float(t95([together.model.df, models.df]).max())
     lower, upper = (together.limit(best, least, reach, side) for side in (-1, 1))
     if best[-1] > _WALL - 0.01 or (lower, upper) == (0, np.inf):
         raise InputError("the tags and the counts do not determine it")
@@ -166,7 +166,7 @@ def selectivity(fit: Fit, models: survival.Comparison) -> Selectivity:
         upper=upper,
         M=fit.M,
         reporting_rate=np.exp(best[-2]),
-        p_value=p_value,
+        p_value=float(p_value),
         first_year=years[0],
         last_year=years[-2],
         adult_u=u[0].mean(),
