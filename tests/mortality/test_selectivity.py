@@ -84,6 +84,7 @@ def test_the_figures_that_the_lesson_quotes(bay):
     series, models = survey.stock_model(Data()).series, models_of(Data(), "winter")
     low, middle, high = (stock.selectivity(stock.fit(series, M=M), models) for M in (0.4, 1.4, 1.6))
     assert min(low.p_value, middle.p_value) > 0.95
+    assert 1 < middle.upper < 1.05
     # Semmler et al. (2021) measured 73% and 88%.
     assert [middle.reporting_rate, high.reporting_rate] == pytest.approx([0.73, 0.88], abs=0.02)
     returned = np.array(WINTER[1])

@@ -57,7 +57,7 @@ def world(name, excuse="", assumed_M=0.9, s=0.3, **design):
 
 
 WORLDS = [
-    world("A stock and tags like the bay's"),
+    world("A stock and tags like the bay's", "near"),
     world("Longer lives, and recruits fished like adults", assumed_M=0.4, M=0.4, F=0.6, s=1),
     world("M is 1.2, not the 0.9 assumed", "assumption", M=1.2, F=1.2),
 ]

@@ -155,7 +155,7 @@ def joint(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
     axes = _plot("Profiles of M, which move toward zero as q rises.", ax, frames, "M", "rise")
     marks(axes, {"95% limits": 3.84})
     axes.set(xlabel="Natural mortality, M (per year)", xlim=(0, None))
-    axes.set(ylabel="Misfit, above the least", ylim=(0, 8))
+    axes.set(ylabel="Rise in deviance", ylim=(0, 8))
 
     def say(factor: float, rows: pd.DataFrame) -> str:
         return f"If q is {factor:.0%} of the estimate, M is {interval(*rows.iloc[0][_LIMITED])}."
