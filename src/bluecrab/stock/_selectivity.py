@@ -153,7 +153,7 @@ def selectivity(fit: Fit, models: survival.Comparison) -> Selectivity:
             f"{fit.M:g} (P = {p_value:.1g}). M may be wrong, or the tagged animals may not be "
             "fished like the other adults"
         )
-    reach = float(t95([together.model.df, models.df]).max())
+    reach = float(t95(np.minimum(together.model.df, models.df)))
     lower, upper = (together.limit(best, least, reach, side) for side in (-1, 1))
     if best[-1] > _WALL - 0.01 or (lower, upper) == (0, np.inf):
         raise InputError("the tags and the counts do not determine it")
