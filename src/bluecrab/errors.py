@@ -6,8 +6,6 @@ from difflib import get_close_matches
 
 __all__ = ["DataWarning", "InputError"]
 
-LEFT_OUT = "Left out: "
-
 
 class InputError(ValueError):
     """The input cannot be used. ``problems`` holds one message for each fault found.
@@ -40,6 +38,8 @@ class DataWarning(UserWarning):
     >>> warnings.simplefilter("error", DataWarning)
     """
 
+    result = ""  # what is left out, if anything is
+
 
 def warn(message: str) -> None:
     """Say what more there is to know about a result that is right."""
@@ -51,7 +51,9 @@ def leave_out(result: str, why: str) -> None:
 
     The caller then gives a blank, no rows or None in its place, and goes on with the rest.
     """
-    warn(f"{LEFT_OUT}{result}. {why}")
+    warning = DataWarning(f"Left out: {result}. {why}")
+    warning.result = result
+    warnings.warn(warning, stacklevel=3)
 
 
 def quietly() -> "warnings.catch_warnings[None]":

@@ -83,7 +83,7 @@ def article(book, page):
 
 def test_the_front_page_gives_the_stock_in_words_and_nothing_simulated(book):
     front = article(book, "intro")
-    assert "81 million adult females" in front.select_one(".bc-standing").text
+    assert "81 million adult females" in front.select_one(".bc-verdicts").text
     assert front.select("figure img")
     assert not front.select(".math, table, .bc-findings")
     assert "simulated" not in front.text.lower()

@@ -47,15 +47,15 @@ def test_from_tows_to_the_brief(tmp_path, book):
     assert f"| {females / 1e6:.0f} million |" in GUIDE
     assert f"| {status['status']} |" in GUIDE
     front = (out / "html/book/intro.html").read_text(encoding="utf-8")
-    assert re.search("2027.*121 million", front)
+    assert re.search("2027 estimated 121 million", front)
     inputs = json.loads((out / "results/run.json").read_text(encoding="utf-8"))["inputs"]
     changed = {"tows", "strata", "catchability", "landings", "exploitation", "recoveries_winter"}
     changed |= {"bluecrab"}
     assert {file["file"].split(".")[0] for file in inputs if file["source"] == "yours"} == changed
 
     brief = (out / "brief.html").read_text(encoding="utf-8")
-    assert "The survey of 2027 estimates that there are 121 million adult females" in brief
-    for words in ("status has not changed", "tows for 2027", "landings for 2020", "No past figure"):
+    assert "The survey of 2027 estimated 121 million adult females" in brief
+    for words in ("tows for 2027", "landings for 2020", "No past figure"):
         assert words in said
         assert words in brief
 

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from reading import laid_out
 from support import PUBLISHED, QUICK, bluecrab, papermill, result, write
 
@@ -11,7 +12,12 @@ from bluecrab import InputError
 from bluecrab.pages import Page
 from bluecrab.tables import Data
 
+NAME = "<b>Lake</b> *trout*"
 TAGS = "cohort,released,2030,2031,2032 / a,900,90,45,22 / b,900,,92,44 / c,900,,,88"
+
+
+def soup(path):
+    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
 
 
 def test_a_value_that_is_given_wins_over_the_folder_and_that_over_the_default(tmp_path):
@@ -63,6 +69,7 @@ def test_a_chapter_replaces_only_results(tmp_path, content):
 def test_tags_alone_give_their_results_alone_and_publish_nothing_private(tmp_path):
     data, out = write(tmp_path / "in", recoveries_lake=TAGS, salaries="a,b / 1,2"), tmp_path / "out"
     write(data, lab_survival="group,days,died,observer / a,1,1,Secret / a,3,0,Secret")
+    laid_out(data, f"name = '{NAME}'")
     said = bluecrab("build", "--data", data, "--out", out, *QUICK).stdout
     assert "salaries.csv" in said
     assert not re.search(r"^warning.*(landings|exploitation\.csv|survey_series)", said, re.M)
@@ -71,6 +78,14 @@ def test_tags_alone_give_their_results_alone_and_publish_nothing_private(tmp_pat
     assert sources.pop("ledger") and "annual_survival" in sources
     assert set().union(*sources.values()) == {"yours"}
     assert set(result(out, "examples/stock_status")["source"]) == {"published"}
+    front, lesson = (soup(out / f"html/book/{name}.html") for name in ("intro", "dredge"))
+    assert front.article.h1.text.startswith(NAME) and front.title.text.count(NAME) == 2
+    assert NAME in lesson.select_one(".navbar-brand").text
+    assert "Chesapeake" not in front.article.text.partition("What five papers")[0]
+    assert "did not run on your data" in lesson.select_one("h1 + .bc-whose").text
+    assert "ran on your data" in soup(out / "html/book/survival.html").select_one(".bc-whose").text
+    entry = soup(out / "warnings.html").find(string=re.compile("observer")).parent.text
+    assert "Your file: lab_survival.csv. Touches: the juvenile chapter" in entry
     assert "salaries" in (out / "warnings.html").read_text("utf-8")
     for path in filter(lambda path: path.is_file(), (out / "html").rglob("*")):
         assert not re.search(rb"salaries|Secret", path.read_bytes()), path

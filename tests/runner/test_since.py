@@ -13,7 +13,7 @@ import pytest
 from support import PUBLISHED, bluecrab, result, write
 
 from bluecrab import InputError, results, survey
-from bluecrab.brief import what_changed
+from bluecrab.brief import Standing, verdicts, what_changed
 from bluecrab.results._changes import Run, compare, fingerprints
 from bluecrab.tables import Data, chief
 
@@ -50,8 +50,8 @@ def listed(comparison, change):
     return rows[["what", "year", "before", "now"]].to_numpy().tolist()
 
 
-def words(comparison):
-    return " ".join(what_changed(comparison))
+def words(comparison, folder=None):
+    return " ".join(what_changed(comparison, Standing(Data(folder), {})))
 
 
 @pytest.fixture(scope="module")
@@ -92,6 +92,12 @@ def test_a_revision_a_new_year_and_a_fall_below_the_threshold(earlier, tmp_path)
     assert ("older release" in said) == ("tables" not in earlier.record)
 
 
+def test_the_brief_tells_of_a_status_that_a_revision_changed(bay, tmp_path):
+    now = ran(write(tmp_path, survey_series=BAY.replace("2026,349,228,81", "2026,349,228,70")))
+    said = verdicts(Standing(Data(tmp_path), now.tables), compare(bay, now))
+    assert "The status has changed" in said and "revised from 81 million to 70 million" in said
+
+
 def test_against_the_first_release(bay):
     """It wrote no series.csv. Its series ended in 2025, and had 68.5 million females in 2014."""
     comparison = compare(results.read_run(EARLIER / "6759d52"), bay)
@@ -122,10 +128,12 @@ def test_tows_are_compared_year_by_year_whatever_their_order(tmp_path):
     before = ran(write(tmp_path, tows=TOWS, **GEAR))
     header, *old = TOWS.split(" / ")
     added = " / ".join([header, "2031,a,1,V,100.5,2", "2031,a,2,V,100,2", *old[::-1]])
-    said = words(compare(before, ran(write(tmp_path, tows=added))))
+    said = words(compare(before, ran(write(tmp_path, tows=added))), tmp_path)
     assert "New since the last analysis (earlier today): the tows for 2031." in said
     assert "No past figure" in said
-    said = words(compare(before, ran(write(tmp_path, tows=TOWS.replace("100,3", "100,5")))))
+    said = words(
+        compare(before, ran(write(tmp_path, tows=TOWS.replace("100,3", "100,5")))), tmp_path
+    )
     assert "There are changes to the tows for 2030." in said
     assert "moved from 4 million to 6 million" in said  # 2, then 3, in 100 m², at q = 0.5
     assert "status" not in said  # which would be the Chesapeake's
@@ -144,7 +152,7 @@ def test_another_stock_is_not_taken_for_a_revision(earlier, tmp_path):
     write(tmp_path, survey_series=f"{SERIES} / 2025,5,3,1,1 / 2026,6,3,2,1")
     comparison = compare(earlier, ran(tmp_path))
     assert set(comparison.changes["change"]) == {"new"}
-    assert "has no results for this stock" in words(comparison)
+    assert "has no results for this stock" in words(comparison, tmp_path)
 
 
 def test_a_move_is_named_by_its_season_or_period(bay):

@@ -2,18 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from datetime import datetime
+from itertools import accumulate
+from typing import Any
 
 import pandas as pd
 
-from bluecrab.brief._standing import FEMALES, bay_points, each_row, mortality_share
+from bluecrab.brief._standing import FEMALES, Standing
 from bluecrab.brief._words import amount, kind, label, percent
 from bluecrab.prose import counted, listing
-from bluecrab.results import GROUPS, Comparison
+from bluecrab.results import Comparison
 from bluecrab.text import ranges
 
 _MOST_REVISIONS = 4
+_MOST_WORDS = 70  # of the brief
+_TECHNICAL = "technical setting"
+_STILL = "The main past estimates have hardly moved."
 Writer = Callable[[float], str]
-# The estimates that the brief reports: each one's file, measure, name and way of being written.
+# The main estimates: each one's file, measure, name and way of being written.
 _ESTIMATES: list[tuple[str, str, str, Writer]] = [
     ("abundance", "abundance", "The count from the tows", amount),
     ("survey_index", "index", "The catch per tow", amount),
@@ -21,16 +26,14 @@ _ESTIMATES: list[tuple[str, str, str, Writer]] = [
     ("fishing_mortality", "u", "By the survey's count, the share caught", percent),
     ("stock_estimates", "u", "By the model, the share caught", percent),
     ("annual_survival", "estimate", "Survival of the tagged animals", percent),
-    (
-        "joint_mortality",
-        "M",
-        "By the tags, the share that dies naturally",
-        lambda M: percent(mortality_share(M)),
-    ),
     ("recreational_harvest", "harvest", "The recreational catch", amount),
 ]
-# Each is left out where the run has the other, which the brief reports in its place.
+# Each is left out where the run has the other, which says the same.
 _SECOND_TO = {"survey_index": "abundance.csv", "fishing_mortality": "fishing_mortality_series.csv"}
+
+
+def _each_row(table: pd.DataFrame) -> list[Any]:
+    return list(table.itertuples())
 
 
 def _status(rows: pd.DataFrame) -> str:
@@ -76,7 +79,7 @@ def _from_to(before: float, now: float, write: Writer) -> str:
     return f"from {write(before)} to {write(now)}"
 
 
-def _revisions(rows: pd.DataFrame, inputs: pd.DataFrame, series_scale: float) -> Iterator[str]:
+def _revisions(rows: pd.DataFrame, inputs: pd.DataFrame, stock: Standing) -> Iterator[str]:
     revised = rows[rows["change"] == "revised"]
     # Adults are the sum of the sexes, and would say the same thing again.
     sums = (revised["group"] == "age1plus") & (FEMALES in set(rows["group"]))
@@ -86,12 +89,13 @@ def _revisions(rows: pd.DataFrame, inputs: pd.DataFrame, series_scale: float) ->
     figures = pd.concat([counts, landed.assign(table="landings")])
     figures = figures.assign(leads=figures["group"] == FEMALES)
     figures = figures.sort_values(["leads", "year"], ascending=False, kind="stable")
-    for row in each_row(figures.head(_MOST_REVISIONS)):
+    for row in _each_row(figures.head(_MOST_REVISIONS)):
         if row.table == "landings":
             what, scale = f"The number landed in {row.year}", 1.0
         else:
-            group = "the whole stock" if row.group == "total" else GROUPS[row.group]
-            what, scale = f"The {row.year} survey's figure for {group}", series_scale
+            group = "the whole stock" if row.group == "total" else stock.groups[row.group]
+            what = f"The {row.year} survey's figure for {group}"
+            scale = 1e6 if stock.settings["catchability_ratio"] else 1.0
         yield f"{what} was revised {_from_to(row.before / scale, row.now / scale, amount)}."
     if more := len(figures.iloc[_MOST_REVISIONS:]):
         yield f"So were {counted(more, 'more figure')} of the survey or the landings."
@@ -104,7 +108,7 @@ def _revisions(rows: pd.DataFrame, inputs: pd.DataFrame, series_scale: float) ->
 
 
 def _movements(rows: pd.DataFrame) -> Iterator[str]:
-    """For each estimate of the brief, the latest year in which it reads differently."""
+    """For each main estimate, the latest year in which it reads differently."""
     for file, measure, name, write in _ESTIMATES:
         its = rows[(rows["file"] == f"{file}.csv") & (rows["measure"] == measure)]
         group = FEMALES if FEMALES in set(its["group"]) and measure != "u" else "total"
@@ -112,11 +116,11 @@ def _movements(rows: pd.DataFrame) -> Iterator[str]:
         if "all" in set(its.dropna(subset="now")["period"]):  # the one period that is reported
             its = its[its["period"] == "all"]
         moved = its[its["change"] == "moved"].sort_values("year", kind="stable")
-        visible = [row for row in each_row(moved) if write(row.before) != write(row.now)]
+        visible = [row for row in _each_row(moved) if write(row.before) != write(row.now)]
         if not visible or _SECOND_TO.get(file) in set(rows["file"]):
             continue
         last = visible[-1]
-        which = [GROUPS[group]] if group == FEMALES else []
+        which = ["adult females"] if group == FEMALES else []
         which += [label(last.part)] if its["part"].nunique() > 1 else []
         which += [label(last.period)] if last.period not in ("", "all") else []
         which += [] if pd.isna(last.year) else [str(last.year)]
@@ -127,28 +131,23 @@ def _movements(rows: pd.DataFrame) -> Iterator[str]:
         yield f"{named} moved {_from_to(last.before, last.now, write)}.{also}"
 
 
-def _settings(changed: pd.DataFrame, subject: str) -> Iterator[str]:
+def _settings(changed: pd.DataFrame, stock: Standing) -> Iterator[str]:
     """A threshold or target that was moved, and how many other settings were."""
-    others = {row.what.removeprefix("parameter "): row for row in each_row(changed)}
-    for name, default in zip(("threshold", "target"), bay_points(), strict=True):
-        if row := others.pop(f"female_{name}_millions", None):
-            unset = default if subject == "chesapeake" else None
-            levels = [unset if pd.isna(level) else level for level in (row.before, row.now)]
-            before, now = (amount(1e6 * level) if level else "none" for level in levels)
-            if before != now:
-                yield f"The {name} was changed from {before} to {now}, which can alter the status."
+    others = {row.what.removeprefix("parameter "): row for row in _each_row(changed)}
+    for name in ("threshold", "target"):
+        if (row := others.pop(f"female_{name}_millions", None)) and stock.is_bay:
+            levels = _from_to(1e6 * row.before, 1e6 * row.now, amount)
+            yield f"The {name} was changed {levels}, which can alter the status."
+        elif row:
+            yield f"The {name} is not the same, which can alter the status."
     if others:
-        yield f"The two analyses also differ in {counted(len(others), 'technical setting')}."
+        yield f"The two analyses also differ in {counted(len(others), _TECHNICAL)}."
 
 
-def what_changed(comparison: Comparison, subject: str | None = None) -> list[str]:
-    """Sentences on a ``comparison``, with the most important first.
-
-    ``subject`` is the stock to tell of. By default it is the user's own, if they have one.
-    """
+def what_changed(comparison: Comparison, stock: Standing) -> list[str]:
+    """Sentences on what a ``comparison`` shows of a ``stock``, with the most important first."""
     before, now, every = comparison.before.record, comparison.now.record, comparison.rows
-    subject = subject or ("own" if (every["stock"] == "own").any() else "chesapeake")
-    rows = every[every["stock"] == subject]
+    rows = every[every["stock"] == stock.data.subject]
     finished = datetime.fromisoformat(before["finished"])
     same_day = finished.date() == datetime.fromisoformat(now["finished"]).date()
     when = "earlier today" if same_day else f"{finished.day} {finished:%B %Y}"
@@ -167,15 +166,28 @@ def what_changed(comparison: Comparison, subject: str | None = None) -> list[str
         f"New since {earlier}: {_tables(new)}." if len(new) else f"No data are new since {earlier}."
     ]
     said += [f"No longer in the data: {_tables(removed)}."] * bool(len(removed))
-    is_index = any(chapter.get("catchability_ratio") for chapter in now["parameters"].values())
-    said += _revisions(rows, inputs, 1e6 if is_index else 1)
-    said += list(_movements(rows)) or [
-        "The past estimates that this brief reports have hardly moved."
-    ]
-    said += _settings(every[every["change"] == "set"], subject)
+    said += _revisions(rows, inputs, stock)
+    said += list(_movements(rows)) or [_STILL]
+    said += _settings(every[every["change"] == "set"], stock)
     if "tables" not in before:
         said.append(
             "The last analysis used an older release of the program, with some different methods. "
             "That release did not save enough for us to find every revision."
         )
     return list(filter(None, [*said, caveat]))
+
+
+def headlines(comparison: Comparison, stock: Standing) -> list[str]:
+    """What is new or revised, in as many sentences as the brief has room for.
+
+    A change of status is told only if a revision made it, since the brief tells of a new year's.
+    """
+    rows = comparison.rows[comparison.rows["stock"] == stock.data.subject]
+    said = what_changed(comparison, stock)
+    new_year = ((rows["measure"] == "status") & (rows["change"] == "new")).any()
+    moved = ((rows["measure"] == "latest status") & (rows["change"] == "moved")).any()
+    dropped = {*_movements(rows), _STILL, _status(rows) if new_year or not moved else ""}
+    said = [sentence for sentence in said if sentence not in dropped and _TECHNICAL not in sentence]
+    lengths = accumulate(len(sentence.split()) for sentence in said)
+    kept = [sentence for sentence, words in zip(said, lengths, strict=True) if words <= _MOST_WORDS]
+    return kept + ["The analyst has the full list of changes."] * (len(kept) < len(said))

@@ -5,144 +5,85 @@ Nothing simulated is taken, and nothing of any other stock.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bluecrab import dredge, survey
-from bluecrab.tables import Data, in_use
+from bluecrab import dredge
+from bluecrab.frames import optional
+from bluecrab.tables import PARAMETERS, Data, in_use, printed
 
 Tables = Mapping[str, pd.DataFrame]
-Unit = Literal["animals", "index", "per tow"]
 
+BAY = "Chesapeake Bay blue crab"
 FEMALES = "female_age1plus"
-FEWEST_FOR_TREND = 6  # years; the Mann-Kendall test can hardly reach P < 0.05 with fewer
-_COUNTS = "year season group estimate lower upper area_share basis"
-
-
-def each_row(table: pd.DataFrame) -> list[Any]:
-    """The rows of a ``table``, as named tuples."""
-    return list(table.itertuples())
-
-
-def bay_points() -> list[float]:
-    """The Chesapeake's threshold and target, in millions of adult females."""
-    return list(survey.reference_points(Data()).values())
-
-
-def _trend(by_year: pd.Series) -> int | None:
-    if len(by_year) < FEWEST_FOR_TREND:
-        return None
-    test = dredge.mann_kendall(by_year)
-    return int(np.sign(test.Z)) if test.p_value < 0.05 else 0
-
-
-def mortality_share(M: float) -> float:
-    """The share that natural mortality ``M``, per year, would kill in a year with no fishing."""
-    return float(-np.expm1(-M))
+_FEWEST_FOR_TREND = 6  # years; the Mann-Kendall test can hardly reach P < 0.05 with fewer
+_COLUMNS = ["year", "season", "group", "estimate", "lower", "upper", "area_share", "basis"]
+_REPORTED = "reported_female_exploitation"
 
 
 @dataclass(frozen=True)
 class History:
-    """One group's survey figures in one season.
+    """One quantity by year, with the ``limit`` and the ``target`` that it is judged by.
 
-    ``rows`` has a row for each year: year, estimate, lower, upper, area_share and basis.
+    ``kind`` is count, index or tow for a survey; official, model, survey or given for the share
+    caught; and survival. ``every`` has each group and season, with the columns of ``_COLUMNS``.
     """
 
-    group: str
-    season: str
-    rows: pd.DataFrame
+    kind: str
+    every: pd.DataFrame
+    group: str = ""
+    season: str = ""
+    limit: float | None = None
+    target: float | None = None
 
     @cached_property
-    def comparable(self) -> pd.DataFrame:
-        """The years in which the whole area was sampled, or the last year if there is none."""
-        whole = self.rows[~(self.rows["area_share"] < 1)]
-        return whole if len(whole) else self.rows.tail(1)
+    def sampled(self) -> pd.DataFrame:
+        """This group's years in this season."""
+        mine = (self.every["group"] == self.group) & (self.every["season"] == self.season)
+        return self.every[mine].sort_values("year")
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """Those in which the whole area was sampled, or the last if there is none."""
+        whole = self.sampled[~(self.sampled["area_share"] < 1)]
+        return whole if len(whole) else self.sampled.tail(1)
 
     @property
     def now(self) -> Any:
-        """The latest comparable year, as a named tuple."""
-        return next(self.comparable.tail(1).itertuples())
+        """The latest of the :attr:`rows`, as a named tuple."""
+        return next(self.rows.tail(1).itertuples(), None)
 
     @property
     def before(self) -> Any:
-        """The comparable year before :attr:`now`, or None."""
-        return next(self.comparable.iloc[-2:-1].itertuples(), None)
+        """The one before :attr:`now`, or None."""
+        return next(self.rows.iloc[-2:-1].itertuples(), None)
 
     @property
-    def change(self) -> float:
-        """The change from :attr:`before`, as a fraction of it; NaN if it is zero or missing."""
-        known = self.before and self.before.estimate > 0
-        return float(self.now.estimate / self.before.estimate - 1) if known else np.nan
-
-    @property
-    def against_mean(self) -> float:
-        """How far the latest year is above the mean of all years, as a fraction of that mean."""
-        mean = self.comparable["estimate"].mean()
-        return float(self.now.estimate / mean - 1) if mean else 0.0
-
-    @property
-    def limits_overlap(self) -> bool | None:
-        """Whether the last two years' limits overlap; None unless both have limits."""
-        last = self.comparable.tail(2)[["lower", "upper"]].dropna()
-        return bool(last["lower"].max() <= last["upper"].min()) if len(last) == 2 else None
-
-    @property
-    def run(self) -> int:
-        """How many surveys in a row, up to the latest, have moved the same way."""
-        steps = np.sign(np.diff(self.comparable["estimate"]))[::-1]
-        return int(np.cumprod(steps == steps[:1]).sum())
+    def judged(self) -> bool:
+        """Whether it has a limit, and a figure for the whole area to set against it."""
+        return self.limit is not None and not self.now.area_share < 1
 
     @property
     def trend(self) -> int | None:
         """+1 or −1 for a trend over all years, else 0; None with too few years."""
-        return _trend(self.comparable["estimate"])
+        if len(self.rows) < _FEWEST_FOR_TREND:
+            return None
+        test = dredge.mann_kendall(self.rows["estimate"])
+        return int(np.sign(test.Z)) if test.p_value < 0.05 else 0
+
+    def beside(self, group: str | None = None, season: str | None = None) -> "History":
+        """The same survey's figures for another ``group`` or ``season``, which have no limit."""
+        return History(self.kind, self.every, group or self.group, season or self.season)
 
 
-@dataclass(frozen=True)
-class Survey:
-    """The figures from the table ``of``: survey_series or tows.
-
-    ``figures`` has the columns of :class:`History`, with season and group. ``status`` is a table
-    like ``stock_status.csv``, and ``points`` has its threshold and target, in animals.
-    """
-
-    of: str
-    unit: Unit
-    figures: pd.DataFrame
-    status: pd.DataFrame
-    points: dict[str, float]
-
-    def history(self, group: str, season: str) -> History:
-        """The figures of one ``group`` in one ``season``, which is blank if there are none."""
-        rows = self.figures[(self.figures["group"] == group) & (self.figures["season"] == season)]
-        return History(group, season, rows.sort_values("year"))
-
-    @cached_property
-    def leading(self) -> list[History]:
-        """For each season, the adult females, by which a stock is judged; failing that, all."""
-        leading = []
-        for season, rows in self.figures.groupby("season", sort=False):
-            groups = list(rows["group"])
-            group = next((g for g in (FEMALES, "total", "age1plus") if g in groups), groups[0])
-            leading.append(self.history(group, str(season)))
-        return leading
-
-    @property
-    def sum_of_groups(self) -> float:
-        """The latest year's juveniles and adults together; NaN if either is missing."""
-        latest = self.figures[self.figures["year"] == self.leading[0].now.year]
-        sums = latest.groupby("group")["estimate"].sum().reindex(["age0", "age1plus"])
-        return float(sums.sum(skipna=False))
-
-    def verdict(self, history: History) -> Any:
-        """The row of ``status`` for the latest year of a ``history``, or None if it has none."""
-        rows = self.status[self.status["year"] == history.now.year]
-        judged = np.isclose(rows["adult_females"].astype(float), history.now.estimate)
-        return next(rows[judged].itertuples(), None) if history.group == FEMALES else None
+def _history(kind: str, rows: pd.DataFrame, value: str = "estimate") -> History | None:
+    rows = rows.rename(columns={value: "estimate"}).reindex(columns=_COLUMNS)
+    rows = rows.dropna(subset="estimate").astype({"season": object, "group": object})
+    return History(kind, rows.fillna({"season": "", "group": ""})) if len(rows) else None
 
 
 @dataclass(frozen=True)
@@ -157,144 +98,178 @@ class Standing:
         """The value of every parameter."""
         return in_use(self.data)
 
-    def _result(self, name: str, columns: str, of: str = "", **where: object) -> pd.DataFrame:
+    @property
+    def is_bay(self) -> bool:
+        """Whether the stock is the Chesapeake's."""
+        return self.data.subject != "own"
+
+    @property
+    def name(self) -> str:
+        """What the stock is called. A name is never given to the bundled data."""
+        given = self.data.name if self.data.own_tables or not self.is_bay else None
+        return given or (BAY if self.is_bay else "Your stock")
+
+    @property
+    def groups(self) -> dict[str, str]:
+        """What each group of animals is called."""
+        young, old = self.data.stages or ("juveniles", "adults")
+        sexed = f"{{}} {old}" if self.data.stages else "adult {}s"
+        return {
+            "total": self.data.animal or ("crabs" if self.is_bay else "animals"),
+            "age0": young,
+            "age1plus": old,
+            "male_age1plus": sexed.replace("{}", "male", 1),
+            FEMALES: sexed.replace("{}", "female", 1),
+        }
+
+    def _result(self, name: str, of: str, **where: object) -> pd.DataFrame:
         """Some rows of a result, and none unless the table ``of`` is about this stock."""
         table = self.tables.get(name, pd.DataFrame())
-        table = table.reindex(columns=list(dict.fromkeys([*columns.split(), *where, "source"])))
+        if table.empty or self.data.stock_of(of) != self.data.subject:
+            return pd.DataFrame()
         for column, wanted in where.items():
             table = table[table[column] == wanted]
-        table = table[table["source"] != "simulated"]
-        foreign = of and len(table) and self.data.stock_of(of) != self.subject
-        return table.iloc[:0] if foreign else table
+        return table[table["source"] != "simulated"]
 
-    @property
-    def subject(self) -> str:
-        """``chesapeake`` or ``own``."""
-        return self.data.subject
-
-    @property
-    def left_out(self) -> list[str]:
-        """The user's tables that are not known to be of this stock."""
-        return [name for name in self.data.own_tables if self.data.stock_of(name) != self.subject]
-
-    def _points(self) -> dict[str, float]:
-        chosen = {
-            name: self.settings[f"female_{name}_millions"] for name in ("threshold", "target")
-        }
-        if self.subject == "chesapeake":
-            bay = zip(chosen.items(), bay_points(), strict=True)
-            chosen = {name: usual if given is None else given for (name, given), usual in bay}
-        return {name: 1e6 * millions for name, millions in chosen.items() if millions is not None}
-
-    def _survey(self, of: str, unit: Unit, result: str, value: str, status: str) -> Survey | None:
-        figures = self._result(result, _COUNTS.replace("estimate", value), of)
-        figures = figures.rename(columns={value: "estimate"}).dropna(subset="estimate")
-        figures = figures.drop(columns="source")
-        figures["season"] = figures["season"].astype(object).fillna("")
-        if unit == "index":  # the reader took it for millions
-            figures[["estimate", "lower", "upper"]] /= 1e6
-        verdicts = self._result(status, "year adult_females status in_doubt", of)
-        verdicts = verdicts[verdicts["status"].fillna("") != ""]
-        points = self._points() if len(verdicts) else {}
-        return Survey(of, unit, figures, verdicts, points) if len(figures) else None
+    def _leading(self, survey: History, of: str) -> History:
+        """A ``survey``'s main season and group, with the limits that belong to them."""
+        years = survey.every.groupby("season", sort=False)["year"].nunique()
+        seasons = {str(season).casefold(): str(season) for season in years.index}
+        season = seasons.get(str(self.settings["season"]).casefold(), str(years.idxmax()))
+        there = list(survey.every.loc[survey.every["season"] == season, "group"])
+        order = [FEMALES, "total"] if survey.kind == "count" else ["total", FEMALES]
+        group = next(name for name in [*order, "age1plus", *there] if name in there)
+        survey = replace(survey, group=group, season=season)
+        if survey.kind != "count":
+            return replace(survey, limit=self.settings["index_threshold"])
+        millions = [self.data.constant(f"female_{x}_millions", of) for x in ("threshold", "target")]
+        limit, target = (1e6 * x if x and group == FEMALES else None for x in millions)
+        return replace(survey, limit=limit, target=target)
 
     @cached_property
-    def surveys(self) -> list[Survey]:
-        """The stock's series and then its tows, where it has them. The first leads the brief."""
-        if self.settings.get("catchability_ratio") is None:
-            series = self._survey("survey_series", "animals", "series", "abundance", "stock_status")
-        else:
-            series = self._survey("survey_series", "index", "series", "abundance", "")
-        counted = self._survey("tows", "animals", "abundance", "abundance", "stock_status_tows")
-        tows = counted or self._survey("tows", "per tow", "survey_index", "index", "")
-        return [each for each in (series, tows) if each]
-
-    @property
-    def second_count(self) -> Survey | None:
-        """The tows, where they give a count of the whole area that the series does not hold."""
-        if len(self.surveys) < 2 or self.surveys[1].unit != "animals":
-            return None
-        series, tows = (each.leading[0].now for each in self.surveys)
-        held = (series.year, series.basis) == (tows.year, "tows")
-        return None if held or tows.area_share < 1 else self.surveys[1]
-
-    def only_catchability(self, year: int) -> bool:
-        """Whether the tows' change in ``year`` comes from the estimate of q, and not the catch."""
-        return bool(self._result("abundance_changes", "only_q", "tows", year=year)["only_q"].any())
-
-    @cached_property
-    def fishing(self) -> pd.DataFrame:
-        """The share of the stock caught: year, method, u, lower and upper.
-
-        The methods are ``survey``, which is landings over the count, and ``model``. Where there
-        is neither, they are the rates ``given`` in the user's table of exploitation.
-        """
-        parts = {}
-        for each in reversed([each for each in self.surveys if each.unit == "animals"]):
-            basis = {"basis": "tows"} if each.of == "tows" else {}
-            name = "fishing_mortality" if basis else "fishing_mortality_series"
-            rates = self._result(name, "year u u_lower u_upper", each.of, group="total", **basis)
-            if len(rates):
-                parts["survey"] = rates.rename(columns={"u_lower": "lower", "u_upper": "upper"})
-        model = self._result(
-            "stock_estimates", "year estimate lower upper", "survey_series", quantity="u"
+    def surveys(self) -> list[History]:
+        """The stock's series, its tows' count and their index. One that has a limit comes first."""
+        series, is_index = (
+            self._result("series", "survey_series"),
+            self.settings["catchability_ratio"],
         )
-        if len(model):
-            parts["model"] = model.rename(columns={"estimate": "u"})
-        if not parts and self.data.stock_of("exploitation") == self.subject:
-            parts["given"] = self.data["exploitation"]
-        columns = ["year", "method", "u", "lower", "upper"]
-        tables = [part.assign(method=name).reindex(columns=columns) for name, part in parts.items()]
-        table = pd.concat(tables or [pd.DataFrame(columns=columns)], ignore_index=True)
-        return table.dropna(subset="u")
+        if is_index and len(series):  # the reader took it for millions
+            series = series.assign(**series.filter(["abundance", "lower", "upper"]) / 1e6)
+        found = [
+            (_history("index" if is_index else "count", series, "abundance"), "survey_series"),
+            (_history("count", self._result("abundance", "tows"), "abundance"), "tows"),
+            (_history("tow", self._result("survey_index", "tows"), "index"), "tows"),
+        ]
+        surveys = [self._leading(survey, of) for survey, of in found if survey]
+        return sorted(surveys, key=lambda survey: survey.limit is None)
 
     @property
-    def fishing_trend(self) -> int | None:
-        """As :attr:`History.trend`, for the share caught; None unless the methods agree on it."""
-        trends = {_trend(u) for _, u in self.fishing.sort_values("year").groupby("method")["u"]}
-        return trends.pop() if len(trends) == 1 else None
+    def survey(self) -> History | None:
+        """The one that leads the brief."""
+        return next(iter(self.surveys), None)
 
     @property
-    def latest_fishing(self) -> pd.DataFrame:
-        """The rows of :attr:`fishing` for its last year, with the lowest share first."""
-        years = self.fishing["year"]
-        return self.fishing[years.eq(years.max())].sort_values("u")
+    def newer(self) -> History | None:
+        """A count of the whole area that is later than the leading survey's."""
+        counts = (
+            each for each in self.surveys if each.kind == "count" and not each.now.area_share < 1
+        )
+        return next((each for each in counts if each.now.year > self.surveys[0].now.year), None)
+
+    @property
+    def only_catchability(self) -> bool:
+        """Whether the latest change in the count comes from the estimate of q, not the catch."""
+        now = self.surveys[0].now
+        changes = self._result("abundance_changes", "tows", year=now.year)
+        from_tows = self.surveys[0].kind == "count" and now.basis != "series"
+        return from_tows and bool(optional(changes, "only_q").any())
+
+    @property
+    def model(self) -> History | None:
+        """The stock model's number of animals, where the survey gives only an index."""
+        rows = self._result("stock_estimates", "survey_series", quantity="abundance")
+        return _history("model", rows) if self.survey and self.survey.kind != "count" else None
+
+    def _official(self) -> pd.DataFrame:
+        """The managers' own share of the females caught. Its ``basis`` is who gave each year's."""
+        parts = {"table": printed("landings"), "reports": printed("official_female_rates")}
+        if self.data.stock_of("landings") == "chesapeake":
+            parts["analyst"] = self.data["landings"]
+        rows = pd.concat(
+            part.rename(columns={_REPORTED: "share"}).assign(basis=who)
+            for who, part in parts.items()
+        )
+        rows = rows.dropna(subset="share").drop_duplicates(["year", "share"])
+        return rows.drop_duplicates("year", keep="last")
 
     @cached_property
-    def study(self) -> str | None:
-        """The one tagging study that is reported: this stock's, and the user's if they have one."""
-        paired = self.data.annual_study(self.settings["study"])
-        estimated = set(self._result("annual_survival", "study estimate").dropna()["study"])
-        names = [name for name in self.data.studies if name in estimated]
-        names = [name for name in names if self.data.stock_of(f"recoveries_{name}") == self.subject]
-        names.sort(key=lambda n: (self.data.source(f"recoveries_{n}") != "yours", n != paired))
-        return next(iter(names), None)
+    def fishing(self) -> History | None:
+        """The share caught, by the best means that there is, with its limit.
+
+        The bay's limit is for the managers' own rate, and the book's u has another denominator.
+        """
+        limits = {"u_lower": "lower", "u_upper": "upper"}
+        counted = [
+            self._result(name, of, group="total", **where)
+            for name, of, where in (
+                ("fishing_mortality_series", "survey_series", {}),
+                ("fishing_mortality", "tows", {"basis": "tows"}),
+            )
+        ]
+        given = self.data["exploitation"] if self.data.stock_of("exploitation") == "own" else None
+        found = [
+            _history("official", self._official(), "share") if self.is_bay else None,
+            _history("model", self._result("stock_estimates", "survey_series", quantity="u")),
+            *(
+                _history("survey", rows.filter(["year", "u", *limits]).rename(columns=limits), "u")
+                for rows in counted
+            ),
+            None if given is None else _history("given", given, "u"),
+        ]
+        best = next(filter(None, found), None)
+        return best and replace(best, limit=self.settings["exploitation_threshold"])
+
+    @cached_property
+    def study(self) -> Any:
+        """The mean survival of the user's main tagging study of this stock, as a named tuple."""
+        names = [self.data.annual_study(self.settings["study"]), *self.data.studies]
+        for name in (name for name in names if f"recoveries_{name}" in self.data.own_tables):
+            for row in self._result("mean_survival", f"recoveries_{name}", study=name).itertuples():
+                return row
+        return None
 
     @property
-    def survival(self) -> Any:
-        """That study's annual survival in all years, or else in its last, as a named tuple."""
-        rows = self._result("annual_survival", "period estimate lower upper", study=self.study)
-        rows = rows.dropna(subset="estimate")
-        overall = rows[rows["period"] == "all"]
-        return next((overall if len(overall) else rows).tail(1).itertuples(), None)
-
-    def _of_paired_tags(self, name: str, columns: str) -> pd.DataFrame:
-        paired = self.data.annual_study(self.settings["study"])
-        return self._result(name, columns, f"recoveries_{paired}", study=paired)
-
-    @property
-    def u_from_file(self) -> bool:
-        """Whether the tags were set against the table of exploitation."""
-        return bool(self._of_paired_tags("joint_mortality", "u_from")["u_from"].eq("file").any())
-
-    @property
-    def natural_mortality(self) -> list[float]:
-        """Every reading of M, per year, from the tags, in rising order."""
-        return sorted(self._of_paired_tags("joint_mortality", "M")["M"].dropna())
+    def survival(self) -> History | None:
+        """That study's survival in each year that has its own estimate."""
+        study = self.data.studies[self.study.study]
+        rows = self._result(
+            "annual_survival", f"recoveries_{self.study.study}", study=self.study.study
+        )
+        years = optional(rows, "period").map(dict(zip(study.periods, study.years, strict=True)))
+        return _history("survival", rows.assign(year=years).dropna(subset="year"))
 
     @property
     def recreational(self) -> Any:
         """The recreational harvest of all areas as a named tuple, or None."""
         where = {"area": "total", "method": self.settings["harvest_method"]}
-        rows = self._result("recreational_harvest", "year harvest lower upper", "releases", **where)
-        return next(rows.dropna(subset="harvest").itertuples(), None)
+        rows = self._result("recreational_harvest", "releases", **where)
+        rows = rows.assign(estimate=optional(rows, "harvest")).dropna(subset="estimate")
+        return next(rows.itertuples(), None)
+
+    @property
+    def weighed(self) -> bool:
+        """Whether the landings had to be turned from weights into animals."""
+        return bool(optional(self.data["landings"], "crabs").isna().any())
+
+    @property
+    def official_limits(self) -> bool:
+        """Whether every limit is the one that the bay's managers use."""
+        names = "female_threshold_millions", "female_target_millions", "exploitation_threshold"
+        return self.is_bay and all(self.settings[name] == PARAMETERS[name].bay for name in names)
+
+    def credit(self) -> dict[str, list[int]]:
+        """The years of the leading survey, by whose figures they are: agencies or analyst."""
+        rows, ours = self.surveys[0].rows, dredge.series_abundance(printed("survey_series"))
+        ours = ours[ours["group"] == self.surveys[0].group].set_index("year")["abundance"]
+        same = np.isclose(rows["estimate"], ours.reindex(rows["year"]), rtol=0.01) & self.is_bay
+        return {"agencies": list(rows["year"][same]), "analyst": list(rows["year"][~same])}

@@ -1,11 +1,9 @@
 """How the brief writes a figure: to three digits or as a whole percentage, and with no symbol."""
 
-from collections.abc import Iterable
-from math import floor, isfinite, isnan, log10
+from math import floor, isfinite, log10
 
 from bluecrab.prose import number
 
-TENDENCY = {1: "has tended to rise", -1: "has tended to fall", 0: "shows no steady rise or fall"}
 _KINDS = {
     "survey_series": "yearly survey figures",
     "tows": "tows",
@@ -30,26 +28,14 @@ def percent(share: float) -> str:
     return "under 1%" if 0 < share < 0.005 else f"{number(100 * share, 0)}%"
 
 
-def between(texts: Iterable[str]) -> str:
-    """The first and last of ``texts`` as a range, or the one figure if they read the same."""
-    ends = list(texts)
-    return f"about {ends[0]}" if ends[0] == ends[-1] else f"between {ends[0]} and {ends[-1]}"
-
-
-def likely(lower: float, upper: float, *, share: bool = False) -> str:
-    """The limits ``lower`` and ``upper``, as percentages if they are of a ``share``."""
-    write = percent if share else amount
-    return between(map(write, (lower, upper))) if isfinite(upper) else f"above {write(lower)}"
-
-
-def probably(lower: float, upper: float, *, share: bool = False) -> str:
-    """:func:`likely` for ``lower``, ``upper`` and ``share`` in brackets, or nothing if unknown."""
-    return "" if isnan(lower) else f" (probably {likely(lower, upper, share=share)})"
-
-
 def label(name: object) -> str:
     """A ``name`` from the user's files, cut to a length that the page has room for."""
     return text if len(text := str(name)) <= 30 else f"{text[:29]}…"
+
+
+def season(name: str) -> str:
+    """A season's ``name`` as it reads within a sentence: FALL is fall, but Leg A stays as it is."""
+    return label(name.lower() if name.isalpha() else name)
 
 
 def kind(table: str) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bluecrab.dredge._surveys import annual
 from bluecrab.errors import InputError
+from bluecrab.numeric import Z95
 
 THRESHOLD_MILLIONS, TARGET_MILLIONS = 72.5, 196.0  # the Chesapeake's adult females
 _SERIES = {
@@ -22,7 +23,8 @@ def series_abundance(series: pd.DataFrame) -> pd.DataFrame:
     """Put a ``series`` like ``survey_series.csv`` into ``year, group, abundance``, in crabs.
 
     Blanks have no row. Age 1+ is ``adult_millions``, or else the sum of the sexes. Where a year has
-    ``adult_millions`` and no total, the total is its juveniles and adults.
+    ``adult_millions`` and no total, the total is its juveniles and adults. A count with a
+    standard error has 95% limits, ``lower`` and ``upper``.
     """
     table = series.set_index("year").sort_index().reindex(columns=list(_SERIES))
     groups = table.rename(columns=_SERIES)
@@ -30,7 +32,14 @@ def series_abundance(series: pd.DataFrame) -> pd.DataFrame:
     sexes = groups["male_age1plus"] + groups["female_age1plus"]
     groups["age1plus"] = groups["age1plus"].fillna(sexes)
     crabs = groups.rename_axis(columns="group").stack()
-    return pd.DataFrame({"abundance": crabs.dropna() * 1e6}).reset_index()
+    errors = series.set_index("year").reindex(
+        columns=[name.replace("_millions", "_se") for name in _SERIES]
+    )
+    se = errors.set_axis(list(_SERIES.values()), axis=1).rename_axis(columns="group").stack()
+    crabs = crabs.dropna()
+    reach = np.exp(Z95 * np.sqrt(np.log1p((se.reindex(crabs.index) / crabs) ** 2)))  # lognormal
+    limits = {"abundance": crabs, "lower": crabs / reach, "upper": crabs * reach}
+    return (pd.DataFrame(limits) * 1e6).reset_index()
 
 
 def three_year_mean(by_year: pd.Series) -> pd.Series:

@@ -74,7 +74,7 @@ class Page:
         if data and out and data.resolve() == out.resolve():
             raise InputError("out_dir would write among the inputs. Choose another folder")
         self.chapter, self.data, self._out = chapter, Data(data, given), out and out.resolve()
-        self.source = ""
+        self.source, self._tables = "", list[str]()
         self._counts: Counter[str] = Counter()
         self._told: set[str] = set()
         if shell := get_ipython():
@@ -96,6 +96,7 @@ class Page:
             for table in tables
         ]
         self.source = " ".join(sorted(set(" ".join(parts).split())))
+        self._tables = [name for name in tables if isinstance(name, str) and name not in SOURCES]
 
     @property
     def whose(self) -> str:
@@ -107,7 +108,10 @@ class Page:
             sys.stderr.write(warnings.formatwarning(message, category, *place[:2]))
         elif (text := str(message)) not in self._told:
             self._told.add(text)
-            outputs.emit({"kind": "note", "text": text, "warns_of": chief(self.source)})
+            about = {"warns_of": chief(self.source), "tables": self._tables}
+            outputs.emit(
+                {"kind": "note", "text": text, "left_out": getattr(message, "result", ""), **about}
+            )
 
     def say(self, *sentences: str) -> None:
         """Show ``sentences`` that depend on the data as a paragraph, skipping empty ones."""
@@ -209,7 +213,14 @@ class Page:
             parts = {file: rows for file, rows in parts.items() if len(rows)}
         for file, rows in parts.items():
             write_result(rows, self._out / f"{file}.csv")
-            outputs.emit({"kind": "saved", "file": file, "columns": column_kinds(rows)})
+            outputs.emit(
+                {
+                    "kind": "saved",
+                    "file": file,
+                    "columns": column_kinds(rows),
+                    "tables": self._tables,
+                }
+            )
 
     def save_all(self, **tables: pd.DataFrame | Result | None) -> None:
         """Save each of the ``tables`` that has rows, as the result file of its keyword's name."""

@@ -20,7 +20,7 @@ from bluecrab.runner.preflight import preflight
 from bluecrab.site.build import build_site
 from bluecrab.site.downloads import write_plain
 from bluecrab.site.repository import Repository
-from bluecrab.tables import Data, Value, in_use, what_to_add
+from bluecrab.tables import Data, Value, in_use
 
 Tell = Callable[[str], None]
 
@@ -36,20 +36,6 @@ def _collect(work: Path, executed: Mapping[str, NotebookNode]) -> dict[str, pd.D
                 table = results.read_result(work / chapter / f"{name}.csv", **saved["columns"])
                 parts.setdefault(name, []).append(table)
     return {name: pd.concat(tables) for name, tables in parts.items()}
-
-
-def _warnings(executed: Mapping[str, NotebookNode], data: Data) -> list[str]:
-    """Each warning that the user should hear, once, under the first chapter that gave it."""
-    told: dict[str, str] = {}
-    for chapter, notebook in executed.items():
-        for note in outputs.items(notebook, "note"):
-            source = note.get("warns_of")
-            # A warning about the bundled data is just part of the book, unless a parameter is set.
-            if source == "yours" or (source and data.chosen and data.subject != "own"):
-                told.setdefault(
-                    note["text"], chapter + " (simulated data)" * (source == "simulated")
-                )
-    return [f"{chapter}: {message}" for message, chapter in told.items()]
 
 
 def _gather_files(work: Path, chapters: Sequence[str], folder: Path) -> None:
@@ -192,8 +178,8 @@ def run(
         tell(f"Running {', '.join(chapters)}")
         executed = _execute(NOTEBOOKS if html else chapters, chosen, work, data_dir, tell)
         executed = {chapter: executed[chapter] for chapter in chapters}
-        tables, warnings = _collect(work, executed), _warnings(executed, data)
-        warnings += filter(None, [what_to_add(data, {n for c in chapters for n in takes(c)})])
+        tables, entries = _collect(work, executed), brief.entries(executed, data)
+        warnings = [entry.line for entry in entries if entry.kind != "note"]
         for warning in warnings:
             tell(f"warning: {warning}")
 
@@ -207,15 +193,22 @@ def run(
         comparison = _write_tables(tables, earlier, new)
         if html:
             tell("Rendering the book")
-            options = {"bluecrab_opening": list(brief.opening(data, tables))}
-            build_site(work, new / "html", options | {"bluecrab_repository": str(repository or "")})
-            brief.write(brief.pages(brief.compose(data, tables, warnings, notes, comparison)), new)
+            stock = brief.Standing(data, tables)
+            facts = {"name": stock.name, "is_bay": stock.is_bay, "verdicts": brief.verdicts(stock)}
+            options = {"bluecrab_stock": facts, "bluecrab_repository": str(repository or "")}
+            build_site(work, new / "html", None if stock.is_bay else stock.name, options)
+            brief.write(stock, comparison, entries, new)
         not_printed = _print(new, tell) if pdf else None
         for line in output.publish(new, out):
             tell(line)
     if comparison:
         tell(f"What changed, as listed in {out / 'results' / 'changes.csv'}:")
-        tell("\n".join(f"  {sentence}" for sentence in brief.what_changed(comparison)))
+        tell(
+            "\n".join(
+                f"  {sentence}"
+                for sentence in brief.what_changed(comparison, brief.Standing(data, tables))
+            )
+        )
     for line in _closing(out, tables, html):
         tell(line)
     if not_printed:

@@ -18,8 +18,11 @@ from bluecrab.processes import RunFailed, environment
 _JUPYTER_BOOK = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
 
 
-def build_site(work: Path, html: Path, options: Mapping[str, Any]) -> None:
-    """Make the site ``html`` from the notebooks in ``work``, with these ``options`` of Sphinx."""
+def build_site(work: Path, html: Path, title: str | None, options: Mapping[str, Any]) -> None:
+    """Make the site ``html`` from the notebooks in ``work``, with these ``options`` of Sphinx.
+
+    A ``title`` takes the place of the book's own.
+    """
     source, unwanted = work / "source", shutil.ignore_patterns("*.ipynb", ".*")
     shutil.copytree(BOOK, source / "book", ignore=unwanted, copy_function=shutil.copyfile)
     shutil.copyfile(ROOT / "_toc.yml", source / "_toc.yml")
@@ -29,6 +32,7 @@ def build_site(work: Path, html: Path, options: Mapping[str, Any]) -> None:
             shutil.copyfile(work / f"{name}.ipynb", page.with_suffix(".ipynb"))
             page.unlink()
     config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
+    config["title"] = title or config["title"]
     config["execute"]["execute_notebooks"] = "off"
     config["sphinx"]["config"] |= options
     (source / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")

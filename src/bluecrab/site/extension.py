@@ -15,7 +15,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from bluecrab import brief, outputs, survey
-from bluecrab.chapters import CHAPTERS, FURTHER
+from bluecrab.chapters import CHAPTERS, FURTHER, notebook_of
 from bluecrab.pages import VIEWS
 from bluecrab.results import write_result
 from bluecrab.site import SITE_MARK, finding_aids, reference, two_pages
@@ -54,8 +54,10 @@ def _gather(app: Sphinx, tree: nodes.document) -> None:
     """Show each typed output, and keep with the page what other pages need of it."""
     kept: dict[str, Any] = {}
     counts: Counter[str] = Counter()
+    sources: set[str] = set()
     for node in [node for node in tree.findall(nodes.comment) if "item" in node]:
         item = outputs.numbered(node["item"], counts, node["options"].get("caption", ""))
+        sources.update(item.get("source", "").split())
         # MyST-NB wraps each form of an output, and then the output, in a container.
         output, html = node.parent.parent, outputs.forms(item).get("text/html", "")
         siblings, place = output.parent, output.parent.index(output)
@@ -71,24 +73,40 @@ def _gather(app: Sphinx, tree: nodes.document) -> None:
         else:
             siblings[place] = _raw(html)
     app.env.metadata[app.env.docname]["bluecrab"] = kept
+    stock = app.config.bluecrab_stock
+    if (
+        notebook_of(app.env.docname) in CHAPTERS
+        and stock
+        and (not stock["is_bay"] or "yours" in sources)
+    ):
+        whose = render("whose", sources=sources, name=stock["name"])
+        tree.next_node(nodes.section).insert(1, _raw(whose))
 
 
-def _bundled_opening() -> tuple[str, list[str]]:
-    """The stock's name and standing under plain Jupyter Book, which keeps no result files."""
+def _stock(app: Sphinx) -> dict[str, Any]:
+    """The run's stock. Plain Jupyter Book keeps no result files, and has only the bay."""
+    if app.config.bluecrab_stock:
+        return dict(app.config.bluecrab_stock)
     data = Data()
-    series = survey.series(data)
-    return brief.opening(data, {"series": series, "stock_status": survey.status(data, series)})
+    bay = brief.Standing(data, {"series": survey.series(data)})
+    return {"is_bay": True, "verdicts": brief.verdicts(bay)}
+
+
+def _retitle(app: Sphinx, tree: nodes.document) -> None:
+    """Another stock heads its front page, and the words on the bay go down to the papers."""
+    if app.env.docname == "book/intro" and not (stock := _stock(app))["is_bay"]:
+        page = tree.next_node(nodes.section)
+        page[0][:] = [nodes.Text(stock["name"])]
+        papers = [part for part in page if isinstance(part, nodes.section)][1]
+        papers.insert(1, page.pop(1))
 
 
 def _front(app: Sphinx, chapters: dict[str, dict[str, Any]]) -> list[nodes.Node]:
     """How the stock stands, with its figure, and then what else the user's data show."""
-    name, sentences = app.config.bluecrab_opening or _bundled_opening()
-    parts: list[nodes.Node] = [_raw(render("front", name=name, sentences=sentences))]
+    stock = _stock(app)
+    parts: list[nodes.Node] = [_raw(stock["verdicts"])]
     for image, item in (kept["front"] for kept in chapters.values() if "front" in kept):
-        if (source := chief(item["source"])) == "yours" or (source, name) == (
-            "published",
-            brief.BAY,
-        ):
+        if chief(item["source"]) == "yours" or stock["is_bay"]:
             parts += _figure(nodes.image(**image), outputs.forms(item)["text/html"])
             break
     findings = [
@@ -126,10 +144,11 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.add_config_value("bluecrab_opening", [], "html")
+    app.add_config_value("bluecrab_stock", {}, "html")
     app.add_directive("from-chapters", FromChapters)
     app.connect("source-read", _generate)
     app.connect("source-read", two_pages.cut)
+    app.connect("doctree-read", _retitle, priority=100)  # before Sphinx collects the titles
     app.connect("doctree-read", _gather, priority=900)  # after Sphinx has collected the images
     app.connect(
         "env-updated", lambda app, env: sorted({"book/intro", "book/ledger"} & env.found_docs)

@@ -202,7 +202,7 @@ def series(data: Data) -> pd.DataFrame:
     -------
     DataFrame
         The ``abundance`` of each ``year`` and ``group``. A row's ``basis`` is ``series`` or
-        ``tows``, and its ``source`` says whose it is. Only the tows give ``lower`` and ``upper``.
+        ``tows``, and its ``source`` says whose it is. ``lower`` and ``upper`` need an error.
 
     Examples
     --------
@@ -212,7 +212,7 @@ def series(data: Data) -> pd.DataFrame:
     ['total', 'series', 'published']
     """
     stock = dredge.series_abundance(data["survey_series"]).assign(
-        lower=np.nan, upper=np.nan, basis="series", source=data.sources("survey_series")
+        basis="series", source=data.sources("survey_series")
     )
     with_females = set(stock.loc[stock["group"] == "female_age1plus", "year"])
     if with_females and (last := stock["year"].max()) not in with_females:

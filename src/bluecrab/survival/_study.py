@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import groupby
 
 import numpy as np
@@ -61,6 +62,8 @@ class Study(Result):
         with no season is a year.
     years
         The year that each period belongs to. It defaults to the year in the period's label.
+    starts
+        Each period's first day, if it is known. No estimate uses it.
 
     Examples
     --------
@@ -77,6 +80,7 @@ class Study(Result):
     seasons: tuple[str, ...] | None
     months: Floats
     years: tuple[int | None, ...]
+    starts: tuple[date, ...] | None
 
     def __init__(
         self,
@@ -88,6 +92,7 @@ class Study(Result):
         seasons: Sequence[str] | None = None,
         months: ArrayLike | None = None,
         years: Sequence[int | None] | None = None,
+        starts: Sequence[date] | None = None,
     ) -> None:
         tags, counts = _counts("released", released, 1), _counts("recoveries", recoveries, 2)
         rows, columns = counts.shape
@@ -102,6 +107,7 @@ class Study(Result):
             seasons=None if seasons is None else tuple(seasons),
             months=even if months is None else np.atleast_1d(positive("months", months)),
             years=tuple(map(year_in, labels) if years is None else years),
+            starts=None if starts is None else tuple(starts),
         )
         self._check()
 

@@ -46,7 +46,7 @@ def _series(tables: dict[str, Table]) -> None:
     table = tables["survey_series"]
     needed = [column.name for column in table.schema.columns if not column.optional]
     table.frame = table.frame.reindex(columns=list(dict.fromkeys([*needed, *table.frame])))
-    empty = table.frame.drop(columns="year").isna().all(axis=1)
+    empty = table.frame.filter(like="_millions").isna().all(axis=1)
     if table.damaged or not empty.any():
         return
     if empty.all():

@@ -23,7 +23,7 @@ class Column:
     choices: Mapping[str, str] = field(default_factory=dict)  # each spelling, and its meaning
     month_first: bool | None = None  # for dates; None leaves it to the file to settle
     assumed: str = ""  # the value that a blank stands for
-    unless: str = ""  # another column that can take its place
+    unless: str = ""  # other columns, any of which can take its place
     tally: bool = False  # an amount, which can be summed over rows
     usual: tuple[float, float] = (-inf, inf)  # a value outside is read, with a warning
     spread: float = 0  # so is one that is this many times the column's median, or a like fraction
@@ -65,7 +65,7 @@ class Schema:
     def lacking(self, have: Collection[str]) -> list[Column]:
         """The columns that a table still needs, if it has those named in ``have``."""
         needed = [c for c in self.columns if not c.optional and c.name not in have]
-        return [column for column in needed if (column.unless or None) not in have]
+        return [column for column in needed if set(column.unless.split()).isdisjoint(have)]
 
     @property
     def required(self) -> list[Column]:

@@ -54,8 +54,8 @@ class Data:
 
     Attributes
     ----------
-    name : str or None
-        The stock's name, if ``bluecrab.toml`` gives one.
+    name, animal, stages
+        What ``bluecrab.toml`` calls the stock, its animals and their two stages, if it says.
     settings
         Every parameter as an attribute, such as ``settings.seed``: as it was set, or else its
         default. A fact about a stock is None unless it was set; see :meth:`constant`.
@@ -84,7 +84,11 @@ class Data:
         self._layout = Layout()
         if folder is not None:
             self._files, self._layout = survey_folder(Path(folder).expanduser(), self._listing)
-        self.name = self._layout.name
+        self.name, self.animal, self.stages = (
+            self._layout.name,
+            self._layout.animal,
+            self._layout.stages,
+        )
         given = self._layout.parameters | checked_parameters(parameters or {}, "parameter")
         self.chosen = {name: value for name, value in given.items() if value is not None}
         defaults = {name: parameter.default for name, parameter in PARAMETERS.items()}
@@ -390,12 +394,19 @@ class Data:
 
     def notes(self) -> list[str]:
         """What was done with unusual input, in the groups that were asked for or are at fault."""
-        reports = [
-            report
+        return list(self.notes_by_group())
+
+    def notes_by_group(self) -> dict[str, str]:
+        """Each of the :meth:`notes`, with its group of tables. A note on the folder has none.
+
+        :meta private:
+        """
+        return {
+            legible(note): group
             for group, report in self._reports.items()
             if group in ("", *self._groups) or report.problems or report.doubts
-        ]
-        return list(dict.fromkeys(legible(note) for report in reports for note in report.notes))
+            for note in report.notes
+        }
 
     def file_of(self, name: str) -> str:
         """The file that the table of this ``name`` is read from, as a message names it.

@@ -21,7 +21,8 @@ from bluecrab.tables._table import Report
 from bluecrab.tables._text import read_text
 from bluecrab.tables._values import NUMERIC, BadCell, Style, is_blank, parse
 
-_KEYS = ("name", "chesapeake", "draft", "confirmed", "unused", "parameters", "tables")
+_NAMES = ("name", "animal", "stages")
+_KEYS = (*_NAMES, "chesapeake", "draft", "confirmed", "unused", "parameters", "tables")
 _SECTIONS = ("columns", "keep", "counted", "codes", "fixed", "multiply")
 _TABLE_KEYS = ("file", "sheet", *_SECTIONS, "unused", "year_starts")
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "pairs, as { a = ... }"}
@@ -34,6 +35,8 @@ class Layout:
 
     path: Path | None = None
     name: str | None = None
+    animal: str | None = None
+    stages: tuple[str, ...] = ()
     chesapeake: bool | None = None
     marked: bool = False  # whether the folder has chesapeake.txt, the older way to say so
     unused: list[str] = field(default_factory=list)  # files and sheets that need no note
@@ -57,6 +60,14 @@ def _typed(where: str, value: Any, kind: type) -> Any:
     if value is not None and not isinstance(value, kind):
         raise _fault(where, f"it must be {_KINDS[kind]}, and not {value!r}")
     return value
+
+
+def _title(where: str, value: Any) -> str:
+    """Words that the brief will use."""
+    text = " ".join(_typed(where, value, str).split())
+    if len(text) > _MAX_NAME or not text.isprintable():
+        raise _fault(where, f"it must be plain text of at most {_MAX_NAME} characters")
+    return text
 
 
 def _cell(where: str, value: Any) -> Cell:
@@ -193,9 +204,12 @@ def read_layout(path: Path, report: Report, draft: str = "") -> Layout:
     with report.collecting():
         given = _parsed(draft or read_text(path))
         _known("at the top", given, _KEYS, "key")
-        layout.name = " ".join(_typed("name", given.get("name", ""), str).split()) or None
-        if len(layout.name or "") > _MAX_NAME or not (layout.name or "").isprintable():
-            raise _fault("name", f"it must be plain text of at most {_MAX_NAME} characters")
+        layout.name, layout.animal = (_title(x, given.get(x, "")) or None for x in _NAMES[:2])
+        layout.stages = tuple(
+            _title("stages", x) for x in _names("stages", given.get("stages", []))
+        )
+        if len(layout.stages) not in (0, 2):
+            raise _fault("stages", 'it must name the young and the old, as ["recruits", "adults"]')
         layout.chesapeake = _typed("chesapeake", given.get("chesapeake"), bool)
         layout.unused = _names("unused", given.get("unused", []))
         report.confirmed = by_year(_names("confirmed", given.get("confirmed", [])))

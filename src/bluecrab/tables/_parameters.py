@@ -80,6 +80,9 @@ _fact(
     1e12,
 )
 _fact(_SERIES, "female_target_millions", "Adult females aimed at", dredge.TARGET_MILLIONS, 1e12)
+_number("index_threshold", "Index of all animals below which it is overfished", 1e12)
+# The bay's is for the managers' own rate (the advisory report of 2021).
+_fact(_SERIES, "exploitation_threshold", "Share caught above which there is overfishing", 0.37, 1)
 # Sharov et al. 2003, abstract
 _fact(_SERIES, "f_max", "F of the greatest yield per recruit", 0.64, 20)
 _fact(_SERIES, "f_threshold", "F above which there is overfishing", 1.0, 20)

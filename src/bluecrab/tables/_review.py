@@ -1,6 +1,7 @@
 """What a careful colleague would query in one table in particular, or between two."""
 
 from collections.abc import Callable
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -199,9 +200,19 @@ def _series(table: Table, tables: dict[str, Table]) -> None:
     why = "is far from the sum of the two sexes. Correct it or them"
     table.query(frame.index[differs], "adult_millions", why)
     counts = frame.filter(like="_millions")
+    for header in table.others.columns.difference(table.rules.unused):
+        absent = [
+            column.name for column in table.schema.columns if column.name not in table.headers
+        ]
+        for name in get_close_matches(header.lower(), absent, 1, 0.9):
+            why = f"{header} is not used. If it is {name}, correct it. If not, list it in unused"
+            table.doubt(f"the column {header}", why)
     for name in counts.columns:
         why = "is read as no crabs at all. If the number is unknown, empty the cell"
         table.query(frame.index[counts[name] == 0], name, why)
+        if (se := name.replace("_millions", "_se")) in frame:
+            why = f"is over twice its {name}. Give it in the same unit"
+            table.query(frame.index[frame[se] > 2 * frame[name]], se, why)
     copied = counts.duplicated() & (counts.count(axis=1) > 1)
     why = "it has the same figures as an earlier year. If there was no survey, delete the row"
     table.doubt("the repeated figures", why, frame.index[copied])

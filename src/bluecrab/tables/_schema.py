@@ -28,7 +28,9 @@ _size = _kind("number", open_low=True)
 _share = _kind("rate", high=1)
 _caught = _kind("whole", high=COUNTLESS, tally=True)
 _landed = _kind("number", tally=True)
-_millions = _kind("number", blank=True, high=1e5, spread=100, unless="adult_millions")
+_STAGES = ["total", "juvenile", "adult_female", "adult_male", "adult"]
+_ANY_STAGE = " ".join(f"{stage}_millions" for stage in _STAGES)
+_millions = _kind("number", blank=True, high=1e5, spread=100, unless=_ANY_STAGE)
 
 
 def _choice(name: str, meaning: str, optional: bool = False, **spellings: str) -> Column:
@@ -134,15 +136,16 @@ _table(
 )
 _table(
     "survey_series",
-    "Yearly abundance, as the agencies publish it. A year may leave some groups blank. With "
-    "adult_millions, neither the sexes nor the total are needed. An index takes the same columns, "
-    "with the parameter catchability_ratio.",
+    "Yearly abundance, as the agencies publish it. Any one group is enough, and a year may "
+    "leave some blank. The stock model needs juveniles and adults. An index takes the same "
+    "columns, with the parameter catchability_ratio.",
     _WINTER,
     _millions("total_millions", "All crabs", open_low=True),
-    _millions("juvenile_millions", "Age 0", unless=""),
+    _millions("juvenile_millions", "Age 0"),
     _millions("adult_female_millions", "Females of age 1 and over"),
     _millions("adult_male_millions", "Males of age 1 and over"),
     _millions("adult_millions", "Age 1 and over, of both sexes", optional=True),
+    *(_amount(f"{x}_se", f"Standard error of {x}_millions", optional=True) for x in _STAGES),
     key=("year",),
 )
 _table(

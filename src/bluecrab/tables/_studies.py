@@ -297,6 +297,7 @@ def _study(file: str, counts: _Counts, periods: Table | None) -> Study:
             seasons=list(times["season"]) if "season" in times else None,
             months=times.get("months"),
             years=[None if np.isnan(year) else int(year) for year in times["year"]],
+            starts=list(times["start"]) if "start" in times else None,
         )
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
