@@ -51,8 +51,9 @@ def test_the_bay_opens_with_its_three_verdicts():
     words = said(None, {"stock_estimates": u})
     assert re.match(
         "Chesapeake Bay blue crab: a brief for 2026 Is the stock overfished. No. .*81 million "
-        "adult females.* 72.5 million.* Is there overfishing. No. .*2024, when the fishery took "
-        "22% of the females.* than 37%. What changed. .* down 25%, from 108 million in 2025. The",
+        "adult females.* 72.5 million.* Is there overfishing. Not in 2024; not known since. "
+        ".*22% of the females.* than 37%. What changed. .* down 25%, from 108 million in 2025. It "
+        "has fallen in 3 surveys running.* lowest since 2014",
         words,
     )
     assert not re.search("61%|natural|model|simulated", words)
@@ -82,7 +83,9 @@ def test_another_stock_has_none_of_the_bays_figures_and_no_verdict_until_it_has_
     assert "The stock is no longer overfished" in said(OWN_SERIES, female_threshold_millions=40)
 
 
-@pytest.mark.parametrize(("limit", "verdict"), [(None, "Not known"), (0.2, "Yes"), (0.4, "No")])
+@pytest.mark.parametrize(
+    ("limit", "verdict"), [(None, "Not known"), (0.2, "Yes"), (0.4, "Probably not"), (0.5, "No")]
+)
 def test_another_stocks_overfishing_is_judged_by_one_figure(limit, verdict):
     tables = {
         "stock_estimates": yours(year=[2018], quantity="u", estimate=0.3, lower=0.25, upper=0.45),
@@ -92,7 +95,6 @@ def test_another_stocks_overfishing_is_judged_by_one_figure(limit, verdict):
     words = said(OWN_SERIES, tables, **facts)
     assert f"Is there overfishing? {verdict}." in words
     assert "30% of the animals (95% interval 25% to 45%)" in words
-    assert ("not certain" in words) == (limit == 0.4)
     assert not re.search("55%|ecreational", words)
 
 
@@ -101,7 +103,7 @@ def test_a_series_may_have_errors_and_one_group_alone(tmp_path):
     series = "year,adult_female_millions,adult_female_se / 2030,12,2 / 2031,10,2"
     words = said(write(tmp_path, survey_series=series), female_threshold_millions=8)
     assert "10 million adult females (95% interval 6.78 million to 14.7 million)" in words
-    assert "not certain" in words and "may be chance" in words and "no margin" not in words
+    assert "Probably not" in words and "may be chance" in words and "margin" not in words
     words = said(write(tmp_path, survey_series="year,adult_male_millions / 2030,4 / 2031,5"))
     assert "estimated 5 million adult males" in words
 

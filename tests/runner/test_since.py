@@ -129,7 +129,7 @@ def test_tows_are_compared_year_by_year_whatever_their_order(tmp_path):
     header, *old = TOWS.split(" / ")
     added = " / ".join([header, "2031,a,1,V,100.5,2", "2031,a,2,V,100,2", *old[::-1]])
     said = words(compare(before, ran(write(tmp_path, tows=added))), tmp_path)
-    assert "New since the last analysis (earlier today): the tows for 2031." in said
+    assert "New since the last analysis (3 May 2030): the tows for 2031." in said
     assert "No past figure" in said
     said = words(
         compare(before, ran(write(tmp_path, tows=TOWS.replace("100,3", "100,5")))), tmp_path

@@ -46,7 +46,8 @@ def verdicts(stock: Standing, comparison: Comparison | None = None) -> str:
 
 def page(stock: Standing, comparison: Comparison | None = None, book: str = "index.html") -> str:
     """The brief on a ``stock``, as for :func:`verdicts`. ``book`` is the link to the book."""
-    year = f" for {(stock.newer or stock.survey).now.year}" if stock.survey else ""
+    latest = stock.newer or stock.survey or (stock.study and stock.survival)
+    year = f" for {latest.now.year}" if latest else ""
     title, opening = f"{stock.name}: a brief{year}", verdicts(stock, comparison)
     return _render("brief", stock, title=title, verdicts=opening, today=date.today(), book=book)
 

@@ -149,9 +149,7 @@ def what_changed(comparison: Comparison, stock: Standing) -> list[str]:
     before, now, every = comparison.before.record, comparison.now.record, comparison.rows
     rows = every[every["stock"] == stock.data.subject]
     finished = datetime.fromisoformat(before["finished"])
-    same_day = finished.date() == datetime.fromisoformat(now["finished"]).date()
-    when = "earlier today" if same_day else f"{finished.day} {finished:%B %Y}"
-    earlier = f"the last analysis ({when})"
+    earlier = f"the last analysis ({finished.day} {finished:%B %Y})"
     if rows["before"].isna().all():
         return [f"We cannot tell, because {earlier} has no results for this stock to compare with."]
     in_part = not set(now["parameters"]) <= set(before["parameters"])

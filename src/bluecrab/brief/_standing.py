@@ -75,6 +75,12 @@ class History:
         test = dredge.mann_kendall(self.rows["estimate"])
         return int(np.sign(test.Z)) if test.p_value < 0.05 else 0
 
+    @property
+    def run(self) -> int:
+        """How many surveys in a row, up to the latest, have moved the same way."""
+        steps = np.sign(np.diff(self.rows["estimate"]))[::-1]
+        return int(np.cumprod(steps * steps[:1] > 0).sum())
+
     def beside(self, group: str | None = None, season: str | None = None) -> "History":
         """The same survey's figures for another ``group`` or ``season``, which have no limit."""
         return History(self.kind, self.every, group or self.group, season or self.season)
