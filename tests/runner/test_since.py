@@ -10,10 +10,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
+from reading import laid_out
 from support import PUBLISHED, bluecrab, result, write
 
 from bluecrab import InputError, results, survey
-from bluecrab.brief import Standing, verdicts, what_changed
+from bluecrab.brief import Standing, page, what_changed
 from bluecrab.results._changes import Run, compare, fingerprints
 from bluecrab.tables import Data, chief
 
@@ -94,8 +96,33 @@ def test_a_revision_a_new_year_and_a_fall_below_the_threshold(earlier, tmp_path)
 
 def test_the_brief_tells_of_a_status_that_a_revision_changed(bay, tmp_path):
     now = ran(write(tmp_path, survey_series=BAY.replace("2026,349,228,81", "2026,349,228,70")))
-    said = verdicts(Standing(Data(tmp_path), now.tables), compare(bay, now))
+    said = page(Standing(Data(tmp_path), now.tables), compare(bay, now))
     assert "The status has changed" in said and "revised from 81 million to 70 million" in said
+
+
+def test_a_brief_with_everything_to_tell_keeps_to_its_length(bay, tmp_path):
+    laid_out(
+        write(tmp_path, survey_series=REVISED.replace("349,228", "340,219")), "chesapeake = true"
+    )
+    write(tmp_path, recoveries_a="cohort,released,2030,2031 / a,100,9,4 / b,120,,11")
+    now = ran(tmp_path)
+    ends = {"lower": 0.1, "upper": 0.9, "source": "yours"}
+    tables = now.tables | {
+        "mean_survival": pd.DataFrame({"study": ["a"], "estimate": 0.5, **ends}),
+        "annual_survival": pd.DataFrame(
+            {"study": "a", "period": ["2030", "2031"], "estimate": 0.5, **ends}
+        ),
+        "abundance": pd.DataFrame(
+            {"year": [2028], "group": "female_age1plus", "abundance": 0.5, **ends}
+        ),
+        "recreational_harvest": pd.DataFrame(
+            {"area": ["total"], "method": "matched", "year": 2030, "harvest": 0.5, **ends}
+        ),
+    }
+    html = page(Standing(Data(tmp_path), tables), compare(bay, now))
+    said = BeautifulSoup(html, "html.parser").body.text
+    assert 400 < len(said.split()) <= 450 and html.count("<img") == 2
+    assert all(part in said for part in ("become overfished", "newer count", "survived a year"))
 
 
 def test_against_the_first_release(bay):

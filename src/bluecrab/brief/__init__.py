@@ -9,6 +9,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from bs4 import BeautifulSoup
+
 from bluecrab.brief import _changes, _words
 from bluecrab.brief._changes import what_changed as what_changed
 from bluecrab.brief._entries import Entry, entries as entries
@@ -18,6 +20,7 @@ from bluecrab.templates import render
 from bluecrab.text import listing, ranges
 
 _MOST_SEASONS = 4
+_MOST_WORDS = 450
 
 
 def _chart(history: History, title: str) -> dict[str, str]:
@@ -38,18 +41,23 @@ def _render(template: str, stock: Standing, **values: Any) -> str:
     return render(template, stock=stock, **words, **tools, **values)
 
 
-def verdicts(stock: Standing, comparison: Comparison | None = None) -> str:
-    """The brief's opening on a ``stock`` as HTML, with what differs in a ``comparison``."""
-    news = _changes.headlines(comparison, stock) if comparison else []
+def verdicts(stock: Standing, news: Sequence[str] = ()) -> str:
+    """The brief's opening on a ``stock`` as HTML, with any ``news`` since an earlier run."""
     return _render("verdicts", stock, news=news)
 
 
 def page(stock: Standing, comparison: Comparison | None = None, book: str = "index.html") -> str:
-    """The brief on a ``stock``, as for :func:`verdicts`. ``book`` is the link to the book."""
+    """The brief on a ``stock``, with what a ``comparison`` shows. It links to the ``book``."""
     latest = stock.newer or stock.survey or (stock.study and stock.survival)
-    year = f" for {latest.now.year}" if latest else ""
-    title, opening = f"{stock.name}: a brief{year}", verdicts(stock, comparison)
-    return _render("brief", stock, title=title, verdicts=opening, today=date.today(), book=book)
+    title = f"{stock.name}: a brief" + (f" for {latest.now.year}" if latest else "")
+    values = {"title": title, "today": date.today(), "book": book}
+    # To keep within its length, it gives up its details first, and then the lesser news.
+    for detail, room in ((True, 70), (False, 70), (False, 30), (False, 0)):
+        news = _changes.headlines(comparison, stock, room) if comparison else []
+        html = _render("brief", stock, verdicts=verdicts(stock, news), detail=detail, **values)
+        if len(BeautifulSoup(html, "html.parser").select("body")[0].text.split()) <= _MOST_WORDS:
+            break
+    return html
 
 
 def write(stock: Standing, comparison: Comparison | None, told: Sequence[Entry], out: Path) -> None:

@@ -14,7 +14,6 @@ from bluecrab.results import Comparison
 from bluecrab.text import ranges
 
 _MOST_REVISIONS = 4
-_MOST_WORDS = 70  # of the brief
 _TECHNICAL = "technical setting"
 _STILL = "The main past estimates have hardly moved."
 Writer = Callable[[float], str]
@@ -175,8 +174,8 @@ def what_changed(comparison: Comparison, stock: Standing) -> list[str]:
     return list(filter(None, [*said, caveat]))
 
 
-def headlines(comparison: Comparison, stock: Standing) -> list[str]:
-    """What is new or revised, in as many sentences as the brief has room for.
+def headlines(comparison: Comparison, stock: Standing, room: int) -> list[str]:
+    """What is new or revised, in at most ``room`` words.
 
     A change of status is told only if a revision made it, since the brief tells of a new year's.
     """
@@ -187,5 +186,5 @@ def headlines(comparison: Comparison, stock: Standing) -> list[str]:
     dropped = {*_movements(rows), _STILL, _status(rows) if new_year or not moved else ""}
     said = [sentence for sentence in said if sentence not in dropped and _TECHNICAL not in sentence]
     lengths = accumulate(len(sentence.split()) for sentence in said)
-    kept = [sentence for sentence, words in zip(said, lengths, strict=True) if words <= _MOST_WORDS]
+    kept = [sentence for sentence, words in zip(said, lengths, strict=True) if words <= room]
     return kept + ["The analyst has the full list of changes."] * (len(kept) < len(said))
