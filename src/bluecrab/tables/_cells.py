@@ -33,8 +33,9 @@ Cell: TypeAlias = str | float  # a float is a workbook's own number, and so is n
 class Rules:
     """One table's part of bluecrab.toml. The guide says what each key does."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     keep: Mapping[str, list[Cell]] = field(default_factory=dict)
+    ranges: Mapping[str, Mapping[str, float | date]] = field(default_factory=dict)  # of keep
     counted: Mapping[str, list[Cell]] = field(default_factory=dict)
     codes: Mapping[str, Mapping[str, Cell]] = field(default_factory=dict)
     fixed: Mapping[str, Cell] = field(default_factory=dict)

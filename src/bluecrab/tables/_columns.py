@@ -32,6 +32,11 @@ class Column:
         return replace(self, name=name)
 
     @property
+    def adds_up(self) -> bool:
+        """Whether the sum of several such columns is one too."""
+        return self.tally or self.name.endswith(("_millions", "_km2", "_tags", "released"))
+
+    @property
     def allowed(self) -> str:
         """What a cell may hold, in words."""
         if self.kind == "choice":

@@ -170,7 +170,8 @@ def _columns(guess: _Guess) -> list[str]:
 
 
 def _section(guess: _Guess, sheets: list[str]) -> list[str]:
-    grid = replace(guess.grid, schema=guess.schema, rules=Rules(columns=guess.columns))
+    rules = Rules(columns={name: [header] for name, header in guess.columns.items()})
+    grid = replace(guess.grid, schema=guess.schema, rules=rules)
     grid = without_strays(renamed(grid, Report()), Report())
     mapping = [*_columns(guess), *_codes(grid), *_species(grid)]
     known = identify(guess.title) or identify(guess.path.stem)

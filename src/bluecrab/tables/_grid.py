@@ -64,7 +64,7 @@ class Grid:
 def _expected(schema: Schema, rules: Rules) -> dict[str, Column]:
     """Each column that the file may have, by the header that it would have there."""
     unfixed = [column for column in schema.columns if column.name not in rules.fixed]
-    return {squash(rules.columns.get(column.name, column.name)): column for column in unfixed}
+    return {squash(h): c for c in unfixed for h in rules.columns.get(c.name, [c.name])}
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,8 +199,8 @@ def _refuse_headers(file: File, found: _Candidate) -> None:
     headers = [header for header in found.headers if header]
     if found.error and len(headers) < 2:
         raise found.error
-    names = [c.name for c in found.schema.columns if not c.optional]
-    needed = listing((file.rules.columns.get(x, x) for x in names if x not in file.rules.fixed), 20)
+    names = [c.name for c in found.schema.columns if not (c.optional or c.name in file.rules.fixed)]
+    needed = listing((header for x in names for header in file.rules.columns.get(x, [x])), 20)
     if not headers or any(map(looks_measured, headers[:2])):
         raise InputError(f"{file.name} has no header row. It needs the columns {needed}")
     raise InputError(

@@ -11,7 +11,7 @@ from typing import Any
 from unicodedata import normalize
 
 from bluecrab.errors import InputError
-from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, pick, require_known
+from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, pick, require_known, squash
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._confirmed import by_year
 from bluecrab.tables._names import identify, nearest_table
@@ -105,6 +105,24 @@ def _factor(where: str, value: Any, column: Column) -> float:
     return factor
 
 
+def _headers(where: str, value: Any, column: Column) -> list[str]:
+    headers = _names(where, value)
+    if not headers or len(set(map(squash, headers))) < len(headers):
+        raise _fault(where, "it must name one of your columns, or a list of different ones")
+    if headers[1:] and not (column.kind == "label" or column.adds_up):
+        raise _fault(where, "it takes one column. A list joins labels, or adds amounts")
+    return headers
+
+
+def _range(where: str, ends: dict[str, Any]) -> dict[str, float | date]:
+    _known(where, ends, ("from", "to"), "key")
+    kinds = set(map(type, ends.values()))
+    if not ends or not (kinds <= {int, float} or kinds == {date}):
+        example = "{ from = 1997, to = 2020 } or { from = 1997-06-01 }"
+        raise _fault(where, f"a range has numbers or dates, with no quotation marks: {example}")
+    return ends
+
+
 def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
     _known(where, entry, _TABLE_KEYS, "key")
     given = {key: _typed(f"{where}.{key}", entry.get(key, {}), dict) for key in _SECTIONS}
@@ -124,9 +142,11 @@ def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
     def each(key: str) -> list[tuple[str, str, Any]]:
         return [(name, f"{where}.{key}.{name}", value) for name, value in given[key].items()]
 
+    ranges = {name: _range(at, ends) for name, at, ends in each("keep") if isinstance(ends, dict)}
     return Rules(
-        columns={name: _typed(at, value, str) for name, at, value in each("columns")},
-        keep={name: _listed(at, value) for name, at, value in each("keep")},
+        columns={name: _headers(at, value, columns[name]) for name, at, value in each("columns")},
+        keep={name: [] if name in ranges else _listed(at, v) for name, at, v in each("keep")},
+        ranges=ranges,
         counted={name: _listed(at, value) for name, at, value in each("counted")},
         codes={name: _codes(at, value, columns[name]) for name, at, value in each("codes")},
         fixed={name: _books_value(at, value, columns[name]) for name, at, value in each("fixed")},
@@ -139,7 +159,7 @@ def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
 def _find(where: str, folder: Path, name: str) -> Path:
     """A file in the folder or below it. Case does not matter, as it does not on Windows."""
     path = folder
-    for part in re.split(r"[\\/]", name.removeprefix("./")):
+    for part in re.split(r"[\\/]", re.sub(r"^\.[\\/]", "", name)):
         if part in ("", "..") or ":" in part[1:2]:
             raise _fault(where, f"{name!r} must be a file in the data folder, or in one below it")
         inside = sorted(entry.name for entry in path.iterdir()) if path.is_dir() else []

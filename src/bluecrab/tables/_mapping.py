@@ -3,7 +3,10 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from difflib import get_close_matches
+from math import inf
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,14 +14,24 @@ import pandas as pd
 from bluecrab.errors import InputError
 from bluecrab.numeric import Bools
 from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key, pick, squash, text_of
+from bluecrab.tables._columns import Column
 from bluecrab.tables._grid import Grid
 from bluecrab.tables._table import MATTERS, Report, shown
+from bluecrab.tables._values import (
+    BadCell,
+    Style,
+    decimal_evidence,
+    is_blank,
+    order_evidence,
+    parse,
+)
 from bluecrab.text import listing
 
 
 def _column(grid: Grid, header: str, key: str) -> RawColumn:
     """The user's column that a key of the layout names."""
-    columns = [raw for raw in grid.columns if raw.header]
+    # One that serves under two of the book's names is in the grid twice.
+    columns = [*{(x.header, x.codes.tobytes()): x for x in grid.columns if x.header}.values()]
     headers = [raw.header for raw in columns]
     where = f"{LAYOUT} ({key}) and {grid.name}, row {grid.header_row}"
     return columns[headers.index(pick("column", text_of(header), headers, where))]
@@ -27,10 +40,13 @@ def _column(grid: Grid, header: str, key: str) -> RawColumn:
 def renamed(grid: Grid, report: Report) -> Grid:
     """The grid with the book's name on each column that has one."""
     rules, mapped, missing = grid.rules, [], Report()
-    for name, header in rules.columns.items():
+    for name, headers in rules.columns.items():
         with missing.collecting():
-            mapped.append(replace(_column(grid, header, f"columns.{name}"), name=name))
+            mapped += [replace(_column(grid, x, f"columns.{name}"), name=name) for x in headers]
     missing.refuse()
+    # The vessel is still the vessel, though it is a part of the station's name.
+    parts = {squash(x) for headers in rules.columns.values() if headers[1:] for x in headers}
+    parts &= {squash(c.name) for c in grid.schema.columns if not c.adds_up}
     columns = []
     for raw in grid.columns:
         key = squash(raw.header)
@@ -43,7 +59,8 @@ def renamed(grid: Grid, report: Report) -> Grid:
                     f'gives that another way. If that is right, add unused = ["{raw.header}"]'
                 )
             raw = replace(raw, name="")
-        columns += [other for other in mapped if other.codes is raw.codes] or [raw]
+        uses = [other for other in mapped if other.codes is raw.codes]
+        columns += [*uses, raw] if not uses or squash(raw.name) in parts else uses
     return replace(grid, columns=columns)
 
 
@@ -55,6 +72,24 @@ def _doubt(grid: Grid, what: str, why: str, rows: Bools, report: Report) -> None
     """Doubt ``what`` in the years of these rows, or in the whole table if it has no years."""
     dated = (raw.take(rows).texts for column, raw in grid.declared() if column.name == "year")
     report.doubt(f"{grid.schema.name}: {what}", grid.name, why, next(dated, None))
+
+
+def _in_range(grid: Grid, header: str, ends: Mapping[str, Any]) -> list[Cell]:
+    """The cells of a column that are within a range of numbers or of dates, ends included."""
+    raw, dated = _column(grid, header, "keep"), isinstance(next(iter(ends.values())), date)
+    column = Column(header, "date" if dated else "number", "", low=-inf)
+    mark = next(filter(None, map(decimal_evidence, raw.cells)), ".")
+    order = next((x for x in map(order_evidence, raw.cells) if x is not None), None)
+    style, inside = Style(mark, order, grid.sheet.epoch), []
+    for place, cell in enumerate(raw.cells):
+        try:
+            value: Any = None if is_blank(cell, column) else parse(cell, column, style)
+        except BadCell as error:
+            where = f"{grid.name}, row {grid.rows[raw.codes == place][0]}, column {raw.header}"
+            raise InputError(f"{where}: {shown(cell)} {error}. keep has a range for it") from None
+        if value is not None and ends.get("from", value) <= value <= ends.get("to", value):
+            inside.append(cell)
+    return inside
 
 
 def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Report) -> Bools:
@@ -89,13 +124,17 @@ def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Re
     if len(chosen) and not chosen.any():
         columns = [_column(grid, header, key) for header in wanted]
         has = "; ".join(f"{r.header} has {_holds(r)}" for r in columns)
-        raise InputError(f"{grid.name} has no row {_in_words(wanted)} ({key}, in {LAYOUT}). {has}")
+        raise InputError(
+            f"{grid.name} has no row {_in_words(grid, key)} ({key}, in {LAYOUT}). {has}"
+        )
     return chosen
 
 
-def _in_words(wanted: Mapping[str, list[Cell]]) -> str:
-    parts = [f"{name} is {' or '.join(map(shown, values))}" for name, values in wanted.items()]
-    return "whose " + " and whose ".join(parts)
+def _in_words(grid: Grid, key: str) -> str:
+    words = {name: " or ".join(map(shown, x)) for name, x in getattr(grid.rules, key).items()}
+    for name, ends in grid.rules.ranges.items() if key == "keep" else ():
+        words[name] = " ".join(f"{end} {value}" for end, value in sorted(ends.items()))
+    return " and ".join(f"whose {name} is {wanted}" for name, wanted in words.items())
 
 
 def _zeroed(raw: RawColumn, where: Bools) -> RawColumn:
@@ -137,19 +176,19 @@ def _counted(grid: Grid, report: Report) -> Grid:
             f"Give it as station, under columns in {LAYOUT}"
         )
     # A haul is known by all that is read of it, so rows that disagree are refused as repeats.
-    labels = pd.DataFrame({c.name: raw.codes for c, raw in declared if not c.tally})
+    labels = pd.DataFrame({raw.header: raw.codes for c, raw in declared if not c.tally})
     haul = labels.groupby(list(labels)).ngroup()
     empty = (~haul.isin(haul[caught]) & ~haul.duplicated()).to_numpy()
     for raw in (raw for column, raw in declared if column.name == "year"):
         why = (
-            f"there is no row {_in_words(grid.rules.counted)}, so every catch that year is 0. "
+            f"there is no row {_in_words(grid, 'counted')}, so every catch that year is 0. "
             "Check whether the species' name or code changed"
         )
         _doubt(grid, "no catch", why, ~np.isin(raw.codes, raw.codes[caught]), report)
     tallies = [raw for column, raw in declared if column.tally]
     columns = [_zeroed(raw, empty) if raw in tallies else raw for raw in grid.columns]
     report.notes.append(
-        f"{grid.name}: the rows {_in_words(grid.rules.counted)} are counted. "
+        f"{grid.name}: the rows {_in_words(grid, 'counted')} are counted. "
         f"{empty.sum():,} of the {haul.nunique():,} hauls have no such row, and so a catch of 0"
     )
     return replace(grid, columns=columns).take(caught | empty)
@@ -157,10 +196,12 @@ def _counted(grid: Grid, report: Report) -> Grid:
 
 def selected(grid: Grid, report: Report) -> Grid:
     """The rows that the layout asks for, with its constant columns."""
-    rules = grid.rules
+    within = {header: _in_range(grid, header, ends) for header, ends in grid.rules.ranges.items()}
+    rules = replace(grid.rules, keep={**grid.rules.keep, **within})
+    grid = replace(grid, rules=rules)
     if rules.keep:
         kept = _matching(grid, "keep", rules.keep, report)
-        which = f"the {kept.sum():,} of {len(kept):,} rows {_in_words(rules.keep)}"
+        which = f"the {kept.sum():,} of {len(kept):,} rows {_in_words(grid, 'keep')}"
         report.notes.append(f"{grid.name}: only {which} are read")
         grid = grid.take(kept)
     if rules.counted:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import TypeVar
 
@@ -14,6 +15,7 @@ from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code, code_key
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
 from bluecrab.tables._mapping import renamed, selected
+from bluecrab.tables._names import section
 from bluecrab.tables._parts import sum_parts
 from bluecrab.tables._strays import says_total, without_strays
 from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
@@ -80,7 +82,7 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
     problems = [
         f"the column {name} is there twice" if name else "a column of numbers has no header"
         for name in dict.fromkeys(names)
-        if names.count(name) > 1 or not name
+        if names.count(name) > len(grid.rules.columns.get(name, [name])) or not name
     ]
     problems += [
         f"the header of column {place}, {shown(raw.header)}, {error}"
@@ -243,6 +245,34 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
         _note_readings(table, column, raw, parsed)
 
 
+def _combine(table: Table, grid: Grid, parts: Matched, style: values.Style) -> None:
+    """Read several of the user's columns as one: labels are joined, and amounts are added."""
+    column, read = replace(parts[0][0], blank=True, open_low=False), {}
+    name, listed = column.name, list(map(squash, grid.rules.columns[column.name]))
+    for _, raw in sorted(parts, key=lambda pair: listed.index(squash(pair[1].header))):
+        rules = in_unit(grid, column, raw.header, raw.header, table.report).rules
+        part = replace(table, frame=table.frame[[]], headers={name: raw.header}, rules=rules)
+        _convert(part, column, raw, style)
+        if name in part.frame:  # an empty column adds nothing
+            read[raw.header] = part
+    cells = pd.DataFrame({header: part.frame[name] for header, part in read.items()}, grid.rows)
+    some = cells.notna().any(axis=1)
+    table.headers[name] = " + ".join(grid.rules.columns[name])
+    if column.kind == "label":
+        joined = pd.Series([", ".join(row) for row in cells.fillna("").to_numpy()], grid.rows)
+        table.frame[name] = joined.where(some).astype("str")
+    else:
+        why = (
+            "the blank would leave the sum short. Give the amount, or leave the row out until it "
+            f'is known. If a blank is none, put codes.{name} = {{ "" = 0 }} {section(grid.schema)}'
+        )
+        for header, part in read.items():
+            part.fail(grid.rows[some & cells[header].isna()], name, why)
+        table.frame[name] = cells.sum(axis=1, min_count=1)
+    if not (parts[0][0].optional or parts[0][0].blank):
+        table.complete(name, "leaves the value missing. Fill it in, or delete the row")
+
+
 def _doubt_looks(grid: Grid, matched: Matched, table: Table) -> None:
     """Doubt what was read that the workbook does not show."""
     hidden = grid.rows[np.isin(grid.rows, list(grid.sheet.hidden_rows))]
@@ -275,7 +305,9 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     order = {column.name: place for place, column in enumerate(grid.schema.columns)}
     matched, unused = _match(grid, report)
     matched.sort(key=lambda pair: order.get(pair[0].name, len(order)))
-    for column, raw in matched:
+    lists = [name for name, headers in grid.rules.columns.items() if headers[1:]]
+    single = [pair for pair in matched if pair[0].name not in lists]
+    for column, raw in single:
         if raw.header != column.name:
             grid = in_unit(grid, column, raw.header, raw.header, report)
     style = _style(grid, matched, report)
@@ -285,7 +317,9 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     frame = pd.DataFrame(index=grid.rows)
     table = Table(title, grid.name, frame, headers, report, grid.schema, grid.rules, others)
     _refuse_totals(table, matched)
-    for column, raw in matched:
+    for name in lists:
+        _combine(table, grid, [pair for pair in matched if pair[0].name == name], style)
+    for column, raw in single:
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
