@@ -8,8 +8,8 @@ import pandas as pd
 from scipy import stats
 
 from bluecrab.errors import InputError
-from bluecrab.frames import stacked
-from bluecrab.numeric import Z95, Floats, binomial_limits, floats, positive, ratio
+from bluecrab.frames import column_or, stacked
+from bluecrab.numeric import Z95, Floats, Ints, binomial_limits, floats, positive, ratio
 
 
 def _groups(trials: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
@@ -20,14 +20,31 @@ def _groups(trials: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
     count = positive("count", trials.get("count", 1), or_zero=True)
     if (count % 1).any():
         raise InputError("count must be a whole number of crabs")
-    crabs = trials.iloc[np.arange(len(trials)).repeat(count.astype(int))]
+    entry = positive("entry", column_or(trials, "entry", 0), or_zero=True)
+    if ((entry > 0) & (entry >= trials["days"])).any():
+        raise InputError("entry must be before days, as both count from the start of the trial")
+    crabs = trials.assign(entry=entry).iloc[np.arange(len(trials)).repeat(count.astype(int))]
     return dict(list(crabs.groupby("group", sort=False)))
 
 
+def _counts(trial: pd.DataFrame, day: Floats) -> tuple[Ints, Ints]:
+    """The crabs at risk on each day, and the deaths. One that joins late is at risk from then."""
+    joined = np.sort(trial["entry"].where(trial["entry"] > 0, -1))
+    at_risk = np.searchsorted(joined, day) - np.searchsorted(np.sort(trial["days"]), day)
+    return at_risk, trial.groupby("days")["died"].sum().reindex(day, fill_value=0).to_numpy(int)
+
+
 def _curve(trial: pd.DataFrame) -> pd.DataFrame:
-    day = np.union1d(0, trial["days"])
-    at_risk = len(trial) - np.searchsorted(np.sort(trial["days"]), day)
-    deaths = trial.groupby("days")["died"].sum().reindex(day, fill_value=0).to_numpy(int)
+    first = trial["entry"].min()
+    day = np.union1d(first, trial["days"])
+    at_risk, deaths = _counts(trial, day)
+    at_risk[0] = (trial["entry"] == first).sum()
+    ordered = trial.sort_values("entry")
+    if (ordered["entry"] > ordered["days"].cummax().shift()).any():
+        raise InputError(
+            f"group {trial['group'].iloc[0]} had no crabs for a time before some joined, so its "
+            "survival over that time is unknown. Make the later crabs a group of their own"
+        )
     S = np.cumprod((at_risk - deaths) / at_risk)  # Hewitt 2008, eq. 4.1
     # Greenwood's formula (eq. 4.2). Its last term is undefined if all die, but S² is then 0.
     se = S * np.sqrt(np.nancumsum(ratio(deaths, at_risk * (at_risk - deaths))))
@@ -35,12 +52,13 @@ def _curve(trial: pd.DataFrame) -> pd.DataFrame:
     power = np.exp(Z95 * ratio(se, -S * np.log(np.where(inside, S, 1))))  # log-log limits
     # With no deaths yet, or no survivors, there is no variance; exact binomial limits stand in.
     # A curve cannot rise, so neither may its upper limit when it reaches zero.
-    lower = np.select([inside, S == 1], [S**power, binomial_limits(at_risk, at_risk)[0]], 0)
+    fewest = np.minimum.accumulate(at_risk)
+    lower = np.select([inside, S == 1], [S**power, binomial_limits(fewest, fewest)[0]], 0)
     upper = np.where(inside, S ** (1 / power), 1)
     if S[-1] == 0:
-        upper[-1] = upper[:-1].min(initial=1) * binomial_limits(0, at_risk[-1])[1]
+        upper[S == 0] = upper[S > 0].min(initial=1) * binomial_limits(0, at_risk[S == 0][0])[1]
     counts = {"day": day, "at_risk": at_risk, "deaths": deaths}
-    censored = -np.diff(at_risk, append=0) - deaths
+    censored = trial["days"].value_counts().reindex(day, fill_value=0).to_numpy() - deaths
     limits = {"survival": S, "se": se, "lower": lower, "upper": upper}
     return pd.DataFrame({**counts, "censored": censored, **limits})
 
@@ -56,7 +74,9 @@ def kaplan_meier(trials: pd.DataFrame) -> pd.DataFrame:
     trials
         A row for each crab, as in ``lab_survival.csv``: its ``group``, the ``days`` for which it
         was watched, and ``died``, which is 1 if it then died and 0 if it was censored. With a
-        ``count`` column, a row stands for that many crabs.
+        ``count`` column, a row stands for that many crabs. With an ``entry`` column, a crab that
+        joined late is at risk only after that day (left truncation). If all of a group joined
+        late, its curve starts at the first entry, and is the survival from then on.
 
     Returns
     -------
@@ -106,7 +126,7 @@ def _median(curve: pd.DataFrame) -> dict[str, object]:
     log_log_lower, log_log_upper = _median_limits(day, *np.where(inside, [low, high], np.nan))
     prefix, days = ("more than ", day[-1]) if np.isnan(median) else ("", median)
     return {
-        "crabs": curve["at_risk"].max(),
+        "crabs": curve["deaths"].sum() + curve["censored"].sum(),
         "deaths": curve["deaths"].sum(),
         "median_days": median,
         "median": f"{prefix}{days:g} {'day' if days == 1 else 'days'}",
@@ -174,12 +194,13 @@ def log_rank(trials: pd.DataFrame) -> pd.DataFrame:
     >>> juvenile.log_rank(fates)["chi_square"].round(2).tolist()
     [2.88]
     """
-    censored = stats.CensoredData.right_censored
-    groups = {name: censored(t["days"], t["died"] == 0) for name, t in _groups(trials).items()}
-    rows = []
+    groups, rows = _groups(trials), []
     for a, b in combinations(groups, 2):
-        with np.errstate(invalid="ignore", divide="ignore"):
-            test = stats.logrank(groups[a], groups[b])
-        rows.append((a, b, float(test.statistic) ** 2, float(test.pvalue)))
+        day = np.union1d(groups[a]["days"], groups[b]["days"])
+        (n_a, d_a), (n_b, d_b) = _counts(groups[a], day), _counts(groups[b], day)
+        n, d = n_a + n_b, d_a + d_b
+        V = np.nansum(ratio(n_a / n * n_b / n * d * (n - d), n - 1))  # hypergeometric
+        chi_square = float(ratio((d_a - d * n_a / n).sum() ** 2, V))
+        rows.append((a, b, chi_square, float(stats.chi2.sf(chi_square, 1))))
     table = pd.DataFrame(rows, columns=["group", "against", "chi_square", "p_value"])
     return table.assign(p_bonferroni=(table["p_value"] * len(table)).clip(upper=1))

@@ -45,7 +45,7 @@ class Rules:
 
     def fix_all(self, schema: Schema) -> bool:
         """Whether every column that the ``schema`` requires is fixed, so that no file is read."""
-        return not self.columns and all(column.name in self.fixed for column in schema.required)
+        return not self.columns and not schema.lacking(self.fixed)
 
 
 NO_RULES = Rules()

@@ -6,6 +6,7 @@ import pandas as pd
 
 from bluecrab.dredge import GRAMS
 from bluecrab.recreational import donors
+from bluecrab.tables._animals import one_fate_each
 from bluecrab.tables._grid import HOW_TO_MAP
 from bluecrab.tables._survey import check_survey
 from bluecrab.tables._table import Table
@@ -71,6 +72,7 @@ def _field_decay(tables: dict[str, Table]) -> None:
 def _laboratory(tables: dict[str, Table]) -> None:
     crabs = tables["lab_survival"]
     _few(crabs, "group")
+    one_fate_each(crabs)
     if "count" in crabs.frame and not 0 < crabs.frame["count"].fillna(1).sum() <= MAX_CRABS:
         crabs.problem(f"must count from 1 to {MAX_CRABS:,} crabs in all")
     if "molts" in tables:

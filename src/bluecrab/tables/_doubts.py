@@ -9,10 +9,8 @@ import pandas as pd
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
 from bluecrab.tables._headers import suggests, usual_headers
-from bluecrab.tables._names import section
-from bluecrab.tables._table import MATTERS, Table, shown
-from bluecrab.tables._values import NUMERIC
-from bluecrab.text import listing
+from bluecrab.tables._table import MATTERS, Table
+from bluecrab.tables._values import NUMERIC, looks_numeric
 
 _FEWEST_ALIKE = 8  # different rows that must all be repeated before chance is ruled out
 _DEAD, _ALIVE = {"d", "dead"}, {"l", "a", "live", "alive"}
@@ -22,6 +20,7 @@ _IF_LACKING = {  # what is assumed of an optional column that is absent
     "season": "may tell the cruises of one year apart, which are now pooled",
     "effort": "may give the effort of each pass, which is now taken to be equal",
     "release_area": "may mark tows outside the release area, which now count as inside",
+    "entry": "may give the day on which each crab joined, and all now count from day 0",
     "se": "may be the standard error, and the value is now taken as known exactly",
 }
 _IF_MIXED = {  # what is assumed of a column that has several values, by the clue in its header
@@ -42,6 +41,8 @@ def _meaning(table: Table, header: str) -> tuple[str, str] | None:
         if column.name == "dead":
             by_codes = distinct & _DEAD and distinct & _ALIVE and len(distinct) <= 3
             fits = bool(by_codes or (fits and len(distinct) > 1))
+        elif column.name == "entry":
+            fits = fits and len(distinct) > 1 and all(map(looks_numeric, distinct - {""}))
         elif column.name == "season":
             undated = table.schema.name == "tows" and "date" not in table.frame
             fits = fits and undated and cells.groupby(table.frame["year"]).nunique().max() > 1
@@ -61,12 +62,7 @@ def _unused_columns(table: Table) -> None:
     for header in headers:
         repeats_choice = rules.counted and suggests("species", header)
         if not repeats_choice and (found := _meaning(table, header)):
-            held = listing(map(shown, table.others[header].unique()), 6)
-            table.doubt(
-                f"the unused column {header}",
-                f"the column {header} ({held}) is not used, but it {found[0]}. To use it, put "
-                f'{found[1]} {section(table.schema)}. Or else put unused = ["{header}"]',
-            )
+            table.doubt_column(header, f"{found[0]}. To use it", found[1])
     if unused := [header for header in headers if header not in table.summed_over]:
         table.note(f"these columns are not used: {', '.join(unused)}")
 

@@ -57,6 +57,13 @@ _ALIASES = {
     "minutes": "duration soak(time)? minutes",
     "group": "tank treatment trial region",
     "days": "(survival)?(time|duration|days?)",
+    "start": "(start|begin|stock|stocking|entry)date date(in|started|stocked|added)",
+    "end": "(end|stop|death|exit|last)date date(out|ended|died|ofdeath|lastseen)",
+    "entry": "(days?|time|age)?(of|at)?(entry|entered|enter|joined|added|start)(days?|time|age)? "
+    "dayin t0 tstart",
+    "animal_id": f"(crab|animal|fish|lobster|individual|indiv|ind|specimen|subject){_ID} id",
+    "recapture_year": "(recap|recapture|recovery|return|ret)(year|yr) "
+    "(year|yr)(of)?(recap|recaptured?|recovered|recovery|returned|caught)",
     "died": "status event dead death fate",
     "sector": "(fisher|fishery|harvester)(type)?",
 }
@@ -64,11 +71,19 @@ _ALIASES = {
 _CLUES = {
     "species": "species|^spp?(code|name)?$|svspp|taxon|^common(name)?$|scientific|sciname|nmfsname",
     "quality": "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform",
+    "recapture": "recap|recov|return|caught|fate|status|harvest|report",
+    "not died": "^(is|right)?cens|^(is|still)?(alive|live|living|surviv(ed|or|al))(yn|flag|atend)?$",
+    "not dead": "^(is)?(alive|live|living)(yn|flag)?$",
+    "not tag_retained": "lost|loss|shed",
     "unit": "^units?$|^uom$",
     "part": "month|week|day|quarter|period|area|zone|region|district|county|state|port|gear|code"
     "|fleet|sex|size|length|width|categ|class|grade|stage",
     "version": "status|version|edition|source|revis|prelim|note|remark|comment|updat|enter"
     "|confiden|unit|value|dollar",
+}
+# What a cell may say, by a pattern for the whole of its squashed text.
+_WORDS = {
+    "no": "|n|no|0|f|false|na|none",
 }
 _TITLES = {
     "tows": "tow stations station hauls haul sets effort",
@@ -100,8 +115,13 @@ def usual_headers(name: str, headers: Iterable[str]) -> list[str]:
 
 
 def suggests(clue: str, header: str) -> bool:
-    """Whether a header is usually that of a species, a quality, a unit, a part or a version."""
+    """Whether a header is usually that of a species, a quality, a unit or another such ``clue``."""
     return bool(re.search(_CLUES[clue], squash(header)))
+
+
+def says(meaning: str, cell: str) -> bool:
+    """Whether a cell is one of the usual words for this ``meaning``."""
+    return bool(re.fullmatch(_WORDS[meaning], squash(cell)))
 
 
 def usual_title(table: str, word: str) -> bool:

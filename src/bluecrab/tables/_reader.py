@@ -13,7 +13,9 @@ from bluecrab.errors import InputError
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code, code_key, squash, text_of
 from bluecrab.tables._columns import Column, Schema
+from bluecrab.tables._confirmed import toml_text
 from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
+from bluecrab.tables._headers import suggests
 from bluecrab.tables._mapping import renamed, selected
 from bluecrab.tables._names import section
 from bluecrab.tables._parts import sum_parts
@@ -197,6 +199,19 @@ def _note_readings(table: Table, column: Column, raw: RawColumn, parsed: list[ob
             table.note(said)
 
 
+def _doubt_sense(table: Table, column: Column, raw: RawColumn, parsed: list[object]) -> None:
+    """Doubt a yes or no under a header that asks the opposite, as Censored does of died."""
+    reverse = [
+        f"{toml_text(text)} = {1 - value:.0f}"
+        for text, value in dict(zip(raw.texts, parsed, strict=True)).items()
+        if isinstance(value, float) and squash(text) not in column.choices
+    ]
+    if reverse and suggests(f"not {column.name}", raw.header):
+        line = table.put(f"codes.{column.name} = {{ {', '.join(reverse)} }}")
+        why = f"{raw.header} seems to be the opposite of {column.name}. To turn it round, {line}"
+        table.doubt(f"the sense of {raw.header}", why)
+
+
 def _refuse_rounded(table: Table, name: str) -> None:
     """Long numbers that a spreadsheet has cut to six digits no longer tell tags apart."""
     labels = table.frame[name]
@@ -243,6 +258,8 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
         _refuse_rounded(table, column.name)
     if column.name not in table.damaged:
         _note_readings(table, column, raw, parsed)
+    if column.kind == "flag" and column.name not in table.rules.codes:
+        _doubt_sense(table, column, raw, parsed)
 
 
 def _combine(table: Table, grid: Grid, parts: Matched, style: values.Style) -> None:

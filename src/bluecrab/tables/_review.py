@@ -8,7 +8,7 @@ import pandas as pd
 from bluecrab.dredge import CLASSES, COORDINATES, crabs_landed, strata_by_year, swept_area, tow_key
 from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._doubts import far_from_rest, review
-from bluecrab.tables._headers import usual_headers
+from bluecrab.tables._headers import suggests, usual_headers
 from bluecrab.tables._schema import LIFE_HISTORY
 from bluecrab.tables._table import Table
 from bluecrab.tables._values import roughly
@@ -241,7 +241,8 @@ def _lab_survival(table: Table, tables: dict[str, Table]) -> None:
     at_end = frame["days"] == frame.groupby("group")["days"].transform("max")
     died = frame["died"] == 1
     early = frame.loc[~at_end, "days"].nunique()
-    if early >= 3 and not died[~at_end].any() and died[at_end].mean() > 0.5:
+    asked = suggests("not died", table.header("died")) and "died" not in table.rules.codes
+    if early >= 3 and not died[~at_end].any() and died[at_end].mean() > 0.5 and not asked:
         why = (
             "every death is on a trial's last day, and every earlier crab is censored. "
             f"{table.header('died')} may be the wrong way round: write 1 for a death"

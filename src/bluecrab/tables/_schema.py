@@ -187,6 +187,8 @@ _table(
     _TAG,
     _date("release_date", "Day of release"),
     _date("recapture_date", "Blank if never recaptured; not needed with returns", blank=True),
+    _year("recapture_year", "Places a recapture that has no date", optional=True),
+    _label("animal_id", "Names the crab, if it has a row for each of its tags", optional=True),
     key=("tag",),
 )
 _table(
@@ -244,7 +246,11 @@ _table(
     "lab_survival",
     "A row for each crab, or for each set of crabs with the same fate on the same day.",
     _label("group", "The trial or treatment"),
-    _amount("days", "Days to its death, or to when it was last seen alive", usual=(0, 1500)),
+    _amount("days", "Days to its death, or to when last seen alive", usual=(0, 1500), unless="end"),
+    _date("start", "With end, replaces days", optional=True, instead_of="days", also="start date"),
+    _date("end", "Of death, or last seen", optional=True, instead_of="days", also="end date"),
+    _amount("entry", "The day on which it joined the trial; 0 if blank", optional=True),
+    _label("animal_id", "Names the crab, if it has a row for each check", optional=True),
     _flag("died", "0 if censored", _DEAD, _ALIVE),
     _caught("count", "Crabs in this row; 1 if empty", optional=True, assumed="1"),
 )

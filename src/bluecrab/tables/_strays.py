@@ -86,7 +86,9 @@ def _is_footnote(grid: Grid, place: int) -> bool:
         if raw.texts[code := raw.codes[place]] and code in raw.codes[:place]:
             return False  # it shares a name or a code with a record
     apart = grid.rows[place] - (grid.rows[place - 1] if place else grid.header_row) > 1
-    needs_numbers = any(c.kind in _MEASURED for c in grid.schema.required if not c.blank)
+    needs_numbers = any(
+        c.kind in _MEASURED and not (c.blank or c.optional) for c in grid.schema.columns
+    )
     words = len(" ".join(dict.fromkeys(texts)).split())
     if needs_numbers:
         return bool(_MARKED.match(texts[0])) or words > 2 or (apart and words > 1)

@@ -11,6 +11,7 @@ import pandas as pd
 from bluecrab.errors import InputError
 from bluecrab.numeric import Floats, Ints, floats
 from bluecrab.survival import Study, year_in
+from bluecrab.tables._animals import one_recovery_each
 from bluecrab.tables._cells import LAYOUT, File, code, squash
 from bluecrab.tables._columns import Schema
 from bluecrab.tables._doubts import review
@@ -273,6 +274,7 @@ def read_studies(files: dict[str, File], report: Report) -> dict[str, Study]:
     file = files.get("recoveries") or files["tags"]
     if "tags" in files:
         tags = _read_tags(files, report)
+        one_recovery_each(tags, by_calendar=not periods and tags.rules.year_starts == 1)
         periods = periods or _years_as_periods(tags)
         counts = {file.study: _from_tags(tags, periods)}
     elif file.path.suffix.lower() == ".inp":

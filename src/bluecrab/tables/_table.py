@@ -17,8 +17,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bluecrab.errors import InputError, nearest, refuse
-from bluecrab.tables._cells import UNSAVED, Rules, text_of
+from bluecrab.tables._cells import UNSAVED, Rules, squash, text_of
 from bluecrab.tables._columns import Schema
+from bluecrab.tables._confirmed import toml_text
+from bluecrab.tables._names import section
 from bluecrab.text import listing, ranges
 
 MOST_LISTED = 20  # rows named for one kind of problem in one column
@@ -273,6 +275,27 @@ class Table:
         if rows is None or (rows := list(rows)):
             sets = None if rows is None else self.sets(rows)
             self.report.doubt(f"{self.title}: {what}", self.file, why, sets)
+
+    def put(self, line: str) -> str:
+        """The words that give a ``line`` for this table's section of bluecrab.toml."""
+        study = self.title.removeprefix(f"{self.schema.name}_")
+        return f"put {line} {section(self.schema).replace('<study>', study)}"
+
+    def doubt_column(self, header: str, why: str, line: str) -> None:
+        """Doubt an unused column, unless it is declared so. ``why`` leads up to the ``line``."""
+        if squash(header) not in map(squash, self.rules.unused):
+            held = listing(map(shown, self.others[header].unique()), 6)
+            self.doubt(
+                f"the unused column {header}",
+                f"the column {header} ({held}) is not used. It {why}, {self.put(line)}. "
+                f"Or else put unused = [{toml_text(header)}]",
+            )
+
+    def keep_rows(self, kept: pd.Series, others: str) -> None:
+        """Drop the rows that are not ``kept``, with a note of what those ``others`` are."""
+        if not kept.all():
+            self.note(f"{(~kept).sum():,} rows {others}, and are not counted again")
+            self.frame = self.frame[kept]
 
     def matters(self, change: pd.Series, amount: pd.Series) -> pd.Index:
         """The rows whose ``change`` would, with the rest of their year's, move its ``amount``."""
