@@ -24,6 +24,8 @@ MAX_COLUMNS = 1_000
 
 UNSAVED = "#FORMULA!"  # stands for a formula that has no saved value
 R_MISSING = "<NA>"  # stands for R's NA, which is missing even in a column of codes
+RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+STRUCK = "\u0336"  # strikes through the character before it
 EXCEL_EPOCH = date(1899, 12, 30)
 
 Cell: TypeAlias = str | float  # a float is a workbook's own number, and so is never ambiguous
@@ -42,6 +44,7 @@ class Rules:
     multiply: Mapping[str, float] = field(default_factory=dict)
     unused: Sequence[str] = ()
     year_starts: int = 1
+    swap_day_month: Sequence[str] = ()
 
     def fix_all(self, schema: Schema) -> bool:
         """Whether every column that the ``schema`` requires is fixed, so that no file is read."""
@@ -86,6 +89,7 @@ class Sheet:
     separator: str = ""
     epoch: date = EXCEL_EPOCH  # day 0 of its day numbers
     hidden: bool = False
+    struck: Mapping[int, list[int]] = field(default_factory=dict)  # rows by column, once read
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
     merged: Sequence[tuple[int, int, int, int]] = ()  # left, top, right and bottom, from 1

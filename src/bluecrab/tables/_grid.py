@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice, zip_longest
+from itertools import accumulate, chain, islice, pairwise, zip_longest
 from pathlib import Path
 from typing import Self, TypeAlias
 
@@ -49,6 +49,7 @@ class Grid:
     overlong: Mapping[int, Cell] = field(default_factory=dict)  # cells beyond the last column
     hidden_headers: Collection[str] = ()
     merged_headers: Collection[str] = ()
+    struck: Mapping[str, list[int]] = field(default_factory=dict)  # rows by header
 
     def declared(self) -> Matched:
         """The columns that the schema declares, each with its declaration."""
@@ -108,6 +109,22 @@ def _words_in(row: Sequence[Cell]) -> int:
     return sum(bool(text) and not looks_measured(text) for text in map(text_of, row))
 
 
+def _in_two_rows(found: _Candidate) -> _Candidate:
+    """Join a header with the row below, if that names the columns that a heading spans."""
+    below = found.top[found.header + 1 : found.header + 2]
+    pairs = list(zip_longest(found.headers, map(text_of, chain(*below)), fillvalue=""))
+    spans = any(a and b and not c and d for (a, b), (c, d) in pairwise(pairs))
+    if not (found.score and spans) or any(b and squash(a) in found.expected for a, b in pairs):
+        return found
+    headings = accumulate((upper for upper, _ in pairs), lambda left, own: own or left)
+    headers = [
+        (lower if found.schema.name == "recoveries" else f"{heading} {lower}") if lower else upper
+        for heading, (upper, lower) in zip(headings, pairs, strict=True)
+    ]
+    top = [*found.top[: found.header], [], headers, *found.top[found.header + 2 :]]
+    return replace(found, top=top, header=found.header + 1)
+
+
 def _candidate(sheet: Sheet, schemas: Sequence[Schema], rules: Rules) -> _Candidate:
     """A sheet's header is the row with most of the expected names, or else with most words."""
     top: list[Sequence[Cell]] = []
@@ -135,7 +152,7 @@ def _candidates(file: File, schemas: Sequence[Schema]) -> list[_Candidate]:
         sheets = [book[pick("sheet", title, list(book), where)] for title in file.sheets or book]
     else:
         sheets = text_sheets(file.path)
-    return [_candidate(sheet, schemas, file.rules) for sheet in sheets]
+    return [_in_two_rows(_candidate(sheet, schemas, file.rules)) for sheet in sheets]
 
 
 def _likeliest(candidates: list[_Candidate]) -> _Candidate:
@@ -302,6 +319,7 @@ def _grid(name: str, found: _Candidate, rules: Rules, report: Report) -> Grid:
         report.notes.append(f"{name}: there is no column year, so it is {year}, the sheet's name")
         columns.append(RawColumn("year", "year", [float(year)], np.zeros_like(rows)))
     hidden = [header for place, header in enumerate(headers, 1) if place in sheet.hidden_columns]
+    struck = {header: sheet.struck.get(place, []) for place, header in enumerate(headers, 1)}
     return Grid(
-        name, sheet, found.schema, rules, first - 1, rows, columns, overlong, hidden, merged
+        name, sheet, found.schema, rules, first - 1, rows, columns, overlong, hidden, merged, struck
     )

@@ -23,7 +23,7 @@ from bluecrab.tables._values import NUMERIC, BadCell, Style, is_blank, parse
 
 _KEYS = ("name", "chesapeake", "draft", "confirmed", "unused", "parameters", "tables")
 _SECTIONS = ("columns", "keep", "counted", "codes", "fixed", "multiply")
-_TABLE_KEYS = ("file", "sheet", *_SECTIONS, "unused", "year_starts")
+_TABLE_KEYS = ("file", "sheet", *_SECTIONS, "unused", "year_starts", "swap_day_month")
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "pairs, as { a = ... }"}
 _MAX_NAME = 100
 
@@ -135,6 +135,8 @@ def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
         raise _fault(where, f"{name} is fixed, so it cannot be in columns, codes or multiply too")
     if given["counted"] and schema.name not in ("tows", "depletion"):
         raise _fault(f"{where}.counted", "it is for tows and depletion. Use keep for this table")
+    swapped = _names(f"{where}.swap_day_month", entry.get("swap_day_month", []))
+    _known(f"{where}.swap_day_month", swapped, columns, "column")
     month = entry.get("year_starts", 1)
     if month not in range(1, 13) or ("year_starts" in entry and schema.name != "tags"):
         raise _fault(f"{where}.year_starts", "it is a month from 1 to 12, for a table of tags")
@@ -153,6 +155,7 @@ def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
         multiply={name: _factor(at, value, columns[name]) for name, at, value in each("multiply")},
         unused=_names(f"{where}.unused", entry.get("unused", [])),
         year_starts=int(month),
+        swap_day_month=swapped,
     )
 
 

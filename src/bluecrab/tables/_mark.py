@@ -15,6 +15,13 @@ from bluecrab.tables._text import read_text
 MAX_GROUPS = 50
 _COUNT = re.compile("[0-9]{1,12}")
 _MATRIX = re.compile(r"recovery\s+matrix(?:\s+group\s*=\s*(\d+))?", re.I)
+# A setting stands alone or among other settings. In a sentence, the same words may mean anything.
+_SETTING = re.compile(
+    r"(?:/\*|;|^|chmatrix)[ \t]*(?:\w+ *= *\w+[ ,]+){0,9}groups\s*=\s*(\d{1,3})"
+    r"(?=[ \t,.]*(?:\*/|;|$|[a-z]+ *=))",
+    re.I | re.M,
+)
+_IN_PROSE = re.compile(r"\bgroups\s*=\s*(\d{1,3})\b(?![^;*\n]*\d)", re.I)
 
 Counts: TypeAlias = tuple[Floats, Floats]  # the tags released, and cohorts × periods recovered
 
@@ -36,7 +43,7 @@ def _statements(file: str, text: str) -> list[_Statement]:
     statements, line = [], 1
     for part in re.sub(r"/\*.*?(\*/|\Z)", blanked, text, flags=re.S).split(";"):
         words = part.split()
-        if words and not re.match("proc$|glabel", words[0], re.I):
+        if words and not re.match("proc$|comment$|glabel", words[0], re.I):
             start = line + part[: part.index(words[0])].count("\n")
             statements.append(_Statement(f"{file}, row {start}", words))
         line += part.count("\n")
@@ -168,8 +175,9 @@ def _history_fault(history: str, length: int) -> str:
 
 
 def _histories(
-    file: str, statements: list[_Statement], stated: int | None, report: Report
+    file: str, statements: list[_Statement], text: str, report: Report
 ) -> dict[int, Counts]:
+    stated, mentioned = (int(x[1]) if (x := p.search(text)) else 0 for p in (_SETTING, _IN_PROSE))
     length, width = len(statements[0].words[0]), max(len(statements[0].words), 2)
     limit_periods(file, length // 2)
     lacking = f"a history and {width - 1} number(s), and then a semicolon"
@@ -178,11 +186,12 @@ def _histories(
     if groups > 1 and not stated:
         why = (
             f"{groups} columns are taken as the frequencies of groups. If some are covariates, "
-            "give the number of groups in a comment, such as /* groups=1 */"
+            "give the number of groups in a comment of its own, such as /* groups=1 */"
         )
         # Groups' frequencies share a row only where each history is listed once.
         shared = any(sum(x != "0" for x in words[1 : 1 + groups]) > 1 for _, words in statements)
-        if shared and len({words[0] for _, words in statements}) < len(statements):
+        repeated = len({words[0] for _, words in statements}) < len(statements)
+        if (shared and repeated) or 0 < mentioned < groups:
             report.doubt(f"{file}: the {groups} groups", file, why)
         else:
             report.notes.append(f"{file}: {why}")
@@ -218,8 +227,7 @@ def read_inp(path: Path, report: Report) -> dict[str, Counts]:
         raise InputError(f"{statements[0].where}: every row must end with a semicolon")
     _refuse_states(path.name, statements)
     if statements and _are_histories(statements):
-        stated = re.search(r"\bgroups\s*=\s*(\d{1,3})\b", text, re.I)
-        groups = _histories(path.name, statements, int(stated[1]) if stated else None, report)
+        groups = _histories(path.name, statements, text, report)
     else:
         groups = _matrices(path.name, statements)
     if not 0 < len(groups) <= MAX_GROUPS:

@@ -16,13 +16,14 @@ from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._confirmed import toml_text
 from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
 from bluecrab.tables._headers import suggests
+from bluecrab.tables._looks import doubt_looks, with_true_dates
 from bluecrab.tables._mapping import renamed, selected
 from bluecrab.tables._names import section
 from bluecrab.tables._parts import sum_parts
 from bluecrab.tables._strays import says_total, without_strays
 from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
 from bluecrab.tables._units import in_unit
-from bluecrab.text import listing, ranges
+from bluecrab.text import listing
 
 T = TypeVar("T")
 
@@ -290,26 +291,6 @@ def _combine(table: Table, grid: Grid, parts: Matched, style: values.Style) -> N
         table.complete(name, "leaves the value missing. Fill it in, or delete the row")
 
 
-def _doubt_looks(grid: Grid, matched: Matched, table: Table) -> None:
-    """Doubt what was read that the workbook does not show."""
-    hidden = grid.rows[np.isin(grid.rows, list(grid.sheet.hidden_rows))]
-    why = (
-        f"hidden rows are read like the rest ({ranges(hidden, 9)}). Show what belongs. Delete what "
-        f"does not, or leave it out with keep in {LAYOUT}"
-    )
-    table.doubt("the hidden rows", why, hidden)
-    if unseen := [raw.header for _, raw in matched if raw.header in grid.hidden_headers]:
-        table.note(f"these columns are hidden, but are read: {listing(unseen)}")
-    for column, raw in matched:
-        counts = column.tally or (column.kind == "whole" and grid.schema.name == "recoveries")
-        if raw.header in grid.merged_headers and counts:
-            why = (
-                f"in the column {raw.header}, a merged cell gives its number to each of its "
-                "cells. If it is their total, it is counted more than once: unmerge it"
-            )
-            table.doubt(f"the merged cells of {raw.header}", why, grid.rows)
-
-
 def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     grid = without_strays(renamed(grid, report), report)
     overlong = grid.rows[np.isin(grid.rows, list(grid.overlong))][:MOST_LISTED]
@@ -323,9 +304,8 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     matched, unused = _match(grid, report)
     matched.sort(key=lambda pair: order.get(pair[0].name, len(order)))
     lists = [name for name, headers in grid.rules.columns.items() if headers[1:]]
-    single = [pair for pair in matched if pair[0].name not in lists]
-    for column, raw in single:
-        if raw.header != column.name:
+    for column, raw in matched:
+        if raw.header != column.name and column.name not in lists:
             grid = in_unit(grid, column, raw.header, raw.header, report)
     style = _style(grid, matched, report)
     headers = {column.name: raw.header for column, raw in matched}
@@ -334,13 +314,14 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     frame = pd.DataFrame(index=grid.rows)
     table = Table(title, grid.name, frame, headers, report, grid.schema, grid.rules, others)
     _refuse_totals(table, matched)
+    matched = with_true_dates(table, matched, style)
     for name in lists:
         _combine(table, grid, [pair for pair in matched if pair[0].name == name], style)
-    for column, raw in single:
+    for column, raw in (pair for pair in matched if pair[0].name not in lists):
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
-    _doubt_looks(grid, matched, table)
+    doubt_looks(grid, matched, table)
     return table
 
 

@@ -183,13 +183,13 @@ _table(
 _table(
     "tags",
     "A row for every tag released, in place of a recovery matrix. Without a periods table, "
-    "the periods are calendar years.",
+    "the periods are calendar years. A tag may be used again once it has been recovered.",
     _TAG,
     _date("release_date", "Day of release"),
     _date("recapture_date", "Blank if never recaptured; not needed with returns", blank=True),
     _year("recapture_year", "Places a recapture that has no date", optional=True),
     _label("animal_id", "Names the crab, if it has a row for each of its tags", optional=True),
-    key=("tag",),
+    key=("tag", "release_date"),
 )
 _table(
     "returns",

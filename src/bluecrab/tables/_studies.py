@@ -158,17 +158,37 @@ def _from_matrix(table: Table) -> _Counts:
 
 
 def _join_returns(tags: Table, returns: Table) -> None:
-    """Give each tag the first of its reports."""
+    """Give each release of a tag the first of its reports, up to the day of its next release."""
     returns.refer("tag", tags, "tag")
-    reports, days = returns.frame, tags.frame.groupby("tag")["release_date"].first()
+    reports, days = returns.frame, tags.frame.groupby("tag")["release_date"].min()
     early = reports["recapture_date"] < days.reindex(reports["tag"]).to_numpy()
     returns.reject(early, "recapture_date", f"is before the tag's release in {tags.file}")
-    if repeats := reports["tag"].dropna().duplicated().sum():
+    releases = tags.frame[["tag", "release_date"]].dropna().reset_index(names="row")
+    pairs = releases.merge(reports[["tag", "recapture_date"]].reset_index(names="report"))
+    out = pairs["release_date"] < pairs["recapture_date"]
+    out |= (pairs["release_date"] == days.reindex(pairs["tag"]).to_numpy()) & (
+        pairs["release_date"] == pairs["recapture_date"]
+    )
+    pairs = pairs[out].sort_values("release_date").drop_duplicates("report", keep="last")
+    if repeats := pairs["row"].duplicated().sum():
         returns.note(f"{repeats} rows are a tag's later recaptures, and are not used")
-    first = reports[~early].groupby("tag")["recapture_date"].min()
-    joined = first.reindex(tags.frame["tag"]).set_axis(tags.frame.index)
+    joined = pairs.groupby("row")["recapture_date"].min().reindex(tags.frame.index)
     own = tags.frame.get("recapture_date", joined)
     tags.frame["recapture_date"] = own.where(joined.isna() | (own < joined), joined)
+
+
+def _check_reuse(tags: Table) -> None:
+    """A tag that goes out again counts as a new one, but only once it has come back."""
+    frame = tags.frame.dropna(subset=["tag", "release_date"]).sort_values("release_date")
+    frame = frame.drop_duplicates(["tag", "release_date"])  # these are refused already
+    before = frame.assign(row=frame.index).groupby("tag").shift().dropna(subset="row")
+    unread = [row for row, column in tags.bad if column == "recapture_date"]
+    free = before["recapture_date"] <= frame["release_date"][before.index]
+    rows = before.loc[~free & ~before["row"].isin(unread), "row"].astype(int).sort_index()
+    why = "repeats the tag of " + rows.map(tags.place).astype(str) + ", which was still at large"
+    tags.reject(tags.frame.index.isin(rows.index), "tag", why)
+    if free.any():
+        tags.note(f"{free.sum():,} releases are of tags that had come back, and count as new ones")
 
 
 def _years_as_periods(tags: Table) -> Table:
@@ -275,6 +295,7 @@ def read_studies(files: dict[str, File], report: Report) -> dict[str, Study]:
     if "tags" in files:
         tags = _read_tags(files, report)
         one_recovery_each(tags, by_calendar=not periods and tags.rules.year_starts == 1)
+        _check_reuse(tags)
         periods = periods or _years_as_periods(tags)
         counts = {file.study: _from_tags(tags, periods)}
     elif file.path.suffix.lower() == ".inp":

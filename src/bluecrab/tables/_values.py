@@ -9,7 +9,16 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from math import isfinite, nan
 
-from bluecrab.tables._cells import EXCEL_EPOCH, R_MISSING, UNSAVED, Cell, squash, text_of
+from bluecrab.tables._cells import (
+    EXCEL_EPOCH,
+    R_MISSING,
+    RAISED,
+    STRUCK,
+    UNSAVED,
+    Cell,
+    squash,
+    text_of,
+)
 from bluecrab.tables._columns import Column
 
 NUMERIC = ("whole", "number", "rate", "percent")
@@ -123,6 +132,11 @@ def order_evidence(cell: Cell) -> bool | None:
     return int(parts[2]) > 12
 
 
+def by_place(cell: Cell) -> bool:
+    """Whether a cell is a date such as 3/4/2027, whose day and month are told by their places."""
+    return bool(_YEAR_LAST.fullmatch(_TIME.sub("", text_of(cell))))
+
+
 def lacks_century(cell: Cell) -> bool:
     """Whether a date rests on a convention: a two-digit year, or Excel's count of days."""
     return not re.search(r"(?<![\d.,])\d{4}(?!\d)|\.\d{4}$|\d{8}", _TIME.sub("", text_of(cell)))
@@ -190,6 +204,10 @@ def parse(cell: Cell, column: Column, style: Style, factor: float = 1) -> str | 
     text = text_of(cell)
     if error := error_in(cell):
         raise BadCell(error)
+    if STRUCK in text:
+        raise BadCell("is partly struck through. Leave only the value that stands")
+    if column.kind in NUMERIC and set(text) & set(RAISED):
+        raise BadCell("has a raised digit, such as a footnote's mark. Leave only the number")
     if column.kind == "label":
         if len(text) > MAX_LABEL or re.search(r"[\x00-\x1f\x7f\ufffe\uffff]", text):
             raise BadCell(f"must be plain text of at most {MAX_LABEL} characters")

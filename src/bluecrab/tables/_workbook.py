@@ -1,5 +1,6 @@
 """An Excel workbook as sheets of cells."""
 
+import html
 import io
 import posixpath
 import re
@@ -9,32 +10,62 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from bluecrab.errors import InputError
-from bluecrab.tables._cells import MAX_COLUMNS, UNSAVED, Cell, Sheet, within_limit
+from bluecrab.tables._cells import MAX_COLUMNS, RAISED, STRUCK, UNSAVED, Cell, Sheet, within_limit
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
-_VALUELESS = re.compile(
+_FORMULA = re.compile(
     rb"<(?P<ns>\w+:|)c(?P<attributes>\s[^<>]*|)>\s*<(?P=ns)f\b[^<>]*(?:/>|>[^<]*</(?P=ns)f>)\s*"
-    rb"(?P<empty><(?P=ns)v\s*/>|<(?P=ns)v></(?P=ns)v>)?\s*</(?P=ns)c>"
+    rb"(?P<saved><(?P=ns)v\s*/>|<(?P=ns)v>(?P<value>[^<]*)</(?P=ns)v>)?\s*</(?P=ns)c>"
 )
+_TO_CALCULATE = re.compile(rb"\sfullCalcOnLoad=.(1|true)")  # a spreadsheet clears it on saving
+_RUN = re.compile(rb"(<(\w+:|)rPr>(?:\s*<[^<>]*/>)*\s*</\2rPr>\s*<\2t(?:\s[^<>]*)?>)([^<]+)")
+_STRIKE = re.compile(rb"strike(\s+val=.(1|true).)?\s*/>")
 
 
-def _marked(cell: re.Match[bytes]) -> bytes:
-    if cell["empty"] and b't="str"' in cell["attributes"]:  # its saved value is the empty text
-        return cell[0]
-    ns, attributes = cell["ns"], re.sub(rb'\st="\w*"', b"", cell["attributes"])
-    return b'<%bc%b t="e"><%bv>%b</%bv></%bc>' % (ns, attributes, ns, UNSAVED.encode(), ns, ns)
+def _column_of(cell: re.Match[bytes]) -> str:
+    return _attribute(cell["attributes"], b"r").rstrip("0123456789")
 
 
-def _mended(part: bytes) -> bytes:
-    """openpyxl finds no sheets in Strict Open XML, and takes an unsaved formula for a blank."""
+def _formulas_marked(part: bytes, to_calculate: bool) -> bytes:
+    """Make an error of each formula with no saved value, which openpyxl takes for a blank.
+
+    Programs that cannot calculate may save 0 for every formula, and ask the spreadsheet to do it.
+    """
+    cells = _FORMULA.finditer(part) if to_calculate else ()
+    calculated = {_column_of(cell) for cell in cells if cell["value"] not in (None, b"", b"0")}
+
+    def marked(cell: re.Match[bytes]) -> bytes:
+        stand_in = to_calculate and cell["value"] == b"0" and _column_of(cell) not in calculated
+        empty_text = cell["saved"] and b't="str"' in cell["attributes"]
+        if (cell["value"] or empty_text) and not stand_in:
+            return cell[0]
+        ns, attributes = cell["ns"], re.sub(rb'\st="\w*"', b"", cell["attributes"])
+        return b'<%bc%b t="e"><%bv>%b</%bv></%bc>' % (ns, attributes, ns, UNSAVED.encode(), ns, ns)
+
+    return _FORMULA.sub(marked, part)
+
+
+def _as_shown(run: re.Match[bytes]) -> bytes:
+    """Keep raised or struck characters apart from the rest of a cell: 14¹ is not 141."""
+    text = html.unescape(run[3].decode())
+    if b"superscript" in run[1]:
+        text = text.translate(str.maketrans("0123456789", RAISED))
+    if _STRIKE.search(run[1]):
+        text = "".join(letter + STRUCK for letter in text)
+    return run[1] + html.escape(text).encode()
+
+
+def _mended(part: bytes, to_calculate: bool) -> bytes:
+    """A part with what openpyxl would lose. It also finds no sheets in Strict Open XML."""
     part = _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", part)
-    return _VALUELESS.sub(_marked, part) if b"f>" in part else part
+    part = _RUN.sub(_as_shown, part) if b"rPr>" in part else part
+    return _formulas_marked(part, to_calculate) if b"f>" in part else part
 
 
 @contextmanager
@@ -58,8 +89,10 @@ def _load(path: Path, content: bytes) -> tuple[Any, dict[str, dict[str, Any]]]:
     with _parsing(path):
         with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(mended, "w") as new:
             within_limit(path, sum(member.file_size for member in old.infolist()))
+            books = (old.read(name) for name in old.namelist() if name.endswith("workbook.xml"))
+            to_calculate = any(map(_TO_CALCULATE.search, books))
             for name in old.namelist():
-                new.writestr(name, _mended(old.read(name)))
+                new.writestr(name, _mended(old.read(name), to_calculate))
             looks = {title: _looks(xml) for title, xml in _sheet_parts(new)}
         return openpyxl.load_workbook(mended, read_only=True, data_only=True), looks
 
@@ -81,13 +114,18 @@ def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:
                 yield sheet.attrib["name"], archive.read(parts[value])
 
 
+@lru_cache
+def _without_literals(number_format: str) -> str:
+    return re.sub(r'"[^"]*"|[\\_*].', "", number_format).split(";")[0]
+
+
 def _cell(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, date):
         return f"{value:%Y-%m-%d}"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
-    style = re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format or "").split(";")[0]  # no literals
+    style = _without_literals(cell.number_format or "")
     if "%" in style:
         return f"{100 * value:.14E}%"
     if re.fullmatch("00+", style) and value % 1 == 0:  # a code shown with its leading zeros
@@ -95,12 +133,17 @@ def _cell(cell: Any) -> Cell:
     return float(value)
 
 
-def _rows(path: Path, sheet: Any) -> Iterator[Sequence[Cell]]:
+def _rows(path: Path, sheet: Any, struck: dict[int, list[int]]) -> Iterator[Sequence[Cell]]:
+    """A sheet's rows. As each is read, its ``struck`` cells are listed under their columns."""
     sheet.reset_dimensions()  # some programs record the wrong size, which would cut rows off
     rows = sheet.iter_rows()
     while True:
         with _parsing(path):
-            chunk = [list(map(_cell, row[: MAX_COLUMNS + 1])) for row in islice(rows, 100)]
+            cells = [row[: MAX_COLUMNS + 1] for row in islice(rows, 100)]
+            chunk = [list(map(_cell, row)) for row in cells]
+            for cell in chain.from_iterable(cells):
+                if cell.value is not None and cell.has_style and cell.font.strike:
+                    struck.setdefault(cell.column, []).append(cell.row)
         if not chunk:
             return
         yield from chunk
@@ -132,8 +175,9 @@ def _looks(xml: bytes) -> dict[str, Any]:
 def workbook_sheets(path: Path) -> list[Sheet]:
     within_limit(path, path.stat().st_size)
     book, looks = _load(path, path.read_bytes())
-    epoch = book.epoch.date()
-    return [
-        Sheet(_rows(path, x), x.title, "", epoch, x.sheet_state != "visible", **looks[x.title])
-        for x in book.worksheets
-    ]
+    epoch, sheets = book.epoch.date(), []
+    for sheet in book.worksheets:
+        struck: dict[int, list[int]] = {}
+        rows, hidden = _rows(path, sheet, struck), sheet.sheet_state != "visible"
+        sheets.append(Sheet(rows, sheet.title, "", epoch, hidden, struck, **looks[sheet.title]))
+    return sheets
