@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from bluecrab.tables._confirmed import toml_text
 from bluecrab.tables._headers import says, suggests, usual_headers
 from bluecrab.tables._table import MATTERS, Table
 
@@ -15,7 +14,7 @@ def _doubt_names(table: Table, header: str, repeats: pd.Series, what: str) -> No
             f"repeats, from {table.place(repeats.idxmax())} on, but each row counts as another "
             f"animal. If the rows are one animal's {what}"
         )
-        table.doubt_column(header, why, f"columns.animal_id = {toml_text(header)}")
+        table.doubt_column(header, why, table.put("columns", "animal_id", header))
 
 
 def _checks(trial: Table, names: pd.Series) -> pd.DataFrame:
@@ -101,7 +100,7 @@ def _doubt_undated(tags: Table) -> None:
                 "counts as never recaptured. Give each any day in the period of its recapture. Or, "
                 "if you have only the year"
             )
-            line = f"columns.recapture_year = {toml_text([*years, '...'][0])}"
+            line = tags.put("columns", "recapture_year", [*years, "..."][0])
             return tags.doubt_column(header, why, line)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -42,7 +42,11 @@ class Rules:
     codes: Mapping[str, Mapping[str, Cell]] = field(default_factory=dict)
     fixed: Mapping[str, Cell] = field(default_factory=dict)
     multiply: Mapping[str, float] = field(default_factory=dict)
+    # For a column whose factor differs by row: the header that says which, and each code's factor.
+    multiply_by: Mapping[str, tuple[str, Mapping[str, float]]] = field(default_factory=dict)
+    once_per: Sequence[str] = ()
     unused: Sequence[str] = ()
+    written: Mapping[str, Any] = field(default_factory=dict)  # the section, as the user has it
     year_starts: int = 1
     swap_day_month: Sequence[str] = ()
 

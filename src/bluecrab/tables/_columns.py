@@ -26,6 +26,7 @@ class Column:
     unless: str = ""  # another column that can take its place
     instead_of: str = ""  # another column; if the file has that one, this one is not read
     also: str = ""  # a second header by which it is found
+    season: Literal["", "starts", "ends"] = ""  # 2015/16 is read as the year in which it does this
     tally: bool = False  # an amount, which can be summed over rows
     usual: tuple[float, float] = (-inf, inf)  # a value outside is read, with a warning
     spread: float = 0  # so is one that is this many times the column's median, or a like fraction

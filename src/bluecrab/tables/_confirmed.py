@@ -1,10 +1,10 @@
-"""The line of bluecrab.toml by which an analyst confirms what the book doubts."""
+"""The lines of bluecrab.toml by which an analyst corrects or confirms what the book doubts."""
 
 import re
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
-from bluecrab.tables._cells import LAYOUT, legible, text_of
+from bluecrab.tables._cells import LAYOUT, Rules, legible, text_of
 
 _YEARS = re.compile(r"(.* in )(\d{4})(?: to (\d{4}))?")
 
@@ -13,6 +13,26 @@ def toml_text(text: str) -> str:
     """Any ``text`` as a TOML string on one line."""
     escaped = re.sub(r'(["\\])', r"\\\1", legible(text))
     return '"' + "".join(x if x.isprintable() else f"\\U{ord(x):08x}" for x in escaped) + '"'
+
+
+def toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[\w-]+", name, re.A) else toml_text(name)
+
+
+def toml_value(value: object) -> str:
+    """Text, a number or a date, or a list or a table of those, as TOML on one line."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{toml_key(k)} = {toml_value(v)}' for k, v in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    return toml_text(value) if isinstance(value, str) else str(value).lower()
+
+
+def to_put(rules: Rules, where: str, key: str, name: str, value: object) -> str:
+    """The words that give the line for ``key.name``, with whatever else that key has already."""
+    if not (old := rules.written.get(key)):
+        return f"put {key}.{toml_key(name)} = {toml_value(value)} {where}"
+    return f"put {key} = {toml_value(old | {name: value})} {where}, in place of the {key} there"
 
 
 def by_year(names: Iterable[str]) -> frozenset[str]:

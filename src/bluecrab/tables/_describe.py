@@ -11,7 +11,7 @@ from bluecrab.survival import year_in
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import RawColumn, Rules, legible, squash
 from bluecrab.tables._columns import Column, Schema
-from bluecrab.tables._confirmed import toml_text
+from bluecrab.tables._confirmed import toml_key, toml_text
 from bluecrab.tables._data import Data
 from bluecrab.tables._folder import OTHER_WORKBOOKS, TEXT, own_files
 from bluecrab.tables._grid import Grid, any_grids, is_remarks
@@ -177,7 +177,7 @@ def _section(guess: _Guess, sheets: list[str]) -> list[str]:
     known = identify(guess.title) or identify(guess.path.stem)
     if known and known[0] == guess.schema.name and not mapping:
         return _comment(f"{guess.grid.name} is read as {guess.name}, and needs no mapping.")
-    lines = [f"[tables.{_key(guess.name)}]{'' if known else '  # guess'}"]
+    lines = [f"[tables.{toml_key(guess.name)}]{'' if known else '  # guess'}"]
     lines.append(f"file = {toml_text(guess.path.name)}")
     if guess.grid.sheet.title:
         titles = ", ".join(map(toml_text, sheets))
@@ -189,10 +189,6 @@ def _section(guess: _Guess, sheets: list[str]) -> list[str]:
     if others and not guess.schema.rest:
         lines += _comment(f"Not placed, and so not used: {listing(others, 40)}.")
     return lines
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[\w-]+", name, re.A) else toml_text(name)
 
 
 def _still_needed(guesses: list[_Guess]) -> list[str]:

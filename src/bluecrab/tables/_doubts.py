@@ -8,11 +8,13 @@ import pandas as pd
 
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
-from bluecrab.tables._headers import suggests, usual_headers
+from bluecrab.tables._headers import says, subject_of, suggests, usual_headers
 from bluecrab.tables._table import MATTERS, Table
+from bluecrab.tables._units import factors, has_unit
 from bluecrab.tables._values import NUMERIC, looks_numeric
 
 _FEWEST_ALIKE = 8  # different rows that must all be repeated before chance is ruled out
+_MOST_KINDS = 12  # different values, in a column of codes
 _DEAD, _ALIVE = {"d", "dead"}, {"l", "a", "live", "alive"}
 _IF_LACKING = {  # what is assumed of an optional column that is absent
     "dead": "may mark dead crabs, which are now counted as alive",
@@ -23,11 +25,67 @@ _IF_LACKING = {  # what is assumed of an optional column that is absent
     "entry": "may give the day on which each crab joined, and all now count from day 0",
     "se": "may be the standard error, and the value is now taken as known exactly",
 }
-_IF_MIXED = {  # what is assumed of a column that has several values, by the clue in its header
-    "species": "has several species, which are now read as one",
-    "quality": "may mark rows to leave out, and all are now read",
-    "unit": "has several units, which are now read as one",
-}
+
+
+def mixture(table: Table, header: str) -> tuple[str, str] | None:
+    """What kinds of row an unused column shows to be read as one, and how to choose among them."""
+    cells = table.others[header]
+    counts = (cells if table.summed_over else cells.loc[table.frame.index]).value_counts()
+    if len(set(map(squash, counts.index))) < 2:
+        return None
+    texts = list(counts.index) if len(counts) <= _MOST_KINDS else []
+
+    def saying(meaning: str) -> list[str]:
+        return [text for text in texts if says(meaning, text)]
+
+    key, chosen = "keep", ["..."]
+    if suggests("species", header) and not table.rules.counted:
+        why = "has several species, which are now read as one"
+        key = "counted" if table.schema.name == "tows" else key
+    elif suggests("quality", header) or (
+        table.schema.name == "tows" and (saying("bad") or {"V", "I"} <= set(texts))
+    ):
+        why = "may mark rows to leave out, and all are now read"
+        sound = [text for text in texts if text not in saying("bad")]
+        chosen = saying("good") or (sound if saying("bad") else texts[:1]) or chosen
+    elif table.schema.summed and (
+        others := saying("not commercial") or ["R"] * ({*texts} == {"C", "R"})
+    ):
+        why = "has other catches than commercial landings, and all are now read as those"
+        chosen = saying("commercial") or [text for text in texts if text not in others] or chosen
+    elif suggests("unit", header):
+        why = "has several units, which are now read as one"
+    else:
+        return None
+    return why, table.put(key, header, chosen if chosen[1:] else chosen[0])
+
+
+def _units(table: Table, header: str) -> tuple[str, str] | None:
+    """A column that is in the units which this unused one gives, and the factors for them."""
+    subject = subject_of("unit of", header)
+    for column in table.schema.columns if subject is not None else ():
+        name, own = column.name, table.header(column.name)
+        if name not in table.frame or name in table.rules.multiply_by or not has_unit(column):
+            continue
+        if subject and subject not in squash(own) and not usual_headers(name, [subject]):
+            continue
+        codes = table.others[header].unique()
+        named = {code: factors(code, column) for code in codes}
+        if all(len(named[code]) == 1 for code in codes if code) and any(codes):
+            needed = {code: float(f"{[*named[code], 1][0]:.7g}") for code in codes}
+            now = table.rules.multiply.get(name) or [*factors(own, column), 1][0]
+            if np.allclose(list(needed.values()), now, rtol=0.01):
+                continue
+            why = f"gives the unit of {own}, and some rows are now read in another"
+        else:
+            usual = table.frame[name].where(table.frame[name] > 0).groupby(table.others[header])
+            powers = np.log10(usual.median().max() / usual.median().dropna()).round()
+            if table.summed_over or len(codes) > _MOST_KINDS or not powers.any():
+                continue
+            needed = {code: 10 ** int(power) for code, power in powers.items()}
+            why = f"may give each row's unit, as {own} differs tenfold with it. Check these factors"
+        return why, table.put("multiply", name, {header: needed})
+    return None
 
 
 def _meaning(table: Table, header: str) -> tuple[str, str] | None:
@@ -47,21 +105,17 @@ def _meaning(table: Table, header: str) -> tuple[str, str] | None:
             undated = table.schema.name == "tows" and "date" not in table.frame
             fits = fits and undated and cells.groupby(table.frame["year"]).nunique().max() > 1
         if fits:
-            return _IF_LACKING[column.name], f'columns.{column.name} = "{header}"'
-    for clue, why in _IF_MIXED.items():
-        if len(distinct) > 1 and suggests(clue, header):
-            key = "counted" if (clue, table.schema.name) == ("species", "tows") else "keep"
-            return why, f'{key}."{header}" = "..."'
-    return None
+            return _IF_LACKING[column.name], table.put("columns", column.name, header)
+    return mixture(table, header)
 
 
 def _unused_columns(table: Table) -> None:
     rules = table.rules
-    settled = set(map(squash, [*rules.keep, *rules.counted, *rules.unused]))
+    units = [header for header, _ in rules.multiply_by.values()]
+    settled = set(map(squash, [*rules.keep, *rules.counted, *rules.unused, *units]))
     headers = [header for header in table.others.columns if squash(header) not in settled]
-    for header in headers:
-        repeats_choice = rules.counted and suggests("species", header)
-        if not repeats_choice and (found := _meaning(table, header)):
+    for header in table.others.columns:
+        if found := _units(table, header) or (header in headers and _meaning(table, header)):
             table.doubt_column(header, f"{found[0]}. To use it", found[1])
     if unused := [header for header in headers if header not in table.summed_over]:
         table.note(f"these columns are not used: {', '.join(unused)}")

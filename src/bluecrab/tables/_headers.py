@@ -18,6 +18,7 @@ _ALIASES = {
     "station": f"(sta|stn|station|site){_ID} (haul|set|event|sample){_ID}",
     "tow": f"(tow|rep|replicate){_ID}",
     "vessel": f"(sv)?(vessel|boat|ship){_ID}",
+    "gear": "gear(type|code|name)? (net|trawl|dredge)type",
     "date": "(sample|tow|haul|survey|catch|recap|recapture)?date(time)?",
     "area_m2": "(swept|tow)?area(swept|towed)?",
     "distance_m": "(tow|haul)?dist(ance)?(towed|fished)? towlength",
@@ -70,12 +71,23 @@ _ALIASES = {
 # What a column that the book does not read may hold, by a pattern found in its squashed header.
 _CLUES = {
     "species": "species|^spp?(code|name)?$|svspp|taxon|^common(name)?$|scientific|sciname|nmfsname",
-    "quality": "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform",
+    "quality": "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform"
+    "|^(haul|tow|set|gear|station)(val$|status|ok|cond|success|result|outcome|satisf)",
     "recapture": "recap|recov|return|caught|fate|status|harvest|report",
-    "not died": "^(is|right)?cens|^(is|still)?(alive|live|living|surviv(ed|or|al))(yn|flag|atend)?$",
+    "not died": "^(is|right)?cens|^(is|still)?(alive|live|living|surviv(ed|or|al))(yn|atend)?$",
     "not dead": "^(is)?(alive|live|living)(yn|flag)?$",
     "not tag_retained": "lost|loss|shed",
     "unit": "^units?$|^uom$",
+    "unit of": "(units?|uom|code)(ofmeasure(ment)?)?$",
+    "weight": "weight|wt|wgt|biomass|kg$|lbs?$|pounds|grams",
+    "calibrated": "cal$|calib|standardi[sz]ed|adjusted|converted",
+    # What rows may be summed over without a doubt.
+    "part of a catch": "sex|gender|size|len|lngt|width|^cw|cat(eg|id)|class|grade|stage|matur|^age"
+    "|shell|egg|ovig|basket|subsample",
+    "part of landings": "month|week|day|date|quarter|period|season|area|zone|region|district|county"
+    "|state|prov|country|nation|juris|port|harbo|water|river|trib|bay|basin|coast|shore|site|loc"
+    "|division|rect|noaa|gear|method|metier|fleet|vessel|boat|dealer|licen|trip|market|product"
+    "|sex|size|categ|class|grade|stage",
     "part": "month|week|day|quarter|period|area|zone|region|district|county|state|port|gear|code"
     "|fleet|sex|size|length|width|categ|class|grade|stage",
     "version": "status|version|edition|source|revis|prelim|note|remark|comment|updat|enter"
@@ -84,6 +96,11 @@ _CLUES = {
 # What a cell may say, by a pattern for the whole of its squashed text.
 _WORDS = {
     "no": "|n|no|0|f|false|na|none",
+    "good": "v|valid|good|ok|satisfactory|success(ful)?|accept(ed)?|normal",
+    "bad": "invalid|bad|void|abort(ed)?|foul(ed)?|fail(ed)?|reject(ed)?|unsatisfactory|torn(net)?",
+    "commercial": "c|comm?|commercial.*|landings?|landed|retained|kept",
+    "not commercial": "rec|.*(recreation|angl(er|ing)|discard|subsistence|personaluse|noncomm).*"
+    "|sport(s|fish.*)?|released|aquaculture|farmed",
 }
 _TITLES = {
     "tows": "tow stations station hauls haul sets effort",
@@ -117,6 +134,11 @@ def usual_headers(name: str, headers: Iterable[str]) -> list[str]:
 def suggests(clue: str, header: str) -> bool:
     """Whether a header is usually that of a species, a quality, a unit or another such ``clue``."""
     return bool(re.search(_CLUES[clue], squash(header)))
+
+
+def subject_of(clue: str, header: str) -> str | None:
+    """The rest of a header that has this ``clue``, as ``depth`` is of DepthUnits."""
+    return re.sub(_CLUES[clue], "", squash(header)) if suggests(clue, header) else None
 
 
 def says(meaning: str, cell: str) -> bool:

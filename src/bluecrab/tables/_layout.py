@@ -23,7 +23,7 @@ from bluecrab.tables._values import NUMERIC, BadCell, Style, is_blank, parse
 
 _KEYS = ("name", "chesapeake", "draft", "confirmed", "unused", "parameters", "tables")
 _SECTIONS = ("columns", "keep", "counted", "codes", "fixed", "multiply")
-_TABLE_KEYS = ("file", "sheet", *_SECTIONS, "unused", "year_starts", "swap_day_month")
+_TABLE_KEYS = ("file", "sheet", *_SECTIONS, "once_per", "unused", "year_starts", "swap_day_month")
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "pairs, as { a = ... }"}
 _MAX_NAME = 100
 
@@ -105,6 +105,15 @@ def _factor(where: str, value: Any, column: Column) -> float:
     return factor
 
 
+def _factors(where: str, given: dict[str, Any], column: Column) -> tuple[str, dict[str, float]]:
+    """The header whose codes choose each row's factor, and the factor for each code."""
+    if column.kind != "number" or list(map(type, given.values())) != [dict]:
+        example = "{ Unit = { cm = 10, mm = 1 } }"
+        raise _fault(where, f"it must be a number or, for a size or an amount, like {example}")
+    ((header, factors),) = given.items()
+    return header, {code_key(code): _factor(where, x, column) for code, x in factors.items()}
+
+
 def _headers(where: str, value: Any, column: Column) -> list[str]:
     headers = _names(where, value)
     if not headers or len(set(map(squash, headers))) < len(headers):
@@ -145,6 +154,7 @@ def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
         return [(name, f"{where}.{key}.{name}", value) for name, value in given[key].items()]
 
     ranges = {name: _range(at, ends) for name, at, ends in each("keep") if isinstance(ends, dict)}
+    by = {x: _factors(at, v, columns[x]) for x, at, v in each("multiply") if isinstance(v, dict)}
     return Rules(
         columns={name: _headers(at, value, columns[name]) for name, at, value in each("columns")},
         keep={name: [] if name in ranges else _listed(at, v) for name, at, v in each("keep")},
@@ -152,7 +162,10 @@ def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
         counted={name: _listed(at, value) for name, at, value in each("counted")},
         codes={name: _codes(at, value, columns[name]) for name, at, value in each("codes")},
         fixed={name: _books_value(at, value, columns[name]) for name, at, value in each("fixed")},
-        multiply={name: _factor(at, value, columns[name]) for name, at, value in each("multiply")},
+        multiply={x: _factor(at, v, columns[x]) for x, at, v in each("multiply") if x not in by},
+        multiply_by=by,
+        once_per=_names(f"{where}.once_per", entry.get("once_per", [])),
+        written=entry,
         unused=_names(f"{where}.unused", entry.get("unused", [])),
         year_starts=int(month),
         swap_day_month=swapped,

@@ -15,8 +15,12 @@ from bluecrab.errors import InputError
 from bluecrab.numeric import Bools
 from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key, pick, squash, text_of
 from bluecrab.tables._columns import Column
+from bluecrab.tables._confirmed import to_put
 from bluecrab.tables._grid import Grid
-from bluecrab.tables._table import MATTERS, Report, shown
+from bluecrab.tables._headers import suggests
+from bluecrab.tables._names import section
+from bluecrab.tables._schema import SCHEMAS
+from bluecrab.tables._table import CHANCE, MATTERS, Report, shown
 from bluecrab.tables._values import (
     BadCell,
     Style,
@@ -28,7 +32,7 @@ from bluecrab.tables._values import (
 from bluecrab.text import listing
 
 
-def _column(grid: Grid, header: str, key: str) -> RawColumn:
+def users_column(grid: Grid, header: str, key: str) -> RawColumn:
     """The user's column that a key of the layout names."""
     # One that serves under two of the book's names is in the grid twice.
     columns = [*{(x.header, x.codes.tobytes()): x for x in grid.columns if x.header}.values()]
@@ -42,7 +46,9 @@ def renamed(grid: Grid, report: Report) -> Grid:
     rules, mapped, missing = grid.rules, [], Report()
     for name, headers in rules.columns.items():
         with missing.collecting():
-            mapped += [replace(_column(grid, x, f"columns.{name}"), name=name) for x in headers]
+            mapped += [
+                replace(users_column(grid, x, f"columns.{name}"), name=name) for x in headers
+            ]
     missing.refuse()
     # The vessel is still the vessel, though it is a part of the station's name.
     parts = {squash(x) for headers in rules.columns.values() if headers[1:] for x in headers}
@@ -76,7 +82,7 @@ def _doubt(grid: Grid, what: str, why: str, rows: Bools, report: Report) -> None
 
 def _in_range(grid: Grid, header: str, ends: Mapping[str, Any]) -> list[Cell]:
     """The cells of a column that are within a range of numbers or of dates, ends included."""
-    raw, dated = _column(grid, header, "keep"), isinstance(next(iter(ends.values())), date)
+    raw, dated = users_column(grid, header, "keep"), isinstance(next(iter(ends.values())), date)
     column = Column(header, "date" if dated else "number", "", low=-inf)
     mark = next(filter(None, map(decimal_evidence, raw.cells)), ".")
     order = next((x for x in map(order_evidence, raw.cells) if x is not None), None)
@@ -96,7 +102,7 @@ def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Re
     """The rows that have one of the wanted values in each of these columns."""
     chosen = np.ones(len(grid.rows), bool)
     for header, values in wanted.items():
-        raw = _column(grid, header, key)
+        raw = users_column(grid, header, key)
         keys, there = set(map(code_key, values)), list(map(code_key, raw.cells))
         others = set(there) - keys
         lacking = [
@@ -122,7 +128,7 @@ def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Re
                 report.notes.append(f"{grid.name}: {why}")
         chosen &= np.array([one in keys for one in there], bool)[raw.codes]
     if len(chosen) and not chosen.any():
-        columns = [_column(grid, header, key) for header in wanted]
+        columns = [users_column(grid, header, key) for header in wanted]
         has = "; ".join(f"{r.header} has {_holds(r)}" for r in columns)
         raise InputError(
             f"{grid.name} has no row {_in_words(grid, key)} ({key}, in {LAYOUT}). {has}"
@@ -141,25 +147,43 @@ def _zeroed(raw: RawColumn, where: Bools) -> RawColumn:
     return replace(raw, cells=[*raw.cells, 0.0], codes=np.where(where, len(raw.cells), raw.codes))
 
 
-def _doubt_spellings(grid: Grid, report: Report) -> None:
-    """Point out a name that may be the counted species, since its catches would become zeros."""
+def _in_its_place(grid: Grid, raw: RawColumn, ours: Bools, related: set[int]) -> set[int]:
+    """The names that never share a haul with ours, though in their strata most hauls would.
 
-    def words(cell: Cell) -> list[str]:
-        return re.findall(r"\w+", text_of(cell).casefold())
+    Two species may keep apart, so a name must also be ``related``, or be new or obsolete.
+    """
+    read = {c.name: x for c, x in grid.declared() if c.name in (*SCHEMAS["tows"].key, "pass")}
+    rows = pd.DataFrame({name: x.codes for name, x in read.items()}, range(len(ours)))
+    if not rows.columns.isin(["station", "tow", "pass"]).any():
+        return set()
+    rows = rows.assign(haul=rows.groupby(list(read)).ngroup(), name=raw.codes)
+    rows["year"] = np.array(read["year"].texts)[read["year"].codes] if "year" in read else ""
+    rows = rows.assign(caught=rows["haul"].isin(rows["haul"][ours]), stratum=rows.get("stratum", 0))
+    hauls, found = rows.drop_duplicates("haul"), set()
+    for code in set(rows["name"]) - set(rows["name"][rows["caught"]]):
+        its = hauls["haul"].isin(rows["haul"][rows["name"] == code])
+        years, others = hauls["year"][its], hauls[~its].groupby("stratum")["caught"]
+        missed = 1 - hauls["stratum"][its].map(others.sum() / (others.size() + 1)).fillna(0)
+        one_end = (years.min() > hauls["year"].min()) != (years.max() < hauls["year"].max())
+        if missed.prod() < CHANCE and (one_end or code in related) and raw.texts[code]:
+            found.add(code)
+    return found
 
-    for header, values in grid.rules.counted.items():
-        raw = _column(grid, header, "counted")
-        names = [name for name in map(words, values) if name]
-        alike = [
-            code
-            for code, cell in enumerate(raw.cells)
-            if code_key(cell) not in map(code_key, values)
-            and any(sorted(words(cell)[: len(name)]) == sorted(name) for name in names)
-        ]
-        for code in alike:
+
+def _doubt_names(grid: Grid, key: str, header: str, report: Report) -> None:
+    """Point out a name that may be the chosen species, since its catches would become zeros."""
+    raw, values = users_column(grid, header, key), getattr(grid.rules, key)[header]
+    words = [re.findall(r"\w+", text.casefold()) for text in raw.texts]
+    names = [name for x in values if (name := re.findall(r"\w+", text_of(x).casefold()))]
+    ours = np.array([code_key(cell) in map(code_key, values) for cell in raw.cells])
+    related = {code for code, its in enumerate(words) if any({*its} & {*x} for x in names)}
+    alike = {c for c in related if any(sorted(words[c][: len(x)]) == sorted(x) for x in names)}
+    for code in sorted(alike | _in_its_place(grid, raw, ours[raw.codes], related)):
+        if not ours[code]:
+            both = [*map(text_of, values), raw.texts[code]]
             why = (
                 f"rows whose {raw.header} is {shown(raw.cells[code])} are not counted. If that is "
-                f"your species, add it to the list under counted in {LAYOUT}"
+                f"your species, {to_put(grid.rules, section(grid.schema), key, header, both)}"
             )
             name = f"{grid.schema.name}: {raw.texts[code]} is another species"
             report.doubt(name, grid.name, why)
@@ -168,7 +192,8 @@ def _doubt_spellings(grid: Grid, report: Report) -> None:
 def _counted(grid: Grid, report: Report) -> Grid:
     """The rows of one species, and a row of zeros for each haul that did not catch it."""
     caught = _matching(grid, "counted", grid.rules.counted, report)
-    _doubt_spellings(grid, report)
+    for header in grid.rules.counted:
+        _doubt_names(grid, "counted", header, report)
     declared = grid.declared()
     if not {column.name for column, _ in declared} & {"station", "tow", "pass"}:
         raise InputError(
@@ -186,6 +211,7 @@ def _counted(grid: Grid, report: Report) -> Grid:
         )
         _doubt(grid, "no catch", why, ~np.isin(raw.codes, raw.codes[caught]), report)
     tallies = [raw for column, raw in declared if column.tally]
+    tallies += [raw for raw in grid.columns if suggests("weight", raw.name)]  # of other species
     columns = [_zeroed(raw, empty) if raw in tallies else raw for raw in grid.columns]
     report.notes.append(
         f"{grid.name}: the rows {_in_words(grid, 'counted')} are counted. "
@@ -203,6 +229,9 @@ def selected(grid: Grid, report: Report) -> Grid:
         kept = _matching(grid, "keep", rules.keep, report)
         which = f"the {kept.sum():,} of {len(kept):,} rows {_in_words(grid, 'keep')}"
         report.notes.append(f"{grid.name}: only {which} are read")
+        for header in (x for x in rules.keep if suggests("species", x)):
+            if grid.schema.name == "crabs":  # where a haul with no row is a zero
+                _doubt_names(grid, "keep", header, report)
         grid = grid.take(kept)
     if rules.counted:
         grid = _counted(grid, report)

@@ -13,13 +13,12 @@ from bluecrab.errors import InputError
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code, code_key, squash, text_of
 from bluecrab.tables._columns import Column, Schema
-from bluecrab.tables._confirmed import toml_text
 from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
 from bluecrab.tables._headers import suggests
 from bluecrab.tables._looks import doubt_looks, with_true_dates
-from bluecrab.tables._mapping import renamed, selected
+from bluecrab.tables._mapping import renamed, selected, users_column
 from bluecrab.tables._names import section
-from bluecrab.tables._parts import sum_parts
+from bluecrab.tables._parts import count_weighed, read_once, sum_parts
 from bluecrab.tables._strays import says_total, without_strays
 from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
 from bluecrab.tables._units import in_unit
@@ -102,7 +101,7 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
         )
     problems += lacking + [
         f"there is no column {name}, for which {LAYOUT} has codes or a factor"
-        for name in {*grid.rules.codes, *grid.rules.multiply} - set(names)
+        for name in {*grid.rules.codes, *grid.rules.multiply, *grid.rules.multiply_by} - set(names)
     ]
     if grid.schema.rest and not further:
         problems.append(f"it needs further columns, {grid.schema.rest.name}")
@@ -186,6 +185,8 @@ def _note_readings(table: Table, column: Column, raw: RawColumn, parsed: list[ob
             examples.setdefault("blank", (cell, f"a blank, and so as {column.assumed}"))
         elif value and column.kind == "label" and value != text:
             examples.setdefault("code", (cell, f"the code {value!r}"))
+        elif value and column.season and values.season_start(cell):
+            examples.setdefault("season", (cell, f"{value:.0f}, when it {column.season}"))
         elif value and unsettled and values.lacks_century(cell):
             examples.setdefault("date", (cell, str(value)))
     for kind, (cell, reading) in examples.items():
@@ -196,19 +197,22 @@ def _note_readings(table: Table, column: Column, raw: RawColumn, parsed: list[ob
                 f"{said}, as Excel counts days. SAS and Stata count from 1960, which gives {day}. "
                 "Write dates as year-month-day",
             )
+        elif kind == "season" and column.season == "ends":
+            why = "That suits a winter survey, which precedes that year's landings. If not, give"
+            table.doubt(f"the seasons in {raw.header}", f"{said}. {why} each survey's own year")
         else:
             table.note(said)
 
 
 def _doubt_sense(table: Table, column: Column, raw: RawColumn, parsed: list[object]) -> None:
     """Doubt a yes or no under a header that asks the opposite, as Censored does of died."""
-    reverse = [
-        f"{toml_text(text)} = {1 - value:.0f}"
-        for text, value in dict(zip(raw.texts, parsed, strict=True)).items()
+    reverse = {
+        text: int(1 - value)
+        for text, value in zip(raw.texts, parsed, strict=True)
         if isinstance(value, float) and squash(text) not in column.choices
-    ]
+    }
     if reverse and suggests(f"not {column.name}", raw.header):
-        line = table.put(f"codes.{column.name} = {{ {', '.join(reverse)} }}")
+        line = table.put("codes", column.name, reverse)
         why = f"{raw.header} seems to be the opposite of {column.name}. To turn it round, {line}"
         table.doubt(f"the sense of {raw.header}", why)
 
@@ -243,6 +247,10 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
             coded = str(error).startswith("is not") and column.kind != "date"
             coded &= column.kind not in values.NUMERIC or not re.search(r"\d", text_of(cell))
             hint = f". If it is a code of yours, give it under codes in {LAYOUT}" if coded else ""
+            if coded and column.tally and table.schema.name == "landings":
+                known = table.rules.written.get("codes", {}).get(column.name, {})
+                line = table.put("codes", column.name, known | {text_of(cell): ""})
+                hint = f". If the amount is withheld or unknown, then to leave its year out, {line}"
             reasons[place] = f"{shown(cell)} {error}{hint}"
     kinds = {"label": "str", "choice": "str", "date": "datetime64[s]"}
     distinct = pd.Series(parsed, dtype=kinds.get(column.kind, "float64"))
@@ -291,6 +299,21 @@ def _combine(table: Table, grid: Grid, parts: Matched, style: values.Style) -> N
         table.complete(name, "leaves the value missing. Fill it in, or delete the row")
 
 
+def _multiply_rows(table: Table, grid: Grid, single: Matched) -> None:
+    """Apply the factors that differ by row, as they do where a column gives each row's unit."""
+    for name, (header, factors) in grid.rules.multiply_by.items():
+        by = users_column(grid, header, f"multiply.{name}")
+        factor = np.array([factors.get(code_key(cell), np.nan) for cell in by.cells])[by.codes]
+        for raw in (raw for column, raw in single if column.name == name):
+            coded = [code_key(cell) in grid.rules.codes.get(name, {}) for cell in raw.cells]
+            factor[np.array(coded)[raw.codes]] = 1  # its value is already in the book's terms
+        if name in table.frame:
+            unit = pd.Series(np.array(list(map(shown, by.cells)))[by.codes], grid.rows)
+            why = f"has no factor, as multiply in {LAYOUT} has none where {by.header} is " + unit
+            table.reject(np.isnan(factor) & table.frame[name].notna(), name, why)
+            table.frame[name] *= factor
+
+
 def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     grid = without_strays(renamed(grid, report), report)
     overlong = grid.rows[np.isin(grid.rows, list(grid.overlong))][:MOST_LISTED]
@@ -321,6 +344,7 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
+    _multiply_rows(table, grid, single)
     doubt_looks(grid, matched, table)
     return table
 
@@ -354,8 +378,10 @@ def read_table(file: File, schemas: Sequence[Schema], report: Report) -> Table:
     grids = read_grids(file, schemas, report)
     stacked = len(grids) > 1
     table = _stack(file, grids, report) if stacked else _read_sheet(file.title, grids[0], report)
-    if table.schema.summed or file.rules.counted:
+    count_weighed(table)
+    read_once(table)
+    if table.schema.summed or file.rules.counted or file.rules.once_per:
         sum_parts(table)
-    if table.has_key:
+    if table.has_key and not (table.schema.summed and table.damaged):  # its parts are not repeats
         table.unique(*table.schema.key)
     return table

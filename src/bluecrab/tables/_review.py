@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from bluecrab.dredge import CLASSES, COORDINATES, crabs_landed, strata_by_year, swept_area, tow_key
+from bluecrab.tables._breaks import doubt_breaks
 from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._doubts import far_from_rest, review
 from bluecrab.tables._headers import suggests, usual_headers
+from bluecrab.tables._parts import repeats_total
 from bluecrab.tables._schema import LIFE_HISTORY
 from bluecrab.tables._table import Table
 from bluecrab.tables._values import roughly
@@ -97,7 +99,9 @@ def _tows(tows: Table, tables: dict[str, Table]) -> None:
     elif len(frame) >= 30 and (catch > 0).all() and (catch == 1).mean() > 0.2:
         why = "no tow is empty, though many caught one crab. Add a row for each empty tow"
         tows.doubt("no empty tows", why, frame.index)
-    if tables.keys() & {"catchability", "depletion"}:
+    has_q = bool(tables.keys() & {"catchability", "depletion"})
+    doubt_breaks(tows, catch, has_q=has_q)
+    if has_q:
         _swept_areas(tows, catch)
     else:
         tows.note(
@@ -141,6 +145,14 @@ def _crabs(crabs: Table, tables: dict[str, Table]) -> None:
         most = (dead.transform("size") >= 20) & (dead.transform("mean") > 0.5)
         why = "most crabs are read as dead, and so are not counted. In dead, write 1 for dead"
         crabs.doubt("the dead crabs", why, frame.index[most])
+    if "count" in frame and "width_mm" in frame:
+        tow = frame.groupby(tow_key(tows.frame, frame)).ngroup()
+        if any(repeats_total(frame["count"], [tow, x]) for x in (tow, frame.get("sex", tow))):
+            why = (
+                f"{crabs.header('count')} is the same for every width in a tow, as the tow's total "
+                "would be. Give the number at each width as count, and the total as the tow's catch"
+            )
+            crabs.doubt("the repeated totals", why)
     if "catch" in tows.frame:
         _subsamples(crabs, tows)
 

@@ -42,7 +42,7 @@ def _flag(name: str, meaning: str, yes: str, no: str, **options: Any) -> Column:
     return Column(name, "flag", meaning, choices=words, **options)
 
 
-_WINTER = _year("year", "A winter belongs to the year in which it ends")
+_WINTER = _year("year", "A winter belongs to the year in which it ends", season="ends")
 _YEAR = _year("year", "Calendar year")
 _TOW = _label("tow", "Tells replicate tows at one station apart", optional=True)
 _SEX = _choice("sex", "U is unknown", M="male males", F="female females", U="unknown unsexed")
@@ -52,6 +52,7 @@ _SEASON = _label("season", "The cruise, if a year has several; each is kept apar
 _TAG = _label("tag", "The tag's number")
 _AREA = _label("area", "A code from areas")
 _WHERE = _choice("release_area", "Of the tow; blank is inside", True, inside="in", outside="out")
+_WEIGHT = _landed("catch_weight", "In any unit; gives a count where that is 0", optional=True)
 _DEAD, _ALIVE = "dead died death deceased d", "alive live living survived censored a l"
 ONLY_DRAWN = "reported_female_exploitation"  # no estimate rests on it, so a copy may lack it
 LIFE_HISTORY = ["age_at_maturity_years", "max_age_years", "k_per_year", "asymptotic_width_mm"]
@@ -77,6 +78,7 @@ _table(
     _amount("end_lat", "Decimal degrees", optional=True, low=-90, high=90),
     _amount("end_lon", "Decimal degrees", optional=True, low=-180, high=180),
     _landed("catch", "All live crabs; those in crabs are raised to it", optional=True),
+    _WEIGHT,
     *(_caught(name, "Live crabs", optional=True) for name in CLASSES),
     key=("year", "season", "stratum", "station", "tow"),
 )
@@ -90,6 +92,7 @@ _table(
     _size("width_mm", "Carapace width", usual=(-inf, 300)),
     _SEX,
     _caught("count", "Crabs in this row; 1 if empty", optional=True, assumed="1"),
+    _WEIGHT,
     _flag("dead", "1 if found dead; 0 if blank", _DEAD, _ALIVE, optional=True, assumed="0"),
 )
 _table(
@@ -125,7 +128,7 @@ _table(
     "landings",
     "Commercial landings. Each row has exactly one of the four amounts. Rows for states, months "
     "or gears are summed, if another column tells them apart.",
-    _YEAR,
+    _year("year", "Calendar year; the season 2015/16 is 2015", season="starts"),
     replace(_SEX, optional=True, meaning="Blank for the whole year's landings"),
     *(_landed(x, "Amount landed", optional=True) for x in ("crabs", "pounds", "kg", "tonnes")),
     _share(ONLY_DRAWN, "The agency's own figure; it is only drawn", optional=True),
@@ -208,7 +211,7 @@ _table(
 _table(
     "exploitation",
     "Exploitation rates of the tagged part of the stock.",
-    _YEAR,
+    replace(_YEAR, season="starts"),
     _share("u", "Catch over abundance", open_high=True),
     Column("se", "rate", "Its standard error", optional=True),
     key=("year",),

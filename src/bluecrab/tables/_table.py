@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from bluecrab.errors import InputError, nearest, refuse
 from bluecrab.tables._cells import UNSAVED, Rules, squash, text_of
 from bluecrab.tables._columns import Schema
-from bluecrab.tables._confirmed import toml_text
+from bluecrab.tables._confirmed import to_put, toml_text
 from bluecrab.tables._names import section
 from bluecrab.text import listing, ranges
 
@@ -28,6 +28,7 @@ _MOST_NAMED = 10  # records of one year that are confirmed one by one
 _SETS = ("year", "cohort", "group")  # a mistake is often made in one of these at a time
 _UNIT = re.compile("_(k?m2?|mm|c|millions)$")
 MATTERS = 0.03  # a doubt that could move an answer by less than this is not raised
+CHANCE = 0.005  # what is less likely than this is not put down to luck
 SHEET_ROWS = 10**8  # the rows of a table's second sheet are numbered from here, and so on
 
 
@@ -276,18 +277,21 @@ class Table:
             sets = None if rows is None else self.sets(rows)
             self.report.doubt(f"{self.title}: {what}", self.file, why, sets)
 
-    def put(self, line: str) -> str:
-        """The words that give a ``line`` for this table's section of bluecrab.toml."""
-        study = self.title.removeprefix(f"{self.schema.name}_")
-        return f"put {line} {section(self.schema).replace('<study>', study)}"
+    @property
+    def section(self) -> str:
+        return section(self.schema).replace("_<study>", self.title.removeprefix(self.schema.name))
 
-    def doubt_column(self, header: str, why: str, line: str) -> None:
-        """Doubt an unused column, unless it is declared so. ``why`` leads up to the ``line``."""
+    def put(self, key: str, name: str, value: object) -> str:
+        """The words that give a line for this table's section of bluecrab.toml."""
+        return to_put(self.rules, self.section, key, name, value)
+
+    def doubt_column(self, header: str, why: str, remedy: str) -> None:
+        """Doubt an unused column, unless it is declared so. ``why`` leads up to the ``remedy``."""
         if squash(header) not in map(squash, self.rules.unused):
             held = listing(map(shown, self.others[header].unique()), 6)
             self.doubt(
                 f"the unused column {header}",
-                f"the column {header} ({held}) is not used. It {why}, {self.put(line)}. "
+                f"the column {header} ({held}) is not used. It {why}, {remedy}. "
                 f"Or else put unused = [{toml_text(header)}]",
             )
 

@@ -72,6 +72,10 @@ def own_unit(text: str, weight: str) -> bool:
     return any(_GRAMS.get(word) == GRAMS[weight] for word in words_of(text))
 
 
+def has_unit(column: Column) -> bool:
+    return column.kind == "number" and bool(factors("m m2 kg days millions", column))
+
+
 def factors(text: str, column: Column) -> list[float]:
     """What takes each unit that ``text`` names to the column's own."""
     words, own = words_of(text), column.name.split("_")[-1]
@@ -88,7 +92,8 @@ def factors(text: str, column: Column) -> list[float]:
 def in_unit(grid: Grid, column: Column, header: str, text: str, report: Report) -> Grid:
     """The grid, set to read a column in the unit that ``text`` names."""
     needed, given = factors(text, column), grid.rules.multiply.get(column.name)
-    if all(isclose(each, given or 1, rel_tol=0.01) for each in needed):
+    by_row = column.name in grid.rules.multiply_by
+    if by_row or all(isclose(each, given or 1, rel_tol=0.01) for each in needed):
         return grid
     where = f"{grid.name}, column {header}"
     if given is None and len(set(needed)) == 1:

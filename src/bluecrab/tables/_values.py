@@ -142,6 +142,12 @@ def lacks_century(cell: Cell) -> bool:
     return not re.search(r"(?<![\d.,])\d{4}(?!\d)|\.\d{4}$|\d{8}", _TIME.sub("", text_of(cell)))
 
 
+def season_start(cell: Cell) -> int | None:
+    """The first year of a season, such as ``2015/16`` or ``2015-2016``."""
+    years = re.fullmatch(r"(\d{4}) ?[-–/] ?(\d\d|\d{4})", text_of(cell))
+    return int(years[1]) if years and str(int(years[1]) + 1).endswith(years[2]) else None
+
+
 def _number(cell: Cell, column: Column, style: Style) -> float:
     if isinstance(cell, float):
         return cell
@@ -223,7 +229,8 @@ def parse(cell: Cell, column: Column, style: Style, factor: float = 1) -> str | 
         whole = re.fullmatch(r"(0?[1-9]|1[0-2])([.,]0+)?", text)
         value = int(whole[1]) if whole else _month_named(squash(text))
     else:
-        number = _number(cell, column, style)
+        start = season_start(cell) if column.season else None
+        number = float(start + (column.season == "ends")) if start else _number(cell, column, style)
         number = number if factor == 1 else float(f"{number * factor:.15g}")
         above = number > column.low if column.open_low else number >= column.low
         below = number < column.high if column.open_high else number <= column.high
