@@ -10,6 +10,8 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+# The folder, in a run's scratch, with its checked tables; and the variable that gives its path.
+CHECKED = "BLUECRAB_CHECKED"
 _MOST_KERNELS = 4  # each holds some 30 files open, and macOS allows 256 by default
 
 

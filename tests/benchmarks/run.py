@@ -13,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import BLUECRAB, ROUNDS, measure, report
+from timing import BLUECRAB, ROUNDS, measure, report, survey_tables
 
-from bluecrab import simulate, survival
+from bluecrab import survival
 from bluecrab.survival._design import cells
 from bluecrab.survival._resample import refits
 from bluecrab.tables import Data
@@ -82,14 +82,8 @@ def build(folder):
 def survey(folder):
     for name, stations in (("real", 1400), ("tenfold", 14_000)):
         (folder / name).mkdir()
-        tables = dict(simulate.survey(years=range(2101, 2137), stations=stations, rng=2).tables)
-        # The simulated dredge takes about two crabs a tow. Widths are varied so rows do not repeat.
-        crabs = tables["crabs"].sample(6 * len(tables["tows"]), replace=True, random_state=1)
-        jitter = np.random.default_rng(1).integers(10, size=len(crabs)) / 10
-        tables["crabs"] = crabs.assign(width_mm=crabs["width_mm"] + jitter)
-        for table, frame in tables.items():
+        for table, frame in survey_tables(stations).items():
             frame.to_csv(folder / name / f"{table}.csv", index=False)
-        print(f"  {name}: {len(tables['tows']):,} tows and {len(crabs):,} crabs")
     runs = [
         [
             measure([*BLUECRAB, "run", "dredge", "--data", name], folder)

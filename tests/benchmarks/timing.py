@@ -1,14 +1,29 @@
-"""What the benchmarks share: timing a command, and reporting a ratio of two times."""
+"""What the benchmarks share: a large survey, timing a command, and reporting a ratio."""
 
 import sys
 import time
 from contextlib import suppress
 from statistics import median
 
+import numpy as np
 import psutil
+
+from bluecrab import simulate
 
 BLUECRAB = [sys.executable, "-m", "bluecrab"]
 ROUNDS = 3
+
+
+def survey_tables(stations):
+    tables = dict(simulate.survey(years=range(2101, 2137), stations=stations, rng=2).tables)
+    # The simulated dredge takes about two crabs a tow. Widths are varied so rows do not repeat.
+    crabs = tables["crabs"].sample(6 * len(tables["tows"]), replace=True, random_state=1)
+    jitter = np.random.default_rng(1).integers(10, size=len(crabs)) / 10
+    tables["crabs"] = crabs.assign(width_mm=crabs["width_mm"] + jitter)
+    # A copy of the bundled strata among other tables would be doubted.
+    tables["strata"] = tables["strata"].assign(area_km2=tables["strata"]["area_km2"] + 1)
+    print(f"  {len(tables['tows']):,} tows and {len(crabs):,} crabs")
+    return tables
 
 
 def measure(command, folder):

@@ -1,4 +1,4 @@
-"""Workbooks that show what their values do not, dates that mislead, reused tags and MARK's prose."""
+"""What workbooks show and their values do not; misleading dates; reused tags; MARK's prose."""
 
 import re
 from datetime import date, datetime
@@ -50,7 +50,7 @@ def settled(folder, message):
 
 
 def constant_survival(released, back, first_month=1):
-    """S of the model with constant rates, from each tag's dates and with none of the book's code."""
+    """S under constant rates, from each tag's dates and with none of the book's code."""
     start, end = (x.dt.year - (x.dt.month < first_month) for x in (released, back))
     years, lag = end.max() - start + 1, (end - start).dropna()
 

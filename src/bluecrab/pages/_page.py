@@ -1,6 +1,7 @@
 """One chapter's link to its data, its reader and its result files."""
 
 import base64
+import os
 import sys
 import warnings
 from collections import Counter
@@ -18,6 +19,7 @@ from bluecrab import figures, ledger, outputs
 from bluecrab.bundle import BOOK
 from bluecrab.errors import DataWarning, InputError
 from bluecrab.pages import _html, _ledger
+from bluecrab.processes import CHECKED
 from bluecrab.results import EXAMPLES, column_kinds, write_result
 from bluecrab.summary import Result
 from bluecrab.survival import Study
@@ -73,7 +75,9 @@ class Page:
         data, out = (x if x is None else Path(str(x)).expanduser() for x in (data_dir, out_dir))
         if data and out and data.resolve() == out.resolve():
             raise InputError("out_dir would write among the inputs. Choose another folder")
-        self.chapter, self.data, self._out = chapter, Data(data, given), out and out.resolve()
+        checked = data and os.environ.get(CHECKED)  # the command has read the folder already
+        self.data = Data.handed_over(Path(checked), given) if checked else Data(data, given)
+        self.chapter, self._out = chapter, out and out.resolve()
         self.source = ""
         self._counts: Counter[str] = Counter()
         self._told: set[str] = set()

@@ -21,7 +21,7 @@ from papermill.iorw import papermill_io
 from bluecrab.bundle import BOOK
 from bluecrab.chapters import CHAPTERS, takes
 from bluecrab.errors import InputError
-from bluecrab.processes import RunFailed, environment, result_of, workers
+from bluecrab.processes import CHECKED, RunFailed, environment, result_of, workers
 from bluecrab.tables import Value
 
 _SCHEME = "bluecrab://"
@@ -48,7 +48,9 @@ def _kernels(work: Path, log: IO[bytes]) -> type[AsyncKernelManager]:
     class Manager(AsyncKernelManager):
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-            ours = {"cwd": str(work), "env": environment(work), "stdout": log, "stderr": log}
+            # Not a parameter, which would outlive the folder in a failed run's notebook.
+            variables = environment(work) | {CHECKED: str(work / CHECKED)}
+            ours = {"cwd": str(work), "env": variables, "stdout": log, "stderr": log}
             await super().start_kernel(**options | ours)
 
     return Manager

@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 from bluecrab import brief, outputs, results
 from bluecrab.chapters import NOTEBOOKS, takes
 from bluecrab.pdf import find_browsers, write_pdf
-from bluecrab.processes import RunFailed, scratch
+from bluecrab.processes import CHECKED, RunFailed, scratch
 from bluecrab.prose import listing
 from bluecrab.runner import manifest, output
 from bluecrab.runner.execute import execute
@@ -188,6 +188,7 @@ def run(
         data = Data(data_dir, chosen)
         notes = _check(data, chapters, chosen, tell) + cautions
         record = _record(data, chapters)
+        data.hand_over(work / CHECKED)
 
         tell(f"Running {', '.join(chapters)}")
         executed = _execute(NOTEBOOKS if html else chapters, chosen, work, data_dir, tell)

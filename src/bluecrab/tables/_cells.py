@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
@@ -118,8 +119,9 @@ class RawColumn:
 
     def take(self, rows: Bools) -> Self:
         """These rows alone, without the cells that only other rows had."""
-        used, codes = np.unique(self.codes[rows], return_inverse=True)
-        return replace(self, cells=[self.cells[code] for code in used.tolist()], codes=codes)
+        used = np.bincount(codes := self.codes[rows]) > 0
+        codes = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+        return replace(self, cells=list(compress(self.cells, used)), codes=codes)
 
 
 def legible(text: str) -> str:

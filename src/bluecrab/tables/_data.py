@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -23,7 +24,9 @@ from bluecrab.tables._parameters import PARAMETERS, checked_parameters
 from bluecrab.tables._schema import BY_STUDY, GROUP_OF, GROUPS
 from bluecrab.tables._sources import BUNDLED, Group, bundled_group, chief, users_group
 from bluecrab.tables._stocks import Pairing, Stock
+from bluecrab.tables._stored import Stored, load, store
 from bluecrab.tables._table import Report
+from bluecrab.tables._workbook import forget_workbooks
 from bluecrab.text import listing
 
 _STUDY = "recoveries_"
@@ -84,11 +87,41 @@ class Data:
         self._layout = Layout()
         if folder is not None:
             self._files, self._layout = survey_folder(Path(folder).expanduser(), self._listing)
+        self._set(parameters)
+
+    def _set(self, parameters: Mapping[str, object] | None) -> None:
         self.name = self._layout.name
         given = self._layout.parameters | checked_parameters(parameters or {}, "parameter")
         self.chosen = {name: value for name, value in given.items() if value is not None}
         defaults = {name: parameter.default for name, parameter in PARAMETERS.items()}
         self.settings = SimpleNamespace(**defaults | self.chosen)
+
+    def hand_over(self, scratch: Path) -> None:
+        """Move the checked tables into a new folder of a run's own, for its kernels to load.
+
+        :meta private:
+        """
+        self._stop_if_doubted()
+        scratch.mkdir(mode=0o700)
+        for name, group in self._theirs.items():
+            self._theirs[name] = replace(group, content=Stored(group.content, scratch / name))
+        self._groups |= {name: self._theirs[name] for name in self._groups.keys() & self._theirs}
+        store(
+            (self._files, self._layout, self._reports, self._theirs, self.chosen), scratch / "data"
+        )
+
+    @classmethod
+    def handed_over(cls, scratch: Path, parameters: Mapping[str, object]) -> "Data":
+        """The tables that :meth:`hand_over` put in ``scratch``, with these ``parameters``.
+
+        :meta private:
+        """
+        data = cls()
+        data._files, data._layout, data._reports, data._theirs, chosen = load(scratch / "data")
+        data._listing = data._reports[""]
+        data._set(parameters)
+        data._doubts = {} if data.chosen == chosen else None  # some doubts depend on parameters
+        return data
 
     @classmethod
     def _drafted(cls, folder: Path, draft: str) -> "Data":
@@ -104,12 +137,13 @@ class Data:
             return self._doubts
         self._doubts = {}  # so that the checks below can use the tables
         for group in GROUPS:
-            if files := in_group(self._files, group):
+            if group not in self._reports and (files := in_group(self._files, group)):
                 report = self._reports[group] = Report(confirmed=self._listing.confirmed)
                 faults = Report()
                 with faults.collecting():
                     self._theirs[group] = users_group(group, files, report)
                 report.problems = faults.problems
+        forget_workbooks()
         for check in BETWEEN if self._theirs else ():
             with suppress(InputError):  # a fault in a file is for those that ask for its group
                 check(self, self._listing)
@@ -150,8 +184,10 @@ class Data:
 
     def get(self, name: str) -> pd.DataFrame | None:
         """The table of this ``name``, or None if it is an optional one that its group lacks."""
-        table = self._group_of(name).content.get(name)
-        return table.copy() if isinstance(table, pd.DataFrame) else None
+        content = self._group_of(name).content
+        if not isinstance(table := content.get(name), pd.DataFrame):
+            return None
+        return table if isinstance(content, Stored) else table.copy()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if (table := self.get(name)) is None:

@@ -151,13 +151,20 @@ def _unusual_values(table: Table, column: Column) -> None:
 
 def _pasted_twice(table: Table, rows: pd.Series) -> None:
     """Doubt the runs of rows that repeat an earlier run."""
-    places = pd.Series(np.arange(len(rows)), rows.index)
-    gap = places - places.groupby(rows).shift()
-    run = gap.groupby((gap != gap.shift()).cumsum()).transform("size")
-    pasted = (run >= _FEWEST_ALIKE) & (gap >= _FEWEST_ALIKE)
+    codes = rows.factorize()[0].astype(np.int32)  # a survey may have millions of rows
+    order = np.argsort(codes, kind="stable").astype(np.int32)
+    gap = np.zeros_like(order)  # from each row back to the last that was the same, or else 0
+    gap[order[1:]] = np.diff(order) * (np.diff(codes[order]) == 0)
+    run = np.cumsum(np.diff(gap, prepend=gap[:1]) != 0, dtype=np.int32)
+    pasted = pd.Series(
+        (np.bincount(run) >= _FEWEST_ALIKE)[run] & (gap >= _FEWEST_ALIKE), rows.index
+    )
+    if not pasted.any():
+        return
     again = table.matters(pasted.astype(int), pd.Series(1, rows.index))
     for start in again[:1]:
-        first = rows.index[places[start] - int(gap[start])]
+        place = np.argmax(rows.index == start)
+        first = rows.index[place - gap[place]]
         why = (
             f"the rows from {table.place(start)} on repeat those from {table.place(first)} "
             "on, and are counted twice. Delete the duplicates if they are not separate records"

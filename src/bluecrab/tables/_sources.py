@@ -1,5 +1,6 @@
 """Whose each table of a group is: published, simulated or the user's."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
@@ -22,7 +23,7 @@ class Group:
     """Tables that are read together, each with its source."""
 
     files: list[File]
-    content: dict[str, Content]
+    content: Mapping[str, Content]
     sources: dict[str, str]
     bundled: bool
 
@@ -61,6 +62,8 @@ def _same(a: Content, b: Content | None) -> bool:
         return False
     if ONLY_DRAWN not in a:
         b = b.drop(columns=ONLY_DRAWN, errors="ignore")
+    if len(a) != len(b):
+        return False
     first, second = (t.rename(columns=squash).sort_index(axis=1) for t in (a, b))
     hashes = [np.sort(pd.util.hash_pandas_object(t, index=False)) for t in (first, second)]
     return first.columns.equals(second.columns) and np.array_equal(hashes[0], hashes[1])

@@ -139,15 +139,15 @@ class Table:
         )
 
     def _words(self, column: str, rows: pd.Index) -> pd.Series[str]:
-        cells = self.frame.loc[rows, column].astype(object)
+        codes, cells = self.frame.loc[rows, column].factorize(use_na_sentinel=False)
         lead = "" if column == "year" else f"{column} "
         words = [lead + (x if isinstance(x, str) else shown(x).strip("'")) for x in cells]
-        return pd.Series(words, rows, dtype=str)
+        return pd.Series(words, dtype=str).take(codes).set_axis(rows)
 
     def sets(self, rows: Iterable[int]) -> pd.Series[str] | None:
         """The year, cohort or group of each of these ``rows``; None if the table has none."""
         name = next((name for name in _SETS if name in self.frame), None)
-        return self._words(name, pd.Index(list(rows), int)) if name else None
+        return self._words(name, pd.Index(np.fromiter(rows, int))) if name else None
 
     def _names(self, rows: pd.Index, column: str) -> pd.DataFrame:
         """What confirms each of these cells alone, and what confirms it with all of its set."""

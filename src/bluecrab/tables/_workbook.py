@@ -80,7 +80,7 @@ def _parsing(path: Path) -> Iterator[None]:
         raise InputError(problem) from error
 
 
-@lru_cache(maxsize=1)  # one workbook may hold every table
+@lru_cache(maxsize=4)  # each is opened to list its sheets, and then for each of its tables
 def _load(path: Path, content: bytes) -> tuple[Any, dict[str, dict[str, Any]]]:
     """The workbook, and the looks of each sheet by its title."""
     import openpyxl  # slow to import, and most folders have no workbook
@@ -95,6 +95,11 @@ def _load(path: Path, content: bytes) -> tuple[Any, dict[str, dict[str, Any]]]:
                 new.writestr(name, _mended(old.read(name), to_calculate))
             looks = {title: _looks(xml) for title, xml in _sheet_parts(new)}
         return openpyxl.load_workbook(mended, read_only=True, data_only=True), looks
+
+
+def forget_workbooks() -> None:
+    """Free the memory of the workbooks that have been read."""
+    _load.cache_clear()
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:
