@@ -3,13 +3,15 @@
 A doubt stops the run until it is confirmed. It names the place, the cause and the remedy.
 """
 
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
 from bluecrab.tables._headers import says, subject_of, suggests, usual_headers
-from bluecrab.tables._table import MATTERS, Table
+from bluecrab.tables._table import MATTERS, SETS, Table
 from bluecrab.tables._units import factors, has_unit
 from bluecrab.tables._values import NUMERIC, looks_numeric
 
@@ -175,8 +177,8 @@ def _pasted_twice(table: Table, rows: pd.Series) -> None:
 def _doubled_rows(table: Table) -> None:
     """In a table with no key, alike rows are ordinary. It is not ordinary that all have a twin."""
     rows = pd.util.hash_pandas_object(table.frame, index=False)
-    sets = table.sets(rows.index)
-    for part in [rows, *(() if sets is None else (part for _, part in rows.groupby(sets)))]:
+    by = next((table.frame[name] for name in SETS if name in table.frame), None)
+    for part in chain([rows], () if by is None else (part for _, part in rows.groupby(by))):
         counts = part.value_counts()
         if len(counts) >= _FEWEST_ALIKE and (times := np.gcd.reduce(counts)) > 1:
             often = "twice" if times == 2 else f"{times} times"

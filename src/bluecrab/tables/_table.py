@@ -25,7 +25,7 @@ from bluecrab.text import listing, ranges
 
 MOST_LISTED = 20  # rows named for one kind of problem in one column
 _MOST_NAMED = 10  # records of one year that are confirmed one by one
-_SETS = ("year", "cohort", "group")  # a mistake is often made in one of these at a time
+SETS = ("year", "cohort", "group")  # a mistake is often made in one of these at a time
 _UNIT = re.compile("_(k?m2?|mm|c|millions)$")
 MATTERS = 0.03  # a doubt that could move an answer by less than this is not raised
 CHANCE = 0.005  # what is less likely than this is not put down to luck
@@ -146,7 +146,7 @@ class Table:
 
     def sets(self, rows: Iterable[int]) -> pd.Series[str] | None:
         """The year, cohort or group of each of these ``rows``; None if the table has none."""
-        name = next((name for name in _SETS if name in self.frame), None)
+        name = next((name for name in SETS if name in self.frame), None)
         return self._words(name, pd.Index(np.fromiter(rows, int))) if name else None
 
     def _names(self, rows: pd.Index, column: str) -> pd.DataFrame:
@@ -157,7 +157,7 @@ class Table:
         key = [x for x in (self.schema.key if self.has_key else labels) if x in self.frame]
         if "station" in key and not self.frame.duplicated(list({*key} - {"stratum"})).any():
             key = [name for name in key if name != "stratum"]
-        parts = [self._words(x, rows) for x in key if x not in _SETS]
+        parts = [self._words(x, rows) for x in key if x not in SETS]
         record = " of " + reduce(lambda a, b: a + ", " + b, parts) if parts else ""
         # Rows that have no key are told apart by the value.
         cell = what if self.has_key else self._words(column, rows).str.replace(column, what, n=1)
@@ -303,7 +303,7 @@ class Table:
 
     def matters(self, change: pd.Series, amount: pd.Series) -> pd.Index:
         """The rows whose ``change`` would, with the rest of their year's, move its ``amount``."""
-        by = [self.frame[x] for x in (*_SETS, "season", "stratum") if x in self.frame]
+        by = [self.frame[x] for x in (*SETS, "season", "stratum") if x in self.frame]
         moved, whole = (
             x.abs().groupby(by or np.zeros(len(x))).transform("sum") for x in (change, amount)
         )
