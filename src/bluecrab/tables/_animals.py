@@ -11,7 +11,7 @@ _MOST_TAGS = 3  # on one animal; a label that more tags share is a batch's
 def _doubt_names(table: Table, header: str, repeats: pd.Series, what: str) -> None:
     if repeats.mean() > MATTERS:
         why = (
-            f"repeats, from {table.place(repeats.idxmax())} on, but each row counts as another "
+            f"repeats, from {table.place(repeats.index[repeats][0])} on, but each row counts as another "
             f"animal. If the rows are one animal's {what}"
         )
         table.doubt_column(header, why, table.put("columns", "animal_id", header))

@@ -25,7 +25,7 @@ def toml_value(value: object) -> str:
         return f"{{ {', '.join(f'{toml_key(k)} = {toml_value(v)}' for k, v in value.items())} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(toml_value, value))}]"
-    return toml_text(value) if isinstance(value, str) else str(value).lower()
+    return toml_text(value) if isinstance(value, str) else str(value).lower().removesuffix(".0")
 
 
 def to_put(rules: Rules, where: str, key: str, name: str, value: object) -> str:

@@ -10,7 +10,6 @@ import numpy as np
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key
 from bluecrab.tables._columns import Column
-from bluecrab.tables._confirmed import toml_text
 from bluecrab.tables._grid import Grid, Matched
 from bluecrab.tables._table import Table, shown
 from bluecrab.text import listing, ranges
@@ -19,12 +18,6 @@ _FEWEST_STAND_INS = 3  # rows with one odd date, beyond which it is no slip of t
 _FAR = timedelta(days=3 * 365)
 _NO_DATE = re.compile(r"9999|^-?[019]$|^[-0/.: ]*0$|^00?[-/.]|[-/.]00?\b|^(0001|1753)-")
 _CONVERTED = re.compile(r"\d{4}-|\d{5}\b")  # as a workbook holds a date, or as its day number
-
-
-def _to_code(table: Table, column: Column, cell: Cell, value: str) -> str:
-    """The line that gives a ``cell`` its ``value``, and where it goes."""
-    name = column.name if column.name.isidentifier() else toml_text(column.name)
-    return table.put(f"codes.{name} = {{ {toml_text(code_key(cell))} = {value} }}")
 
 
 def _days(table: Table, column: Column, raw: RawColumn, style: values.Style) -> dict[Cell, date]:
@@ -52,7 +45,7 @@ def _unswapped(table: Table, column: Column, raw: RawColumn, days: dict[Cell, da
             f"a spreadsheet seems to have swapped day and month in {raw.header}: it converted only "
             "the dates with a day up to 12, and left the rest as text. If "
             f"{shown(first)} is really {swaps[first]}, "
-            + table.put(f'swap_day_month = ["{column.name}"]'),
+            f'put swap_day_month = ["{column.name}"] {table.section}',
         )
     else:
         return raw
@@ -71,7 +64,7 @@ def _blank_stand_ins(
         else:  # such as 9999-12-31 or 00/00/0000
             odd = code_key(cell) not in codes and bool(_NO_DATE.search(code_key(cell)))
         if odd:
-            remedy = _to_code(table, column, cell, '""')
+            remedy = table.put_code(column.name, code_key(cell), "")
             why = f"is in {len(rows):,} rows, and is no likely date. If it means none, {remedy}"
             table.fail(rows[:1], column.name, f"{shown(cell)} {why}")
             table.bad.update((row, column.name) for row in rows)
@@ -112,7 +105,9 @@ def _doubt_bare_shares(table: Table, matched: Matched) -> None:
         if column.name not in table.rules.multiply and 0 < cells[bare].max() <= 1:
             first = np.argmax(bare & (cells > 0))
             percent = f"{100 * cells.iloc[first]:.10g}"
-            remedy = _to_code(table, column, raw.cells[raw.codes[first]], percent)
+            remedy = table.put_code(
+                column.name, code_key(raw.cells[raw.codes[first]]), float(percent)
+            )
             why = f"has no % sign, though other cells have. If it is {percent}%, {remedy}"
             table.query(cells.index[bare & (cells > 0)], column.name, why)
 

@@ -165,7 +165,11 @@ def _in_its_place(grid: Grid, raw: RawColumn, ours: Bools, related: set[int]) ->
         years, others = hauls["year"][its], hauls[~its].groupby("stratum")["caught"]
         missed = 1 - hauls["stratum"][its].map(others.sum() / (others.size() + 1)).fillna(0)
         one_end = (years.min() > hauls["year"].min()) != (years.max() < hauls["year"].max())
-        if missed.prod() < CHANCE and (one_end or code in related) and raw.texts[code]:
+        if (
+            missed.to_numpy(float).prod() < CHANCE
+            and (one_end or code in related)
+            and raw.texts[code]
+        ):
             found.add(code)
     return found
 
@@ -185,8 +189,9 @@ def _doubt_names(grid: Grid, key: str, header: str, report: Report) -> None:
                 f"rows whose {raw.header} is {shown(raw.cells[code])} are not counted. If that is "
                 f"your species, {to_put(grid.rules, section(grid.schema), key, header, both)}"
             )
-            name = f"{grid.schema.name}: {raw.texts[code]} is another species"
-            report.doubt(name, grid.name, why)
+            report.doubt(
+                f"{grid.schema.name}: {raw.texts[code]} is another species", grid.name, why
+            )
 
 
 def _counted(grid: Grid, report: Report) -> Grid:

@@ -101,7 +101,7 @@ def _doubt_sums(table: Table, amount: pd.Series, record: pd.Series, labels: pd.D
     safe = [x for x in labels.columns if suggests(clue, x) or suggests("species", x)]
     chosen = [*table.rules.counted, *table.rules.once_per, *(table.rules.keep if landings else ())]
     safe += [x for x in labels.columns if squash(x) in map(squash, chosen)]
-    if not pd.concat([record, labels.filter({*safe})], axis=1).duplicated().any():
+    if not labels[labels.columns.intersection(safe)].assign(_record=record).duplicated().any():
         return
     others = sorted(labels.columns.difference(safe), key=lambda x: labels[x].nunique())
     if others and not any(mixture(table, header) for header in others):

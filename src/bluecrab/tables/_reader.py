@@ -248,8 +248,7 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
             coded &= column.kind not in values.NUMERIC or not re.search(r"\d", text_of(cell))
             hint = f". If it is a code of yours, give it under codes in {LAYOUT}" if coded else ""
             if coded and column.tally and table.schema.name == "landings":
-                known = table.rules.written.get("codes", {}).get(column.name, {})
-                line = table.put("codes", column.name, known | {text_of(cell): ""})
+                line = table.put_code(column.name, text_of(cell), "")
                 hint = f". If the amount is withheld or unknown, then to leave its year out, {line}"
             reasons[place] = f"{shown(cell)} {error}{hint}"
     kinds = {"label": "str", "choice": "str", "date": "datetime64[s]"}
@@ -344,7 +343,7 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
-    _multiply_rows(table, grid, single)
+    _multiply_rows(table, grid, [pair for pair in matched if pair[0].name not in lists])
     doubt_looks(grid, matched, table)
     return table
 

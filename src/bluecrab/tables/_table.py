@@ -285,6 +285,11 @@ class Table:
         """The words that give a line for this table's section of bluecrab.toml."""
         return to_put(self.rules, self.section, key, name, value)
 
+    def put_code(self, column: str, code: str, value: object) -> str:
+        """As :meth:`put`, for one more code of a ``column``."""
+        known = self.rules.written.get("codes", {}).get(column, {})
+        return self.put("codes", column, known | {code: value})
+
     def doubt_column(self, header: str, why: str, remedy: str) -> None:
         """Doubt an unused column, unless it is declared so. ``why`` leads up to the ``remedy``."""
         if squash(header) not in map(squash, self.rules.unused):
