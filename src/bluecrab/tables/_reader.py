@@ -339,7 +339,8 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     matched = with_true_dates(table, matched, style)
     for name in lists:
         _combine(table, grid, [pair for pair in matched if pair[0].name == name], style)
-    for column, raw in (pair for pair in matched if pair[0].name not in lists):
+    single = [pair for pair in matched if pair[0].name not in lists]
+    for column, raw in single:
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
