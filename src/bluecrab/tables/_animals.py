@@ -11,8 +11,8 @@ _MOST_TAGS = 3  # on one animal; a label that more tags share is a batch's
 def _doubt_names(table: Table, header: str, repeats: pd.Series, what: str) -> None:
     if repeats.mean() > MATTERS:
         why = (
-            f"repeats, from {table.place(repeats.index[repeats][0])} on, but each row counts as another "
-            f"animal. If the rows are one animal's {what}"
+            f"repeats, from {table.place(repeats.index[repeats][0])} on, but each row counts as "
+            f"another animal. If the rows are one animal's {what}"
         )
         table.doubt_column(header, why, table.put("columns", "animal_id", header))
 

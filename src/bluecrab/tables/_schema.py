@@ -52,7 +52,7 @@ _SEASON = _label("season", "The cruise, if a year has several; each is kept apar
 _TAG = _label("tag", "The tag's number")
 _AREA = _label("area", "A code from areas")
 _WHERE = _choice("release_area", "Of the tow; blank is inside", True, inside="in", outside="out")
-_WEIGHT = _landed("catch_weight", "In any unit; gives a count where that is 0", optional=True)
+_WEIGHT = _landed("catch_weight", "Any unit; estimates a count that is 0 or blank", optional=True)
 _DEAD, _ALIVE = "dead died death deceased d", "alive live living survived censored a l"
 ONLY_DRAWN = "reported_female_exploitation"  # no estimate rests on it, so a copy may lack it
 LIFE_HISTORY = ["age_at_maturity_years", "max_age_years", "k_per_year", "asymptotic_width_mm"]

@@ -223,7 +223,7 @@ def _read(file: File, report: Report, schema: Schema | None = None) -> Table:
 def _read_tags(files: dict[str, File], report: Report) -> Table:
     if "returns" not in files:
         return _read(files["tags"], report)
-    columns = tuple(replace(column, optional=column.blank) for column in SCHEMAS["tags"].columns)
+    columns = tuple(replace(c, optional=c.optional or c.blank) for c in SCHEMAS["tags"].columns)
     tags = _read(files["tags"], report, replace(SCHEMAS["tags"], columns=columns))
     _join_returns(tags, _read(files["returns"], report))
     return tags
