@@ -106,7 +106,7 @@ def test_a_year_that_missed_a_stratum_is_marked_and_is_not_judged():
         table = case("unsampled-stratum").abundance
     assert table["abundance"].tolist() == pytest.approx([5.5e6, 0.5e6])
     assert table["area_share"].tolist() == pytest.approx([1, 1 / 11])
-    assert dredge.trends(table)[["S", "last_year"]].iloc[0].tolist() == [0, 2030]
+    assert dredge.trends(table).empty
     assert dredge.status(table.assign(group="female_age1plus"))["year"].tolist() == [2030]
     landed = table[["year", "group"]].assign(crabs=1e5)
     assert dredge.exploitation(table, landed)["year"].tolist() == [2030]

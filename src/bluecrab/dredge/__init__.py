@@ -1,6 +1,11 @@
 """From dredge tows to abundance and stock status (Sharov et al. 2003)."""
 
-from bluecrab.dredge._abundance import abundance, index, strata_by_year as strata_by_year
+from bluecrab.dredge._abundance import (
+    SAME_AREA as SAME_AREA,
+    abundance,
+    index,
+    strata_by_year as strata_by_year,
+)
 from bluecrab.dredge._catchability import (
     anova as anova,
     balanced_anova as balanced_anova,
@@ -38,6 +43,7 @@ from bluecrab.dredge._tows import (
     DREDGE_WIDTH_M as DREDGE_WIDTH_M,
     catches,
     replicate_correlation as replicate_correlation,
+    row_counts as row_counts,
     swept_area as swept_area,
     tow_key as tow_key,
 )

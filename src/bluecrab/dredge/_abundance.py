@@ -18,8 +18,10 @@ from bluecrab.numeric import Z95, Floats, floats, poisson_limits, positive, t95
 from bluecrab.text import listing
 
 _ESTIMATES = ["abundance", "se_sampling", "se", "lower", "upper", "relative_density", "density"]
+_WHERE = {False: ["area_share", "ground"], True: ["stratum", "stations"]}  # by by_stratum
 _STRATUM = ["survey", "stratum"]
 _MERGE = "To avoid this, merge the stratum with a neighbour."
+SAME_AREA = 0.05  # a smaller change in the area surveyed is taken for a better map
 _LARGE = 0.1  # of the area; with one station in a larger stratum, limits held under 90% by 0.15
 
 
@@ -29,7 +31,7 @@ class Design:
 
     tows: pd.DataFrame  # with their survey, a number for each station, and the m² they stand for
     strata: pd.DataFrame  # the area in m² and the stations of each one sampled, by survey
-    surveys: pd.DataFrame  # year, any season, the area sampled in m², and its share of the whole
+    surveys: pd.DataFrame  # year, any season, stations, the m² sampled, their share, the ground
 
     @property
     def unmeasured(self) -> pd.Series:
@@ -39,9 +41,12 @@ class Design:
 
 
 def strata_by_year(strata: pd.DataFrame, years: pd.Series) -> pd.DataFrame:
-    """The ``strata`` of each of the ``years``. With no ``year`` column they hold for them all."""
+    """The ``strata`` of each of the ``years``: those of the latest ``year`` not after it."""
     surveyed = pd.DataFrame({"year": years.dropna().unique()})
-    return strata.merge(surveyed, how="inner" if "year" in strata else "cross")
+    began = strata.assign(began=strata.get("year", 0)).drop(columns="year", errors="ignore")
+    pairs = began.merge(surveyed, how="cross").query("began <= year")
+    latest = pairs["began"] == pairs.groupby("year")["began"].transform("max")
+    return pairs[latest].drop(columns="began").reset_index(drop=True)
 
 
 def _require(tows: pd.DataFrame, columns: list[str]) -> None:
@@ -52,14 +57,30 @@ def _require(tows: pd.DataFrame, columns: list[str]) -> None:
 def _areas(strata: pd.DataFrame, surveys: pd.DataFrame, total_km2: float | None) -> pd.Series:
     """The square metres of every stratum that is listed for each survey."""
     listed = strata_by_year(strata.filter(["year", "stratum", "area_km2"]), surveys["year"])
-    area = listed.merge(surveys.reset_index(), on="year").set_index(_STRATUM)["area_km2"]
-    positive("area_km2", area)
+    positive("area_km2", listed["area_km2"])
+    if total_km2 is not None:
+        share = listed["area_km2"] / listed.groupby("year")["area_km2"].transform("sum")
+        listed["area_km2"] = share * positive("total_area_km2", total_km2)
+    area = listed.merge(surveys.reset_index()).set_index(_STRATUM)["area_km2"]
     if not area.index.is_unique:
         raise InputError(f"strata lists {area.index[area.index.duplicated()][0][1]!r} twice")
-    if total_km2 is not None:
-        share = area / area.groupby("survey").transform("sum")
-        area = share * positive("total_area_km2", total_km2)
     return area * 1e6
+
+
+def _grounds(surveys: pd.DataFrame, sampled: pd.Index) -> list[int]:
+    """Number the ``surveys`` from 1, so that those which covered the same ground share a number.
+
+    They did if they sampled the same strata, or all of two designs of about the same area.
+    """
+    numbers: dict[frozenset[str], int] = {}
+    wholes: dict[int, float] = {}
+    strata = sampled.to_frame(index=False).groupby("survey")["stratum"].agg(frozenset)
+    for names, area, share in zip(strata, surveys["area"], surveys["area_share"], strict=True):
+        alike = (n for n, old in wholes.items() if share == 1 and abs(area / old - 1) <= SAME_AREA)
+        number = numbers.setdefault(names, next(alike, max(numbers.values(), default=0) + 1))
+        if share == 1:
+            wholes[number] = area
+    return [numbers[names] for names in strata]
 
 
 def _which(strata: pd.Index) -> str:
@@ -92,11 +113,17 @@ def _warn_of_thin_strata(design: Design, listed: pd.Index) -> None:
         )
 
 
-def _lay_out(catches: pd.DataFrame, strata: pd.DataFrame, total_km2: float | None = None) -> Design:
-    """Match the ``catches`` to their ``strata``, whose areas are scaled to any ``total_km2``."""
+def _lay_out(
+    catches: pd.DataFrame, strata: pd.DataFrame, total_km2: float | None = None, apart: bool = False
+) -> Design:
+    """Match the ``catches`` to their ``strata``, whose areas are scaled to any ``total_km2``.
+
+    With ``apart``, each stratum is a survey of its own.
+    """
     tows, key = catches.reset_index(drop=True), survey_key(catches)
     tows["station"] = tows.get("station", tows.index)
     _require(tows, [*key, "stratum", "station"])
+    key += ["stratum"] * apart
     tows["survey"] = tows.groupby(key).ngroup()
     tows["station"] = tows.groupby([*_STRATUM, "station"], sort=False).ngroup()
     surveys = tows.groupby("survey")[key].first()
@@ -110,6 +137,8 @@ def _lay_out(catches: pd.DataFrame, strata: pd.DataFrame, total_km2: float | Non
     missed = listed.mask(listed.index.isin(stations.index), 0).groupby("survey").sum()
     surveys["area"] = sampled["area"].groupby("survey").sum()
     surveys["area_share"] = surveys["area"] / (surveys["area"] + missed)
+    surveys["stations"] = stations.groupby("survey").sum()
+    surveys["ground"] = _grounds(surveys, stations.index)
     # Eqs. 6, 8 and 10 make the total a weighted sum. Replicate tows share their station's weight.
     mine = tows[_STRATUM].join(sampled, on=_STRATUM)
     replicates = tows.groupby("station")["station"].transform("size")
@@ -207,7 +236,7 @@ def _error_of_q(by_q: pd.DataFrame, catchability: pd.DataFrame) -> tuple[pd.Data
     return parts, pd.concat([df[~borrowed], df[borrowed].groupby("survey").min()])
 
 
-def index(catches: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
+def index(catches: pd.DataFrame, strata: pd.DataFrame, *, by_stratum: bool = False) -> pd.DataFrame:
     """The stratified mean catch per tow, which needs no catchability.
 
     It is the sum of W ȳ over the strata, where W is a stratum's share of the area and ȳ is its mean
@@ -223,12 +252,15 @@ def index(catches: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
         if there is such a column, is estimated apart.
     strata
         Laid out as ``strata.csv``. The strata are weighted by ``area_km2``.
+    by_stratum
+        Whether to give each ``stratum`` its own rows, with its number of ``stations``.
 
     Returns
     -------
     DataFrame
         For each ``year``, ``season`` and ``group``: the ``index`` in crabs per tow, its ``se``,
-        lognormal 95% limits with Student's t, and the ``area_share`` that was sampled.
+        lognormal 95% limits with Student's t, and the ``area_share`` that was sampled. Two surveys
+        can be compared only if they have the same number under ``ground``.
 
     References
     ----------
@@ -244,10 +276,10 @@ def index(catches: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
     >>> table[["index", "se"]].round(2).to_numpy().tolist()
     [[4.0, 0.18]]
     """
-    design = _lay_out(catches, strata)
+    design = _lay_out(catches, strata, apart=by_stratum)
     table = _estimate(design, 1 / design.tows["survey"].map(design.surveys["area"])).reset_index()
     table = table.assign(index=table["total"], season=table.get("season", ""))
-    return table[["year", "season", "group", "index", "se", "lower", "upper", "area_share"]]
+    return table[["year", "season", "group", "index", "se", "lower", "upper", *_WHERE[by_stratum]]]
 
 
 def abundance(
@@ -256,6 +288,7 @@ def abundance(
     catchability: pd.DataFrame,
     *,
     total_area_km2: float | None = None,
+    by_stratum: bool = False,
 ) -> pd.DataFrame:
     """The density and number of crabs in each year and group.
 
@@ -277,13 +310,15 @@ def abundance(
         that is only a change in q is warned of.
     total_area_km2
         The area to which the mean density is raised. It defaults to the sum of the strata.
+    by_stratum
+        As for :func:`index`.
 
     Returns
     -------
     DataFrame
         ``abundance``, in crabs; ``se_sampling``, the paper's; ``se``, with the error of q;
         lognormal 95% limits from ``se``; ``relative_density`` (before dividing by q) and
-        ``density``, both per 1,000 m²; and ``area_share``.
+        ``density``, both per 1,000 m²; and ``area_share`` and ``ground``, as in :func:`index`.
 
     Notes
     -----
@@ -309,7 +344,7 @@ def abundance(
     [[40000.0, 40000.0]]
     """
     _require(catches, ["vessel", "area_m2"])
-    design = _lay_out(catches, strata, total_area_km2)
+    design = _lay_out(catches, strata, total_area_km2, by_stratum)
     tows, row = design.tows, pd.Series(catchability_rows(design.tows, catchability), name="row")
     for vessel, year in tows.loc[row < 0, ["vessel", "year"]].head(1).to_numpy():
         raise InputError(f"tows has vessel {vessel!r} in {year}, which has no catchability")
@@ -335,8 +370,8 @@ def abundance(
         relative_density=1000 * floats(caught.reindex(table.index)) / table["area"],
         density=1000 * table["total"] / table["area"],
     )
-    table = table.reset_index()[[*survey_key(tows), "group", *_ESTIMATES, "area_share"]]
-    if student and len(only_q := year_to_year(table).query("only_q")):
+    table = table.reset_index()[[*survey_key(tows), "group", *_ESTIMATES, *_WHERE[by_stratum]]]
+    if student and not by_stratum and len(only_q := year_to_year(table).query("only_q")):
         warn(
             f"In {named(only_q)}, abundance differs from the survey before only because the "
             "estimate of q does: the catch per area shows no such change. The evidence for it is "

@@ -64,7 +64,7 @@ def year_to_year(abundance: pd.DataFrame) -> pd.DataFrame:
     ----------
     abundance
         From :func:`abundance`. Each survey of the whole area is set against the one before it
-        in the same season.
+        in the same season and on the same ``ground``.
 
     Returns
     -------
@@ -76,7 +76,9 @@ def year_to_year(abundance: pd.DataFrame) -> pd.DataFrame:
     now = abundance[(abundance["group"] == "total") & (abundance["area_share"] == 1)]
     now = now[now["abundance"] > 0].sort_values("year", kind="stable")
     now = now.assign(cv=now["se_sampling"] / now["abundance"])
-    before = now.groupby(["group", *survey_key(now)[1:]]).shift()
+    before = now.groupby(
+        [now[name] for name in ("group", "season", "ground") if name in now]
+    ).shift()
     stock, rate, density = (
         now[c] / before[c] for c in ("abundance", "relative_density", "density")
     )

@@ -48,7 +48,13 @@ def swept_area(tows: pd.DataFrame, *, dredge_width_m: float = DREDGE_WIDTH_M) ->
 
 def tow_key(tows: pd.DataFrame, crabs: pd.DataFrame) -> list[str]:
     """The columns that match each of the ``crabs`` to one of the ``tows``."""
-    return ["year", "station", *(c for c in ("season", "tow") if c in tows and c in crabs)]
+    shared = set(tows) & set(crabs) | {"station"}
+    return [name for name in ("year", "station", "season", "tow") if name in shared]
+
+
+def row_counts(crabs: pd.DataFrame) -> Floats:
+    """The animals in the catch that each row of ``crabs`` stands for."""
+    return column_or(crabs, "count", 1) * column_or(crabs, "raise_by", 1)
 
 
 def find_tows(tows: pd.DataFrame, crabs: pd.DataFrame) -> Ints:
@@ -93,16 +99,17 @@ def _raised(tows: pd.DataFrame, live: pd.DataFrame, short: pd.Series) -> pd.Data
 
 def _listed(tows: pd.DataFrame, crabs: pd.DataFrame, age0_max_mm: float) -> tuple[Floats, Floats]:
     """Each tow's live crabs: male, female and unsexed of age 0 and then of age 1+; and all."""
-    tow, count = find_tows(tows, crabs), column_or(crabs, "count", 1)
-    sex = np.select([crabs["sex"] == "M", crabs["sex"] == "F"], [0, 1], 2)
-    kind = 3 * (crabs["width_mm"].to_numpy() > age0_max_mm) + sex
+    tow, count = find_tows(tows, crabs), row_counts(crabs)
+    sex = np.select([optional(crabs, "sex") == letter for letter in "MF"], [0, 1], 2)
+    kind = 3 * (column_or(crabs, "width_mm", 0) > age0_max_mm) + sex
     alive = count * (1 - column_or(crabs, "dead", 0))
     live = pd.DataFrame(np.bincount(6 * tow + kind, alive, 6 * len(tows)).reshape(-1, 6))
     # The dead count as listed, so that a catch which includes them does not revive them.
     catch = column_or(tows, "catch", 0)
     short = catch > np.bincount(tow, count, len(tows))
     # A year with no list and no catch may not have been entered yet.
-    counted = tows["year"].isin([*crabs["year"], *tows["year"][optional(tows, "catch").notna()]])
+    years = tows["year"]
+    counted = years.isin([*years.iloc[tow].unique(), *years[optional(tows, "catch").notna()]])
     if not counted.all():
         why = "No crabs are listed. If none were caught, give those tows a catch of 0."
         leave_out(f"The estimates for {named(tows.loc[~counted, ['year']])}", why)
@@ -147,8 +154,8 @@ def catches(
     dredge_width_m
         The width of the gear, in metres. With None, only the tows that give an area have one.
     age0_max_mm
-        The greatest carapace width of age 0, in millimetres. With None, ``crabs`` give the total
-        alone.
+        The greatest carapace width of age 0, in millimetres. With None, or with no widths,
+        ``crabs`` give the total alone.
 
     Returns
     -------
@@ -171,7 +178,7 @@ def catches(
     table = table.assign(area_m2=_swept(tows, dredge_width_m))
     if crabs is not None:
         (m0, f0, u0, m1, f1, u1), total = _listed(tows, crabs, age0_max_mm or 0)
-        if age0_max_mm is None:
+        if age0_max_mm is None or "width_mm" not in crabs:
             return table.assign(total=total)
     elif set(CLASSES) <= set(tows):
         m0, f0, m1, f1 = positive("each tow's count", tows[CLASSES], or_zero=True).T

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from bluecrab.dredge._surveys import survey_key
 from bluecrab.errors import InputError
+from bluecrab.frames import column_or
 from bluecrab.numeric import floats
 
 
@@ -55,6 +56,15 @@ def mann_kendall(values: ArrayLike) -> Trend:
     return Trend(S, variance, Z, float(2 * ndtr(-abs(Z))))
 
 
+def _comparable(years: pd.DataFrame) -> pd.DataFrame:
+    """The years of one ground, in order: the widest, and then that with most years."""
+    share = column_or(years, "area_share", 1).round(9)
+    years = years.assign(share=share, ground=years.get("ground", share))
+    years = years.assign(n=years.groupby("ground")["year"].transform("size")).query("n > 1")
+    best = years.sort_values(["share", "n", "year"])["ground"].tail(1)
+    return years[years["ground"].isin(best)].sort_values("year")
+
+
 def trends(abundance: pd.DataFrame) -> pd.DataFrame:
     """Test each group and season of an ``abundance``, or of an :func:`index`, for a trend.
 
@@ -63,7 +73,8 @@ def trends(abundance: pd.DataFrame) -> pd.DataFrame:
     sums t (t - 1) (2t + 5) over each set of t tied values. ``Z`` is (S - sign S) / √variance, and
     ``p_value`` is two-sided.
 
-    A year that sampled less of the area than the best-covered year of its season is left out.
+    Only years that covered the same ``ground`` are compared: the widest that was sampled twice. A
+    group with no two such years has no row.
 
     Examples
     --------
@@ -75,9 +86,8 @@ def trends(abundance: pd.DataFrame) -> pd.DataFrame:
     """
     key, rows = [*survey_key(abundance)[1:], "group"], []
     for labels, years in abundance.groupby(key, sort=False):
-        if "area_share" in years:
-            years = years[years["area_share"] >= years["area_share"].max() - 1e-9]
-        years = years.sort_values("year")
+        if (years := _comparable(years)).empty:
+            continue
         trend = mann_kendall(years["index" if "index" in years else "abundance"])
         rows.append([*labels, *astuple(trend), years["year"].min(), years["year"].max()])
     columns = [*key, "S", "variance", "Z", "p_value", "first_year", "last_year"]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bluecrab.dredge._tows import AGE0_MAX_MM, find_tows
+from bluecrab.dredge._tows import AGE0_MAX_MM, find_tows, row_counts
 from bluecrab.frames import column_or, optional
 from bluecrab.numeric import fit_line, floats
 
@@ -21,11 +21,11 @@ def winter_kill(
     and greatest width in millimetres. The default is the paper's: ``small`` to 60 mm, ``medium`` to
     120 mm, and ``large``. A tow with no date is in month 0.
     """
-    count = column_or(crabs, "count", 1)
+    count = row_counts(crabs)
     dates = pd.to_datetime(optional(tows, "date"))
     table = crabs[["year"]].assign(
         month=dates.dt.month.fillna(0).to_numpy(int)[find_tows(tows, crabs)],
-        size=pd.cut(crabs["width_mm"].to_numpy(), [0, *sizes.values()], labels=list(sizes)),
+        size=pd.cut(column_or(crabs, "width_mm", np.inf), [0, *sizes.values()], labels=list(sizes)),
         crabs=count,
         dead=count * column_or(crabs, "dead", 0),
     )

@@ -13,7 +13,7 @@ from bluecrab.dredge import AGE0_MAX_MM
 from bluecrab.figures._canvas import canvas, drawing, finish, panels, short
 from bluecrab.figures._charts import curves
 from bluecrab.figures._style import COLOURS, PALE, dots, line, look, marks, whole_ticks
-from bluecrab.frames import column_or, every_year
+from bluecrab.frames import every_year
 from bluecrab.numeric import floats
 
 __all__ = [
@@ -214,7 +214,7 @@ def widths(
     """The widths of ``crabs``, a table like ``crabs.csv``, marking any ``adult_width_mm``."""
     (ax,) = canvas("A histogram of carapace width, with any limit of age 0 marked.", ax, 2.7)
     edges = np.arange(0.5, crabs["width_mm"].max() + 5, 5)
-    counts = np.histogram(crabs["width_mm"], edges, weights=column_or(crabs, "count", 1))[0]
+    counts = np.histogram(crabs["width_mm"], edges, weights=dredge.row_counts(crabs))[0]
     ax.stairs(counts, edges, fill=True, color=COLOURS[0])
     if adult_width_mm:
         marks(ax, {f"Age 0 is {adult_width_mm:g} mm and under": adult_width_mm}, vertical=True)

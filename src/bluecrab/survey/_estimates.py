@@ -79,7 +79,8 @@ class Estimates:
         if (tows := self.data.get("tows")) is None:
             return _no_rows("year stratum station area_m2 total")
         if (crabs := self.data.get("crabs")) is not None:
-            self.data.lacks("Results by age and sex", "adult_width_mm")
+            if self.data.has_widths:
+                self.data.lacks("Results by age and sex", "adult_width_mm")
             # A year with no crabs has been confirmed, or the folder would not have been read.
             tows = tows.assign(catch=column_or(tows, "catch", 0))
         gear, adult = self.data.constant("dredge_width_m"), self.data.constant("adult_width_mm")
@@ -89,7 +90,7 @@ class Estimates:
     def index(self) -> pd.DataFrame:
         """The mean catch per tow, by :func:`~bluecrab.dredge.index`."""
         if self.catches.empty:
-            return _no_rows("year season group index se lower upper area_share")
+            return _no_rows("year season group index se lower upper area_share ground")
         return dredge.index(self.catches, self.data["strata"])
 
     @cached_property
@@ -100,9 +101,30 @@ class Estimates:
             and self.data.lacks("Abundance from the tows", "dredge_width_m")
         ):
             estimates = "abundance se_sampling se lower upper relative_density density"
-            return _no_rows(f"year group {estimates} area_share")
+            return _no_rows(f"year group {estimates} area_share ground")
         area = self.data.settings.total_area_km2
         return dredge.abundance(self.catches, self.data["strata"], q, total_area_km2=area)
+
+    @cached_property
+    def strata(self) -> pd.DataFrame:
+        """Each stratum's own ``index`` and ``se``; with a q, ``abundance`` and ``abundance_se``.
+
+        The errors are blank for a stratum with one station.
+        """
+        columns = "year season stratum group stations index se"
+        if self.catches.empty:
+            return _no_rows(columns)
+        tables, area = (self.catches, self.data["strata"]), self.data.settings.total_area_km2
+        counted = len(self.abundance)
+        with quietly():  # the whole survey's estimates have said what is left out
+            table = dredge.index(*tables, by_stratum=True)[columns.split()]
+            if not counted:
+                return table
+            N = dredge.abundance(*tables, self.catchability, total_area_km2=area, by_stratum=True)
+        N = N.filter(["year", "season", "stratum", "group", "abundance"]).assign(
+            abundance_se=N["se"]
+        )
+        return table.merge(N, how="left")
 
     @cached_property
     def both_methods(self) -> pd.DataFrame:
@@ -137,7 +159,8 @@ class Estimates:
 
         The paper's three sizes are for the bay. Another stock has two ages, or else one total.
         """
-        crabs, adult = self.data.get("crabs"), self.data.constant("adult_width_mm")
+        crabs = self.data.get("crabs")
+        adult = self.data.constant("adult_width_mm") if self.data.has_widths else None
         if crabs is None or optional(crabs, "dead").isna().all():
             return _no_rows("year month size crabs dead percent_dead")
         if adult == dredge.AGE0_MAX_MM and self.data.stock_of("tows") != "own":

@@ -4,8 +4,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bluecrab.dredge import CLASSES, GRAMS, crabs_landed, strata_by_year, swept_area
-from bluecrab.frames import optional
+from bluecrab.dredge import (
+    CLASSES,
+    GRAMS,
+    SAME_AREA,
+    crabs_landed,
+    row_counts,
+    strata_by_year,
+    swept_area,
+)
 from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._names import section
 from bluecrab.tables._review import LARGEST_IN_CM
@@ -15,7 +22,6 @@ from bluecrab.tables._table import Report
 if TYPE_CHECKING:
     from bluecrab.tables._data import Data
 
-_AREA_CHANGE = 0.05
 _SHARE_LANDED = (0.002, 20)  # of the stock in a year; beyond these, a unit is wrong
 _ROUGH_Q = 0.3  # serves for the order of magnitude, until the depletion experiments are fitted
 
@@ -29,7 +35,7 @@ def _area(data: "Data", report: Report) -> None:
     if data.source("tows") != "yours" or data.get("tows") is None or data.settings.total_area_km2:
         return
     area = strata_by_year(data["strata"], data["tows"]["year"]).groupby("year")["area_km2"].sum()
-    for year in area.index[area.pct_change().abs() > _AREA_CHANGE]:
+    for year in area.index[area.pct_change().abs() > SAME_AREA]:
         why = (
             f"the area changes from {area.shift()[year]:,.6g} to {area[year]:,.6g} km², and "
             "abundance changes with it. List every stratum in every year, or set total_area_km2"
@@ -38,7 +44,7 @@ def _area(data: "Data", report: Report) -> None:
 
 
 def _widths(data: "Data", report: Report) -> None:
-    if data.source("crabs") != "yours" or data.get("crabs") is None:
+    if data.source("crabs") != "yours" or not data.has_widths:
         return
     widest = data["crabs"].groupby("year")["width_mm"].max()
     if (small := widest[widest < min(data.settings.adult_width_mm or 1e9, LARGEST_IN_CM)]).size:
@@ -56,7 +62,7 @@ def _rough_count(data: "Data", name: str) -> pd.Series:
     if name == "survey_series":
         return 1e6 * table["total_millions"].fillna(table.filter(like="_millions").sum(axis=1))
     if (crabs := data.get("crabs")) is not None and "catch" not in table:
-        caught = optional(crabs, "count").fillna(1).groupby(crabs["year"]).sum()
+        caught = crabs.assign(count=row_counts(crabs)).groupby("year")["count"].sum()
     else:
         counts = table.filter(["catch"] if "catch" in table else CLASSES)
         caught = counts.sum(axis=1).groupby("year").sum()

@@ -336,6 +336,15 @@ class Data:
         return bool(missing)
 
     @property
+    def has_widths(self) -> bool:
+        """Whether the survey has a table of crabs, and they were measured.
+
+        :meta private:
+        """
+        crabs = self._group_of("crabs").content.get("crabs")
+        return isinstance(crabs, pd.DataFrame) and "width_mm" in crabs
+
+    @property
     def _tows_give_numbers(self) -> bool:
         """Whether there are tows and a q for them. Without one, they give only an index."""
         tables = self._group_of("tows").content

@@ -21,6 +21,7 @@ _DEAD, _ALIVE = {"d", "dead"}, {"l", "a", "live", "alive"}
 _IF_LACKING = {  # what is assumed of an optional column that is absent
     "dead": "may mark dead crabs, which are now counted as alive",
     "count": "may give the crabs in each row, and each row now counts as one",
+    "raise_by": "may raise each row to the whole catch, and no row is now raised",
     "season": "may tell the cruises of one year apart, which are now pooled",
     "effort": "may give the effort of each pass, which is now taken to be equal",
     "release_area": "may mark tows outside the release area, which now count as inside",

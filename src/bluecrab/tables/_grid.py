@@ -91,8 +91,9 @@ class _Candidate:
     def heads_table(self, row: Sequence[Cell]) -> bool:
         names = set(map(squash, row))
         names |= {"year"} if year_in(self.sheet.title) and row is self.top[self.header] else set()
-        needed = {key for key, column in self.expected.items() if column in self.schema.required}
-        return len(names & self.expected.keys()) > 1 and needed <= names
+        have = {column.name for key, column in self.expected.items() if key in names}
+        lacking = [c for c in self.schema.lacking(have) if c in self.expected.values()]
+        return len(names & self.expected.keys()) > 1 and not lacking
 
     def looks_like_data(self, row: Sequence[Cell]) -> bool:
         cells = dict(zip(map(squash, self.top[self.header]), row, strict=False))

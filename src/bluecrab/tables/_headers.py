@@ -31,6 +31,8 @@ _ALIASES = {
     "width_mm": "cw (carapace)?width size length",
     "sex": f"(sex|gender){_ID}",
     "count": f"{_NUMBER}(of)?(crabs|animals|caught|atlength)? freq(uency)? qty quantity",
+    "raise_by": "(sub)?(sampl(e|ing))?(rais(e|ing)|exp(ansion)?|scal(e|ing)|weighting)?"
+    "(fac(t|tor)?|mult(iplier)?) (sub)?sampl(e|ing)(ratio|fraction) raising expansion rf",
     "dead": "cond(ition)?(code)? (live|alive)(or)?dead mortality fate alive live status",
     "area_km2": "(stratum|strata|region|zone|total)?(area|size) hectares acres",
     "first_year": "(from|first|start)(year|yr)?",
@@ -70,7 +72,8 @@ _ALIASES = {
 }
 # What a column that the book does not read may hold, by a pattern found in its squashed header.
 _CLUES = {
-    "species": "species|^spp?(code|name)?$|svspp|taxon|^common(name)?$|scientific|sciname|nmfsname",
+    "species": "species|^spp?(code|name)?$|svspp|taxon|^common(name)?$|scientific|sciname|nmfsname"
+    "|^racecode$|aphia|^(itis|tsn)",
     "quality": "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform"
     "|^(haul|tow|set|gear|station)(val$|status|ok|cond|success|result|outcome|satisf)",
     "recapture": "recap|recov|return|caught|fate|status|harvest|report",

@@ -28,6 +28,7 @@ from bluecrab.tables._values import (
     is_blank,
     order_evidence,
     parse,
+    roughly,
 )
 from bluecrab.text import listing
 
@@ -98,9 +99,27 @@ def _in_range(grid: Grid, header: str, ends: Mapping[str, Any]) -> list[Cell]:
     return inside
 
 
+def _doubt_blanks(grid: Grid, header: str, blank: Bools, possible: Bools, report: Report) -> None:
+    """Point out the rows that ``keep`` drops for a ``blank``, of those that it might have kept."""
+    if not blank.any():
+        return
+    why = (
+        f"rows with a blank {header}, such as row {grid.rows[blank][0]}, are not kept. "
+        f'Fill them in, or add "" to the list under keep in {LAYOUT}, if they belong'
+    )
+    animals = np.ones(len(blank))
+    for raw in (raw for column, raw in grid.declared() if column.name == "count"):
+        animals = np.nan_to_num(list(map(roughly, raw.cells)), nan=1)[raw.codes]
+    if animals[blank].sum() > MATTERS * animals[possible].sum():
+        _doubt(grid, f"the rows with no {header}", why, blank, report)
+    else:
+        report.notes.append(f"{grid.name}: {why}")
+
+
 def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Report) -> Bools:
     """The rows that have one of the wanted values in each of these columns."""
-    chosen = np.ones(len(grid.rows), bool)
+    chosen, blanks = np.ones(len(grid.rows), bool), {}
+    possible = chosen.copy()  # the rows that only a blank keeps from being chosen, and those chosen
     for header, values in wanted.items():
         raw = users_column(grid, header, key)
         keys, there = set(map(code_key, values)), list(map(code_key, raw.cells))
@@ -116,17 +135,12 @@ def _matching(grid: Grid, key: str, wanted: Mapping[str, list[Cell]], report: Re
                 f"for under {key}. Check the spelling: the column has {_holds(raw)}"
             )
             report.doubt(f"{grid.schema.name}: no {listing(lacking)}", grid.name, why)
-        blank = raw.where(lambda text: not text)
-        if "" not in keys and blank.any() and key == "keep":
-            why = (
-                f"rows with a blank {raw.header}, such as row {grid.rows[blank][0]}, are not kept. "
-                f'Fill them in, or add "" to the list under keep in {LAYOUT}, if they belong'
-            )
-            if blank.mean() > MATTERS:
-                _doubt(grid, f"the rows with no {raw.header}", why, blank, report)
-            else:
-                report.notes.append(f"{grid.name}: {why}")
-        chosen &= np.array([one in keys for one in there], bool)[raw.codes]
+        matches = np.array([one in keys for one in there], bool)[raw.codes]
+        blanks[raw.header] = raw.where(lambda text: not text) & ~matches
+        chosen &= matches
+        possible &= matches | blanks[raw.header]
+    for header, blank in blanks.items() if key == "keep" else ():
+        _doubt_blanks(grid, header, blank & possible, possible, report)
     if len(chosen) and not chosen.any():
         columns = [users_column(grid, header, key) for header in wanted]
         has = "; ".join(f"{r.header} has {_holds(r)}" for r in columns)

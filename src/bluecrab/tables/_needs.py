@@ -22,7 +22,7 @@ def _called_for(data: "Data") -> Iterator[str]:
     counted = own("tows") and data._tows_give_numbers
     if counted and optional(data["tows"], "area_m2").isna().any():
         yield "dredge_width_m"
-    if own("tows") and data.get("crabs") is not None and not data.constant("adult_width_mm"):
+    if own("tows") and data.has_widths and not data.constant("adult_width_mm"):
         yield "adult_width_mm"
     series, index = own("survey_series"), data.settings.catchability_ratio is not None
     if (series or counted) and own("landings"):

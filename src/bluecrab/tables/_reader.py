@@ -112,6 +112,15 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
     return matched, unused
 
 
+def _years_as_dates(grid: Grid, matched: Matched) -> Matched:
+    """A survey's column of years may hold dates, from which its checks work the years out."""
+    for column, raw in matched if grid.schema.name in ("tows", "crabs") else ():
+        if column.name == "year" and raw.where(values.looks_dated).mean() > 0.5:
+            others = [pair for pair in matched if pair[0].name not in ("year", "date")]
+            return [*others, (Column("date", "date", ""), raw)]
+    return matched
+
+
 def _settle(
     grid: Grid, columns: Matched, evidence: Callable[[Cell], T | None], clash: str
 ) -> T | None:
@@ -168,7 +177,7 @@ def _value(cell: Cell, column: Column, style: values.Style, table: Table) -> obj
             f"leaves the value missing, but it must be {column.allowed}. "
             "Fill it in, or delete the row"
         )
-    if column.assumed and column.kind == "whole" and text_of(cell):
+    if column.assumed and column.tally and text_of(cell):
         raise values.BadCell(f"is no count. Give it, or empty the cell if it is {column.assumed}")
     return None
 
@@ -324,6 +333,7 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     grid = selected(grid, report)
     order = {column.name: place for place, column in enumerate(grid.schema.columns)}
     matched, unused = _match(grid, report)
+    matched = _years_as_dates(grid, matched)
     matched.sort(key=lambda pair: order.get(pair[0].name, len(order)))
     lists = [name for name, headers in grid.rules.columns.items() if headers[1:]]
     for column, raw in matched:
@@ -382,6 +392,8 @@ def read_table(file: File, schemas: Sequence[Schema], report: Report) -> Table:
     read_once(table)
     if table.schema.summed or file.rules.counted or file.rules.once_per:
         sum_parts(table)
-    if table.has_key and not (table.schema.summed and table.damaged):  # its parts are not repeats
+    yearless = file.table == "tows" and not {"year", "YEAR"} & set(table.frame)  # until dated
+    unsummed = table.schema.summed and table.damaged  # its parts are not repeats
+    if table.has_key and not (yearless or unsummed):
         table.unique(*table.schema.key)
     return table

@@ -5,7 +5,16 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from bluecrab.dredge import CLASSES, COORDINATES, crabs_landed, strata_by_year, swept_area, tow_key
+from bluecrab.dredge import (
+    CLASSES,
+    COORDINATES,
+    crabs_landed,
+    row_counts,
+    strata_by_year,
+    swept_area,
+    tow_key,
+)
+from bluecrab.frames import column_or
 from bluecrab.tables._breaks import doubt_breaks
 from bluecrab.tables._cells import LAYOUT
 from bluecrab.tables._doubts import far_from_rest, review
@@ -44,8 +53,8 @@ def _adopt_coordinates(tows: Table) -> None:
 def _listed(crabs: Table, tows: Table) -> pd.DataFrame:
     """The number of crabs that are listed for each tow, and of live ones."""
     frame, key = crabs.frame, tow_key(tows.frame, crabs.frame)
-    given = frame.reindex(columns=["count", "dead"]).fillna({"count": 1, "dead": 0})
-    numbers = frame[key].assign(listed=given["count"], live=given["count"] * (1 - given["dead"]))
+    count = row_counts(frame)
+    numbers = frame[key].assign(listed=count, live=count * (1 - column_or(frame, "dead", 0)))
     return tows.frame[key].join(numbers.groupby(key).sum(), on=key)[["listed", "live"]].fillna(0)
 
 

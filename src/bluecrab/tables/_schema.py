@@ -64,7 +64,7 @@ _table(
     "by sex and age, or a table of crabs. That is enough for an index. For numbers of crabs, each "
     "tow also needs its vessel and one of area_m2, distance_m and all four coordinates; the first "
     "of these that it has is used.",
-    _WINTER,
+    replace(_WINTER, unless="date", meaning=f"{_WINTER.meaning}; not needed with date"),
     _SEASON,
     _label("stratum", "A stratum from strata"),
     _label("station", "The station's name; without it, each row is a station", optional=True),
@@ -84,21 +84,23 @@ _table(
 )
 _table(
     "crabs",
-    "A row for each crab, or for each set of crabs that are alike.",
-    _WINTER,
+    "A row for each crab, for each set of crabs that are alike, or for each tow's catch. A tow "
+    "with no row caught none.",
+    replace(_WINTER, unless="station", meaning="Needed if a station's name recurs in other years"),
     replace(_SEASON, meaning="Needed if a station is towed in two seasons"),
     _label("station", "A station from tows"),
     _TOW,
-    _size("width_mm", "Carapace width", usual=(-inf, 300)),
-    _SEX,
-    _caught("count", "Crabs in this row; 1 if empty", optional=True, assumed="1"),
+    _size("width_mm", "Carapace width; not needed with count", usual=(-inf, 300), unless="count"),
+    replace(_SEX, optional=True),
+    _landed("count", "Crabs in this row; 1 if empty", optional=True, assumed="1", high=COUNTLESS),
+    _size("raise_by", "Raises the row to the catch", optional=True, assumed="1", usual=(1, 1e6)),
     _WEIGHT,
     _flag("dead", "1 if found dead; 0 if blank", _DEAD, _ALIVE, optional=True, assumed="0"),
 )
 _table(
     "strata",
     "The area of each stratum.",
-    _year("year", "Leave the column out if strata never change", optional=True),
+    _year("year", "The first year of this design, if the strata change", optional=True),
     _label("stratum", "The stratum's name"),
     _size("area_km2", "Its area", usual=(0.01, 5e5), spread=1000),
     key=("year", "stratum"),

@@ -11,9 +11,12 @@ from bluecrab.dredge import (
     swept_area,
     tow_key,
 )
+from bluecrab.frames import optional
 from bluecrab.tables._cells import LAYOUT, code_key, squash
+from bluecrab.tables._headers import usual_headers
 from bluecrab.tables._schema import SCHEMAS
 from bluecrab.tables._table import Table
+from bluecrab.text import ranges
 
 _LONGEST_KM = 20
 _WINTER_GAP_DAYS = 100  # from a winter survey's last tow of one year to its first of the next
@@ -76,7 +79,7 @@ def _check_seasons(tows: Table) -> None:
 
 def _check_years(tows: Table) -> None:
     """A winter survey is named for the year in which it ends, and any other for its own year."""
-    date, year = tows.frame["date"], tows.frame["year"]
+    date = tows.frame["date"]
     day, season = date.dt, tows.frame.get("season", pd.Series("", date.index)).fillna("")
     winter = day.year.where(day.month < 7, day.year + 1)
     cruise = [season, winter]
@@ -87,6 +90,12 @@ def _check_years(tows: Table) -> None:
     is_winter = (day.month >= 10) & (called_winter | goes_on)
     # An autumn cruise, if it is called so, may run on into January.
     autumn = season.str.contains("fall|autumn", case=False)
+    if "year" not in tows.frame:
+        tows.complete("date", "must be filled in, as it gives the tow's year")
+        tows.damaged |= {"year"} if date.isna().any() else set()
+        tows.frame["year"] = day.year + (is_winter & ~autumn) - (autumn & (day.month <= 2))
+        tows.note("each tow's year is that of its date, or that in which its winter ends")
+    year = tows.frame["year"]
     by_calendar = (year == day.year) & (~is_winter | autumn)
     ran_late = autumn & (year == day.year - 1) & (day.month <= 2)
     wrong = winter.notna() & year.notna() & (year != winter) & ~by_calendar & ~ran_late
@@ -128,6 +137,19 @@ def _check_strata(tows: Table, strata: Table) -> None:
     listed = strata_by_year(strata.frame, tows.frame["year"])
     have, need = (pd.MultiIndex.from_frame(t[["year", "stratum"]]) for t in (tows.frame, listed))
     tows.reject(~have.isin(need), "stratum", f"has no area for this row's year in {strata.file}")
+    if "year" in strata.frame:
+        _doubt_designs(strata, listed)
+
+
+def _doubt_designs(strata: Table, listed: pd.DataFrame) -> None:
+    """Strata hold until the next year that is listed, unless they seem to be listed every year."""
+    years, designs = set(listed["year"]), strata.frame.groupby("year")["area_km2"].sum()
+    if carried := sorted(years - set(designs.index)):
+        said = "the strata of the latest earlier year are used"
+        strata.note(f"it does not list {ranges(carried)}, so {said}")
+        if len(years) - len(carried) > max(len(carried), 2) and designs.nunique() > 2:
+            why = f"most years have their own areas, but here {said}. Add the year's rows"
+            strata.report.doubt("strata: the earlier areas", strata.file, why, carried)
 
 
 def _check_catchability(tows: Table, table: Table) -> None:
@@ -170,20 +192,45 @@ def _doubt_unkept(tows: Table, crabs: Table) -> None:
                 )
 
 
+def _doubt_own_years(crabs: Table) -> None:
+    """Crabs that take their tow's year must not have another, under a header that is not read."""
+    for header in usual_headers("year", crabs.others.columns):
+        own = crabs.others[header].groupby(crabs.frame["year"]).nunique()
+        if (own > 1).any() and header not in crabs.rules.unused:
+            why = "has several years for the tows of one. To use it"
+            crabs.doubt_column(header, why, f'columns.year = "{header}"')
+
+
 def _check_crabs(tows: Table, crabs: Table) -> None:
     key = tow_key(tows.frame, crabs.frame)
+    labels = [name for name in key if name != "year"]
+    key = ["date", *key] if "date" in crabs.frame and "date" in tows.frame else key
     crabs.complete("season", "must be filled in, as it is in other rows")
+    crabs.complete("sex", 'leaves the value missing. Write U, or give the code "" = "U"')
+    if "width_mm" not in crabs.frame:  # a row is then a catch, and not one crab
+        crabs.frame["count"] = optional(crabs.frame, "count")
+        crabs.complete("count", "must be a count, as the row is a catch. Write 0 for none")
     remedy = "season" if "season" in tows.frame and "season" not in key else "tow"
+    remedy = remedy if {"year", "date"} & set(key) else "year"
     hint = (
         f", so {crabs.file} cannot tell them apart. Name stations uniquely, or give both {remedy}"
     )
+    recur = tows.frame.duplicated(key) & ~tows.frame.index.isin([row for row, _ in tows.bad])
+    if "year" not in key and recur.any():
+        name = tows.frame["station"][recur].iloc[0]
+        return tows.problem(f"has stations, such as {name!r}, more than once{hint}")
     tows.unique(*key, hint=hint)
-    for name in key[1:]:
+    for name in labels:
         crabs.refer(name, tows, name, required=not tows.rules.keep)
     _doubt_unkept(tows, crabs)
     if not (tows.damaged | crabs.damaged) & set(key):
-        towed = tows.frame[key].drop_duplicates()
+        cruise = [name for name in ("year", "season") if name in tows.frame]
+        towed = tows.frame.drop_duplicates(key).filter({*key, *cruise})
         found = crabs.frame[key].merge(towed, how="left", indicator=True)
+        if "year" not in key:
+            crabs.frame[cruise] = found[cruise].set_axis(crabs.frame.index)
+            crabs.frame = crabs.frame.drop(columns="date", errors="ignore")
+            _doubt_own_years(crabs)
         why = f"has no tow of this {' and '.join(key)} in {tows.file}"
         unmatched = (found["_merge"] == "left_only").to_numpy()
         if tows.rules.keep and unmatched.any():
@@ -194,7 +241,7 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
             crabs.frame = crabs.frame[~unmatched]
         else:
             crabs.reject(unmatched, "station", why)
-        cruise = [name for name in key if name in ("year", "season")]
+        cruise = [name for name in cruise if name in crabs.frame]
         have, need = (pd.MultiIndex.from_frame(t.frame[cruise]) for t in (crabs, tows))
         bare = ~need.isin(have) & (tows.frame.get("catch") != 0)
         why = (
@@ -217,9 +264,16 @@ def _needs(tows: Table, column: str, other: Table) -> bool:
 def _check_tows(tows: Table, tables: dict[str, Table]) -> None:
     if "SITE" in tows.frame:
         _from_dnr(tows)
+    if not {"year", "date"} & set(tows.frame):
+        return tows.problem("has no column year, and no dates to take the years from")
+    dated = "year" not in tows.frame
+    if dated:
+        _check_years(tows)
+        if tows.has_key and "year" not in tows.damaged:
+            tows.unique(*tows.schema.key)
     if "season" in tows.frame:
         _check_seasons(tows)
-    if "date" in tows.frame:
+    if "date" in tows.frame and not dated:
         _check_years(tows)
     _check_counts(tows, tables.get("crabs"))
     _check_strata(tows, tables["strata"])

@@ -88,11 +88,15 @@ def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or any(p.fullmatch(_digits(cell)) for p in _NUMBER.values())
 
 
-def looks_measured(text: str) -> bool:
-    """Whether a cell is a number or a date."""
+def looks_dated(text: str) -> bool:
     day = _TIME.sub("", text)
     one_word = len(re.findall(r"[^\W\d]{3,}", day)) <= 1
-    return looks_numeric(text) or (one_word and _date_parts(day, True) is not None)
+    return one_word and _date_parts(day, True) is not None
+
+
+def looks_measured(text: str) -> bool:
+    """Whether a cell is a number or a date."""
+    return looks_numeric(text) or looks_dated(text)
 
 
 def roughly(cell: Cell) -> float:
