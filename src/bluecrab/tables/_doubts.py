@@ -42,7 +42,8 @@ def mixture(table: Table, header: str) -> tuple[str, str] | None:
         return [text for text in texts if says(meaning, text)]
 
     key, chosen = "keep", ["..."]
-    if suggests("species", header) and not table.rules.counted:
+    one_species = table.rules.counted or any(suggests("species", x) for x in table.rules.keep)
+    if suggests("species", header) and not one_species:
         why = "has several species, which are now read as one"
         key = "counted" if table.schema.name == "tows" else key
     elif suggests("quality", header) or (

@@ -223,7 +223,7 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
     for name in labels:
         crabs.refer(name, tows, name, required=not tows.rules.keep)
     _doubt_unkept(tows, crabs)
-    if not (tows.damaged | crabs.damaged) & set(key):
+    if not (tows.damaged | crabs.damaged) & {"year", *key}:
         cruise = [name for name in ("year", "season") if name in tows.frame]
         towed = tows.frame.drop_duplicates(key).filter({*key, *cruise})
         found = crabs.frame[key].merge(towed, how="left", indicator=True)
