@@ -20,6 +20,11 @@ def column_or(table: pd.DataFrame, name: str, default: float) -> Floats:
     return floats(optional(table, name).astype(float).fillna(default))
 
 
+def pieces(table: pd.DataFrame, rows: int = 500_000) -> list[pd.DataFrame]:
+    """The ``table`` in one or more runs of ``rows``, for a step that takes much memory for each."""
+    return [table.iloc[start : start + rows] for start in range(0, len(table) or 1, rows)]
+
+
 def group_sums(values: Values, by: Any) -> Values:
     """The sums of ``values`` in groups, each blank if any of its terms is.
 

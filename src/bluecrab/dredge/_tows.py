@@ -5,7 +5,7 @@ import pandas as pd
 
 from bluecrab.dredge._surveys import named, survey_key
 from bluecrab.errors import InputError, leave_out, warn
-from bluecrab.frames import column_or, optional
+from bluecrab.frames import column_or, optional, pieces
 from bluecrab.numeric import Floats, Ints, fit_line, floats, positive, ratio
 
 DREDGE_WIDTH_M = 1.83
@@ -99,17 +99,22 @@ def _raised(tows: pd.DataFrame, live: pd.DataFrame, short: pd.Series) -> pd.Data
 
 def _listed(tows: pd.DataFrame, crabs: pd.DataFrame, age0_max_mm: float) -> tuple[Floats, Floats]:
     """Each tow's live crabs: male, female and unsexed of age 0 and then of age 1+; and all."""
-    tow, count = find_tows(tows, crabs), row_counts(crabs)
-    sex = np.select([optional(crabs, "sex") == letter for letter in "MF"], [0, 1], 2)
-    kind = 3 * (column_or(crabs, "width_mm", 0) > age0_max_mm) + sex
-    alive = count * (1 - column_or(crabs, "dead", 0))
-    live = pd.DataFrame(np.bincount(6 * tow + kind, alive, 6 * len(tows)).reshape(-1, 6))
+    by_kind, listed, seen = np.zeros(6 * len(tows)), np.zeros(len(tows)), np.zeros(len(tows), bool)
+    for part in pieces(crabs):
+        tow, count = find_tows(tows, part), row_counts(part)
+        sex = np.select([optional(part, "sex") == letter for letter in "MF"], [0, 1], 2)
+        kind = 3 * (column_or(part, "width_mm", 0) > age0_max_mm) + sex
+        alive = count * (1 - column_or(part, "dead", 0))
+        by_kind += np.bincount(6 * tow + kind, alive, len(by_kind))
+        listed += np.bincount(tow, count, len(tows))
+        seen[tow] = True
+    live = pd.DataFrame(by_kind.reshape(-1, 6))
     # The dead count as listed, so that a catch which includes them does not revive them.
     catch = column_or(tows, "catch", 0)
-    short = catch > np.bincount(tow, count, len(tows))
+    short = catch > listed
     # A year with no list and no catch may not have been entered yet.
     years = tows["year"]
-    counted = years.isin([*years.iloc[tow].unique(), *years[optional(tows, "catch").notna()]])
+    counted = years.isin(years[seen | optional(tows, "catch").notna()])
     if not counted.all():
         why = "No crabs are listed. If none were caught, give those tows a catch of 0."
         leave_out(f"The estimates for {named(tows.loc[~counted, ['year']])}", why)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab.dredge._tows import AGE0_MAX_MM, find_tows, row_counts
-from bluecrab.frames import column_or, optional
+from bluecrab.frames import column_or, optional, pieces
 from bluecrab.numeric import fit_line, floats
 
 _PAPERS_SIZES = {"small": AGE0_MAX_MM, "medium": 120.0, "large": np.inf}
@@ -21,15 +21,18 @@ def winter_kill(
     and greatest width in millimetres. The default is the paper's: ``small`` to 60 mm, ``medium`` to
     120 mm, and ``large``. A tow with no date is in month 0.
     """
-    count = row_counts(crabs)
-    dates = pd.to_datetime(optional(tows, "date"))
-    table = crabs[["year"]].assign(
-        month=dates.dt.month.fillna(0).to_numpy(int)[find_tows(tows, crabs)],
-        size=pd.cut(column_or(crabs, "width_mm", np.inf), [0, *sizes.values()], labels=list(sizes)),
-        crabs=count,
-        dead=count * column_or(crabs, "dead", 0),
-    )
-    table = table.groupby(["year", "month", "size"], as_index=False, observed=True).sum()
+    months = pd.to_datetime(optional(tows, "date")).dt.month.fillna(0).to_numpy(int)
+    key, edges, sums = ["year", "month", "size"], [0, *sizes.values()], []
+    for part in pieces(crabs):
+        count = row_counts(part)
+        rows = part[["year"]].assign(
+            month=months[find_tows(tows, part)],
+            size=pd.cut(column_or(part, "width_mm", np.inf), edges, labels=list(sizes)),
+            crabs=count,
+            dead=count * column_or(part, "dead", 0),
+        )
+        sums.append(rows.groupby(key, as_index=False, observed=True).sum())
+    table = pd.concat(sums).groupby(key, as_index=False, observed=True).sum()
     return table.assign(percent_dead=100 * table["dead"] / table["crabs"])
 
 

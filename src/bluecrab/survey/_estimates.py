@@ -78,9 +78,9 @@ class Estimates:
         """Each tow's crabs and swept area, by :func:`~bluecrab.dredge.catches`."""
         if (tows := self.data.get("tows")) is None:
             return _no_rows("year stratum station area_m2 total")
+        if self.data.has_widths:
+            self.data.lacks("Results by age and sex", "adult_width_mm")
         if (crabs := self.data.get("crabs")) is not None:
-            if self.data.has_widths:
-                self.data.lacks("Results by age and sex", "adult_width_mm")
             # A year with no crabs has been confirmed, or the folder would not have been read.
             tows = tows.assign(catch=column_or(tows, "catch", 0))
         gear, adult = self.data.constant("dredge_width_m"), self.data.constant("adult_width_mm")
@@ -159,8 +159,8 @@ class Estimates:
 
         The paper's three sizes are for the bay. Another stock has two ages, or else one total.
         """
-        crabs = self.data.get("crabs")
         adult = self.data.constant("adult_width_mm") if self.data.has_widths else None
+        crabs = self.data.get("crabs")
         if crabs is None or optional(crabs, "dead").isna().all():
             return _no_rows("year month size crabs dead percent_dead")
         if adult == dredge.AGE0_MAX_MM and self.data.stock_of("tows") != "own":
