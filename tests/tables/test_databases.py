@@ -47,7 +47,8 @@ def last_index(folder):
 
 def test_strata_numbered_within_areas_are_named_by_a_list(tmp_path):
     both = 'columns.stratum = ["Location", "stratum"]'
-    copied("strata-within-areas", tmp_path)
+    (problem,) = problems(copied("strata-within-areas", tmp_path))
+    assert f"put {both} under [tables.strata]" in problem
     laid_out(tmp_path, f"[tables.tows] / {both} / [tables.strata] / {both}")
     tows, strata = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("tows", "strata"))
     strata = strata.join(
@@ -156,7 +157,7 @@ def by_hand(folder, hauls, catch, key, number):
 def test_catches_apart_from_their_hauls(case, files, number, right, tmp_path):
     layout = copied(case, tmp_path) / "bluecrab.toml"
     if case == "raising-factor":
-        assert 'columns.raise_by = "SubFactor"' in doubts(tmp_path)[0]
+        assert 'raise_by = "SubFactor"' in doubts(tmp_path)[0]
         layout.write_text(layout.read_text().replace("count =", 'raise_by = "SubFactor", count ='))
     assert last_index(tmp_path) == pytest.approx(by_hand(tmp_path, *files, number))
     assert last_index(tmp_path) == pytest.approx(right, rel=2e-5)

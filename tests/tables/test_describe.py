@@ -1,11 +1,12 @@
 """bluecrab describe drafts a layout, and the guide's walk through it is true."""
 
 import re
+import shutil
 import tomllib
 
 import pytest
 from reading import copied, doubts, laid_out, problems, workbook
-from support import ROOT, snapshot, write
+from support import ROOT, outside, snapshot, write
 
 from bluecrab import survey, survival
 from bluecrab.runner.preflight import review_folder
@@ -79,6 +80,14 @@ def test_the_guides_other_layouts(example, files, table, column, right, tmp_path
     assert Data(laid_out(tmp_path, EXAMPLES[example]))[table][column].tolist() == right
 
 
+def test_the_guides_hauls_with_catches(tmp_path):
+    haul = "SHIP,HAUL,SET_ON,stratum / X,1,2029-06-01,a / X,2,2030-06-01,a / Y,2,2030-06-01,a"
+    catch = "SHIP,HAUL,SPECIES,NUMBER,FACTOR / X,1,Blue crab,9,1 / X,2,Blue crab,3,2 / Y,2,Spot,5,1"
+    write(tmp_path, haul=haul, catch=catch, strata="stratum,area_km2 / a,9")
+    index = survey.Estimates(Data(laid_out(tmp_path, EXAMPLES[4]))).index
+    assert index[["year", "index"]].to_numpy().tolist() == [[2030, (3 * 2 + 0) / 2]]
+
+
 def test_a_guess_is_never_applied_in_silence_and_a_layout_is_never_overwritten(tmp_path):
     assert 'columns.died = "Status"  # guess' in drafted(copied("own-headers", tmp_path))
     (doubt,) = doubts(tmp_path)
@@ -127,3 +136,21 @@ def test_odd_names_and_yearly_sheets_make_a_valid_draft(tmp_path):
     assert list(tomllib.loads(draft)["tables"]) == ["tows"]
     assert "TO DO: broken.xlsx is damaged" in draft
     assert Data(settled(tmp_path, draft))["tows"]["year"].tolist() == [2030, 2031]
+
+
+def test_the_draft_for_alaskas_scallops_needs_only_its_choices(tmp_path):
+    for name in ("events", "catch", "beds"):
+        shutil.copy(outside(f"scallop_{name}.csv"), tmp_path)
+    draft = drafted(tmp_path).replace("# keep.", "keep.")
+    draft = draft.replace('RACE_CODE = "..."', "RACE_CODE = 74120\nkeep.SCAL_SIZE_CLASS = [1, 2]")
+    draft = draft.replace("columns.date", "multiply.distance_m = 1852\ncolumns.date")
+    data = Data(settled(tmp_path, draft))
+    assert (len(data["tows"]), len(data["strata"])) == (112 + 257 + 230, 21)
+    assert set(data["crabs"]["year"]) == {2016, 2017, 2018}
+
+
+def test_one_file_may_hold_a_series_and_its_landings(tmp_path):
+    shutil.copy(outside("tanner_crab_series.csv"), tmp_path)
+    tables = tomllib.loads(drafted(tmp_path))["tables"]
+    assert tables["landings"]["columns"] == {"year": "Survey Year", "crabs": "Catch (Number)"}
+    assert tables["survey_series"]["columns"]["adult_millions"] == "Post-recruit"

@@ -24,7 +24,10 @@ def _few(table: Table, column: str) -> None:
 def _landings(tables: dict[str, Table]) -> None:
     table, units = tables["landings"], ["crabs", *GRAMS]
     if not table.headers.keys() & set(units):
-        table.problem(f"has no column of amounts, as one of {', '.join(units)}. {HOW_TO_MAP}")
+        added = 'A list of columns is added up, as in columns.pounds = ["Jan", "Feb"]'
+        table.problem(
+            f"has no column of amounts, as one of {', '.join(units)}. {HOW_TO_MAP}. {added}"
+        )
     elif not table.damaged & set(units):
         amounts = table.frame.reindex(columns=units).notna().sum(axis=1)
         rows, why = table.frame.index[amounts != 1], f"needs exactly one of {', '.join(units)}"

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from textwrap import wrap
 
+import numpy as np
+
 from bluecrab.dredge import GRAMS
 from bluecrab.errors import InputError
 from bluecrab.survival import year_in
@@ -109,6 +111,23 @@ def _guess(path: Path, grid: Grid) -> _Guess | None:
     return max(guesses, key=lambda guess: guess.score, default=None)
 
 
+def _with_landings(guess: _Guess) -> list[_Guess]:
+    """A yearly series, and the landings that it may have beside it."""
+    if guess.schema.name != "survey_series":
+        return [guess]
+    columns = _guess_columns(guess.grid, SCHEMAS["landings"])
+    amounts = {columns[name] for name in ("crabs", *GRAMS) if name in columns}
+    landings = replace(guess, schema=SCHEMAS["landings"], columns=columns, score=0)
+    return [guess, landings] if amounts - set(guess.columns.values()) else [guess]
+
+
+def _linked(tows: _Guess, guesses: list[_Guess]) -> _Guess:
+    """The ``tows``, with the station by which a table of crabs names them."""
+    named = [g.columns.get("station") for g in guesses if g.schema.name == "crabs"]
+    shared = [raw.header for raw in tows.grid.columns if raw.header in named]
+    return replace(tows, columns=tows.columns | {"station": shared[0]}) if shared else tows
+
+
 def _unplaced(column: Column, raw: RawColumn) -> list[str]:
     """The codes in a column of categories that the book cannot read."""
     codes = []
@@ -147,25 +166,37 @@ def _species(grid: Grid) -> list[str]:
         ours = next((x for x in names if re.search("blue|sapidus", x, re.I)), "...")
         key = "counted" if grid.schema.name == "tows" else "keep"
         said = f"TO DO: {raw.header} has several species ({listing(names)}). Say which to count."
-        return [*_comment(said), f"# {key} = {{ {toml_text(raw.header)} = {toml_text(ours)} }}"]
+        return [*_comment(said), f"# {key}.{toml_key(raw.header)} = {toml_text(ours)}"]
     return []
+
+
+def _quality(grid: Grid) -> list[str]:
+    lines = []
+    for raw in (x for x in grid.columns if len(x.cells) > 1 and suggests("quality", x.header)):
+        usual = toml_text(raw.texts[np.bincount(raw.codes).argmax()])
+        lines += _comment(f"TO DO: {raw.header} ({listing(raw.texts)}) may mark rows to leave out.")
+        lines.append(f"# keep.{toml_key(raw.header)} = {usual}")
+    return lines
 
 
 def _columns(guess: _Guess) -> list[str]:
     lines, declared = [], {column.name: column for column in guess.schema.columns}
+    spare = [x.header for x in guess.grid.columns if x.header not in guess.columns.values()]
     for name, header in guess.columns.items():
         if squash(name) == squash(header):
             continue
         unit = re.search("_(k?m2?|mm)$|^(days|minutes)$", name)
         unsaid = unit and not factors(header, declared[name])
         check = ", and check that it has this unit" if unsaid else ""
+        if rivals := [x for x in usual_headers(name, spare) if unit]:
+            check += f"; or else {listing(map(toml_text, rivals))}"
         lines.append(f"columns.{name} = {toml_text(header)}  # guess{check}")
     for column in guess.missing:
         lines += _comment(f"TO DO: name the column for {column.name}, or give one value for all.")
         lines += [f'# columns.{column.name} = "..."', f'# fixed.{column.name} = "..."']
     if guess.schema.name == "landings" and not guess.columns.keys() & {"crabs", *GRAMS}:
         lines += _comment("TO DO: name the amount, as crabs, pounds, kg or tonnes.")
-        lines.append('# columns.pounds = "..."')
+        lines.append('# columns.pounds = "..."  # or a list of columns, which are added')
     return lines
 
 
@@ -173,7 +204,7 @@ def _section(guess: _Guess, sheets: list[str]) -> list[str]:
     rules = Rules(columns={name: [header] for name, header in guess.columns.items()})
     grid = replace(guess.grid, schema=guess.schema, rules=rules)
     grid = without_strays(renamed(grid, Report()), Report())
-    mapping = [*_columns(guess), *_codes(grid), *_species(grid)]
+    mapping = [*_columns(guess), *_codes(grid), *_species(grid), *_quality(grid)]
     known = identify(guess.title) or identify(guess.path.stem)
     if known and known[0] == guess.schema.name and not mapping:
         return _comment(f"{guess.grid.name} is read as {guess.name}, and needs no mapping.")
@@ -202,6 +233,10 @@ def _still_needed(guesses: list[_Guess]) -> list[str]:
             if need == ("strata",):
                 lines += _comment("Or, to take all tows as one stratum, in place of the file:")
                 lines.append('# fixed = { stratum = "All", area_km2 = ... }')
+    if "tows" in have and not have.keys() & {"catchability", "depletion"}:
+        lines += ["", "# The tows give an index. For numbers of animals, give the gear's q:"]
+        q = 'vessel = "...", first_year = ..., last_year = ..., q = ..., se = ...'
+        lines += ["# [tables.catchability]", f"# fixed = {{ {q} }}"]
     placed = have["tows"].columns.keys() if "tows" in have else {"catch"}
     if "crabs" not in have and not placed & {"catch", "male_age0"}:
         lines += ["", *_comment("TO DO: the tows need columns.catch, or a table of crabs.")]
@@ -228,10 +263,10 @@ def _look_through(folder: Path) -> tuple[list[_Guess], list[str]]:
             if grid.sheet.hidden:
                 remarks.append(f"{source} is hidden, and is left out of this draft.")
             elif guess := _guess(path, grid):
-                guesses.append(guess)
+                guesses += _with_landings(guess)
             else:
                 remarks.append(f"Not placed: {source}, which has the columns {headers}.")
-    return guesses, remarks
+    return [_linked(g, guesses) if g.schema.name == "tows" else g for g in guesses], remarks
 
 
 def _on_trial(line: str) -> str:
@@ -240,7 +275,8 @@ def _on_trial(line: str) -> str:
         columns = (c for schema in SCHEMAS.values() for c in schema.columns if c.name == codes[1])
         answer = next((value for column in columns for value in column.choices.values()), "")
         return line[2:].replace('= "..."', f'= "{answer}"')
-    return line[2:] if line.startswith(("# counted = ", "# keep = ")) else line
+    chooses = line.startswith(("# counted.", "# keep.")) and not line.endswith('"..."')
+    return line[2:] if chooses else line
 
 
 def draft_layout(folder: Path) -> str:

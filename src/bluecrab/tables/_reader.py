@@ -383,6 +383,21 @@ def _stack(file: File, grids: list[Grid], report: Report) -> Table:
     return table
 
 
+def _refuse_short_key(strata: Table) -> None:
+    """Strata that repeat may be of several designs, or be numbered within larger areas."""
+    key = strata.frame.filter(strata.schema.key)
+    if strata.damaged or not key.duplicated().any():
+        return
+    for header in sorted(strata.others.columns, key=lambda x: strata.others[x].nunique()):
+        cells = strata.others[header]
+        if cells.duplicated().any() and not key.assign(part=cells).duplicated().any():
+            own = strata.rules.columns.get("stratum", [strata.header("stratum")])
+            remedy = strata.put("columns", "stratum", [header, *own]) + ", and so for the tows"
+            if cells.str.fullmatch(r"(19|20)\d\d").all():
+                remedy = strata.put("columns", "year", header)
+            raise InputError(f"{strata.file} repeats its strata for each {header}: {remedy}")
+
+
 def read_table(file: File, schemas: Sequence[Schema], report: Report) -> Table:
     """Read a table. Bad cells go to ``report``; a file that cannot be used at all raises."""
     grids = read_grids(file, schemas, report)
@@ -392,6 +407,8 @@ def read_table(file: File, schemas: Sequence[Schema], report: Report) -> Table:
     read_once(table)
     if table.schema.summed or file.rules.counted or file.rules.once_per:
         sum_parts(table)
+    if file.table == "strata":
+        _refuse_short_key(table)
     yearless = file.table == "tows" and not {"year", "YEAR"} & set(table.frame)  # until dated
     unsummed = table.schema.summed and table.damaged  # its parts are not repeats
     if table.has_key and not (yearless or unsummed):
