@@ -16,9 +16,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::bluecrab.DataWarning")
 ONE = "stratum,area_km2 / a,10"
 
 
-def pasted(folder):
-    """The data once the line in the folder's only complaint is pasted where it says."""
-    (said,) = Data(folder).doubts() or problems(folder)
+def pasted(folder, complaints=1):
+    """The data once the line in the folder's first complaint is pasted where it says."""
+    said, *more = Data(folder).doubts() or problems(folder)
+    assert len(more) == complaints - 1
     line, section = re.search(r"put (\S+ = .*?) under (\[\S+\])", said).groups()
     path = folder / "bluecrab.toml"
     lines = path.read_text().splitlines() if path.exists() else []
@@ -68,6 +69,12 @@ RENAMED += [(y, "a", n, "crab" if y == 2030 or n < 4 else "5501", 2) for y, _, n
         ("", "Result,catch / 2030,a,1,Aborted,0 / 2030,a,2,Aborted,0 / 2030,a,3,Fine,4", [4]),
         ("", "TowStatus,catch / 2030,a,1,1,3 / 2030,a,2,7,0 / 2030,a,3,1,4", [3, 4]),
         (SPECIES, "Ship,Taxon,catch / 2030,a,1,Tern,crab,3 / 2030,a,1,Gull,crab,5", [3, 5]),
+        (SPECIES, "Country,Taxon,catch / 2030,a,1,45,crab,3 / 2030,a,1,46,crab,5", [3, 5]),
+        (
+            "",
+            "vessel,catch / 2030,a,1,A,3 / 2030,a,2,A,4 / 2030,a,1,B,5 / 2030,a,2,B,6",
+            [3, 4, 5, 6],
+        ),
         (SPECIES, rows("Taxon,Size,catch", LENGTHS), [4, 5, 6]),
         (SPECIES, rows("Taxon,catch", RENAMED), [2] * 20),
         (
@@ -77,7 +84,16 @@ RENAMED += [(y, "a", n, "crab" if y == 2030 or n < 4 else "5501", 2) for y, _, n
             [2, 6, 18, 0],
         ),
     ],
-    ids=["aborted", "status", "two ships", "totals", "new code", "weighed"],
+    ids=[
+        "aborted",
+        "status",
+        "two ships",
+        "two countries",
+        "vessel",
+        "totals",
+        "new code",
+        "weighed",
+    ],
 )
 def test_other_tows_of_the_same_kinds(layout, tows, right, tmp_path):
     layout += ' / codes.catch = { "" = 0 }' * bool(layout)
@@ -97,7 +113,8 @@ def test_units_that_are_named_in_each_row(units, right, tmp_path):
         crabs=rows("year,station,sex,CW,Size units", crabs),
     )
     laid_out(tmp_path, '[tables.crabs] / columns.width_mm = "CW"')
-    assert pasted(tmp_path)["crabs"]["width_mm"].tolist() == pytest.approx(right)
+    data = pasted(tmp_path, complaints=2)  # the widths are also doubted as too small
+    assert data["crabs"]["width_mm"].tolist() == pytest.approx(right)
 
 
 def test_a_row_whose_unit_has_no_factor_is_refused(tmp_path):
@@ -163,6 +180,11 @@ def test_a_rounded_total_is_skipped():
     assert landed(checked(CASES / "rounded-total"), "pounds") == {2021: 51.5e6, 2022: 47.2e6}
 
 
+def test_all_other_gears_are_a_part(tmp_path):
+    write(tmp_path, landings="year,Gear,kg / 2030,Pots,5e5 / 2030,All other gears,5e5")
+    assert landed(checked(tmp_path), "kg") == {2030: 1e6}
+
+
 def test_a_withheld_amount_is_one_error_and_then_a_year_left_out(tmp_path):
     pounds = landed(pasted(copied("withheld", tmp_path)), "pounds")
     assert (2023 in pounds, pounds[2024]) == (False, 4_434_938 + 4_033_836)
@@ -194,6 +216,7 @@ def test_other_landings_of_the_same_kinds(landings, right, tmp_path):
     ("landings", "said"),
     [
         ("Basis,kg / 2030,live,5e5 / 2030,meat,1e5", "differ in Basis"),
+        ("State,kg / 2030,A,2e5 / 2030,B,1e5 / 2030,Gulf of Maine total,4e5", "added to them"),
         ("State,kg / 2030,MD total,5e5 / 2030,Potomac,1e5", "more than the other rows"),
     ],
 )

@@ -93,6 +93,7 @@ _CLUES = {
     "|sex|size|categ|class|grade|stage",
     "part": "month|week|day|quarter|period|area|zone|region|district|county|state|port|gear|code"
     "|fleet|sex|size|length|width|categ|class|grade|stage",
+    "fleet": "vessel|ship|boat|country|nation|agency|cruise",
     "version": "status|version|edition|source|revis|prelim|note|remark|comment|updat|enter"
     "|confiden|unit|value|dollar",
 }

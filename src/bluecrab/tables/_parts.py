@@ -16,8 +16,8 @@ from bluecrab.tables._values import looks_numeric, roughly
 from bluecrab.text import listing, ranges
 
 _DRAFTS = re.compile("prelim|provisional|final|revised|corrected|original", re.I)
-_WHOLE = re.compile(r"all( .*)?|(bay|state|coast)-?wide|combined|annual|overall", re.I)
-_WORDY = re.compile(r"\b(sub)?totals?\b|\b(all|sum|combined|whole|entire)\b|wide\b", re.I)
+_WHOLE = re.compile(r"all( (?!other).*)?|(bay|state|coast)-?wide|combined|annual|overall", re.I)
+_WORDY = re.compile(r"(?!.*other).*(\b((sub)?totals?|all|sum|combined|whole|entire)|wide)\b", re.I)
 _LARGE_PART = 0.05  # of a year's landings
 
 
@@ -28,7 +28,7 @@ def _telling(table: Table, record: pd.Series) -> list[str]:
         name, texts = str(header), cells.unique()
         words = any(text and not looks_numeric(text) for text in texts)
         versions = suggests("version", name) or any(map(_DRAFTS.match, texts))
-        names_part = (words or suggests("part", name)) and not versions
+        names_part = (words or suggests("part", name) or suggests("fleet", name)) and not versions
         if names_part and (cells.groupby(record).nunique() > 1).any():
             found.append(name)
     return found
@@ -120,14 +120,18 @@ def _totals(table: Table, amount: pd.Series, record: pd.Series, labels: pd.DataF
     whole = labels.map(lambda x: bool(TOTAL.fullmatch(x) or _WHOLE.fullmatch(x))).any(axis=1)
     whole &= ~whole.groupby(record).transform("all")
     parts = amount.mask(whole).groupby(record).transform("sum")
-    worded = labels.map(lambda x: bool(_WORDY.search(x))).any(axis=1) & ~whole
-    for row in amount.index[whole & (amount > parts * (1 + MATTERS)) & (not table.damaged)]:
+    worded = labels.map(lambda x: bool(_WORDY.match(x))).any(axis=1) & ~whole
+    worded &= ~worded.groupby(record).transform("all")
+    whole |= worded & ((2 * amount - parts).abs() < MATTERS * amount)
+    unsure = (whole & (amount > parts * (1 + MATTERS))) | (worded & ~whole & (amount > parts / 2))
+    for row in amount.index[unsure & (not table.damaged)]:
         why = (
-            f"{table.place(row)} is skipped as a total, but is more than the other rows come to. "
-            "Add the parts that are missing. If it is a part itself, rename it"
+            f"{table.place(row)} is named like a total, but is more than the other rows come to. "
+            f"It is {'skipped' if whole[row] else 'added to them'}. Add the parts that are "
+            "missing. If it is a part itself, rename it"
         )
         table.doubt("the large total", why, [row])
-    return whole | (worded & ((2 * amount - parts).abs() < MATTERS * amount))
+    return whole
 
 
 def _doubt_totals(table: Table, share: pd.Series, record: pd.Series, part: pd.Series) -> None:
@@ -161,6 +165,22 @@ def _drop_short_years(table: Table, share: pd.Series, record: pd.Series, part: p
         )
     if table.frame.empty:
         table.problem("has no year with all of its parts")
+
+
+def refuse_shared_names(tows: Table) -> None:
+    """Refuse, once, the hauls whose numbers start again with each vessel, country or the like."""
+    rows = tows.frame.filter(tows.schema.key)
+    if "station" not in rows or tows.damaged or not (again := rows.duplicated()).any():
+        return
+    columns = {x: tows.others[x] for x in tows.others.columns if suggests("fleet", x)}
+    columns |= {tows.header("vessel"): tows.frame["vessel"]} if "vessel" in tows.frame else {}
+    for header, cells in columns.items():
+        if not rows.assign(by=cells).duplicated().any():
+            own = tows.rules.columns.get("station", [tows.header("station")])
+            line = tows.put("columns", "station", [header, *own])
+            why = f"repeats with another {header}. If such rows are different hauls, {line}"
+            tows.reject(rows.index == rows.index[again][0], "station", why)
+            return tows.bad.update((row, name) for row in rows.index[again] for name in rows)
 
 
 def _drop_withheld(table: Table, tallies: list[str]) -> None:

@@ -18,7 +18,7 @@ from bluecrab.tables._headers import suggests
 from bluecrab.tables._looks import doubt_looks, with_true_dates
 from bluecrab.tables._mapping import renamed, selected, users_column
 from bluecrab.tables._names import section
-from bluecrab.tables._parts import count_weighed, read_once, sum_parts
+from bluecrab.tables._parts import count_weighed, read_once, refuse_shared_names, sum_parts
 from bluecrab.tables._strays import says_total, without_strays
 from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
 from bluecrab.tables._units import in_unit
@@ -412,5 +412,6 @@ def read_table(file: File, schemas: Sequence[Schema], report: Report) -> Table:
     yearless = file.table == "tows" and not {"year", "YEAR"} & set(table.frame)  # until dated
     unsummed = table.schema.summed and table.damaged  # its parts are not repeats
     if table.has_key and not (yearless or unsummed):
+        refuse_shared_names(table)
         table.unique(*table.schema.key)
     return table
