@@ -126,6 +126,7 @@ HEADERS = CODES | {
     "wald": "Wald",
     "N0": "N₀",
     "area_share": "Share of area sampled",
+    "ground": "Ground covered",
     "index": "Crabs per tow",
     "worth": "Tows that a pair is worth",
     "se_counting": "SE of q, from counting alone",

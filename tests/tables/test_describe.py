@@ -144,7 +144,10 @@ def test_the_draft_for_alaskas_scallops_needs_only_its_choices(tmp_path):
     draft = drafted(tmp_path).replace("# keep.", "keep.")
     draft = draft.replace('RACE_CODE = "..."', "RACE_CODE = 74120\nkeep.SCAL_SIZE_CLASS = [1, 2]")
     draft = draft.replace("columns.date", "multiply.distance_m = 1852\ncolumns.date")
-    data = Data(settled(tmp_path, draft))
+    (doubt,) = Data(settled(tmp_path, draft)).doubts()  # an index cannot allow for shorter tows
+    assert "2016: the tows are 0.8 times the size" in doubt
+    q = "".join(f" / {vessel},2016,2018,0.83" for vessel in ("Pandalus", "Provider", "Solstice"))
+    data = Data(write(tmp_path, catchability=f"vessel,first_year,last_year,q{q}"))
     assert (len(data["tows"]), len(data["strata"])) == (112 + 257 + 230, 21)
     assert set(data["crabs"]["year"]) == {2016, 2017, 2018}
 

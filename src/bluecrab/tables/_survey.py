@@ -225,7 +225,7 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
     _doubt_unkept(tows, crabs)
     if not (tows.damaged | crabs.damaged) & {"year", *key}:
         cruise = [name for name in ("year", "season") if name in tows.frame]
-        towed = tows.frame.drop_duplicates(key).filter({*key, *cruise})
+        towed = tows.frame.drop_duplicates(key).filter([*{*key, *cruise}])
         found = crabs.frame[key].merge(towed, how="left", indicator=True)
         if "year" not in key:
             crabs.frame[cruise] = found[cruise].set_axis(crabs.frame.index)
