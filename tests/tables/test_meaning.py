@@ -17,8 +17,8 @@ ONE = "stratum,area_km2 / a,10"
 
 
 def pasted(folder, complaints=1):
-    """The data once the line in the folder's first complaint is pasted where it says."""
-    said, *more = Data(folder).doubts() or problems(folder)
+    """The data once the line in the folder's last complaint is pasted where it says."""
+    *more, said = Data(folder).doubts() or problems(folder)
     assert len(more) == complaints - 1
     line, section = re.search(r"put (\S+ = .*?) under (\[\S+\])", said).groups()
     path = folder / "bluecrab.toml"

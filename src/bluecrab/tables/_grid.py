@@ -53,7 +53,7 @@ class Grid:
 
     def declared(self) -> Matched:
         """The columns that the schema declares, each with its declaration."""
-        names = {squash(raw.name) for raw in self.columns if raw.name}
+        names = {squash(raw.name) for raw in self.columns} - {""}
         wanted = [column for column in self.schema.columns if column.instead_of not in names]
         known = {squash(name): c for c in wanted for name in (c.name, c.also) if name}
         return [(known[key], raw) for raw in self.columns if (key := squash(raw.name)) in known]

@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
 import pandas as pd
 
@@ -180,7 +180,7 @@ def refuse_shared_names(tows: Table) -> None:
             line = tows.put("columns", "station", [header, *own])
             why = f"repeats with another {header}. If such rows are different hauls, {line}"
             tows.reject(rows.index == rows.index[again][0], "station", why)
-            return tows.bad.update((row, name) for row in rows.index[again] for name in rows)
+            return tows.bad.update(product(rows.index[again], rows.columns))
 
 
 def _drop_withheld(table: Table, tallies: list[str]) -> None:
