@@ -120,8 +120,8 @@ class RawColumn:
     def take(self, rows: Bools) -> Self:
         """These rows alone, without the cells that only other rows had."""
         used = np.bincount(codes := self.codes[rows]) > 0
-        codes = (np.cumsum(used, dtype=np.int32) - 1)[codes]
-        return replace(self, cells=list(compress(self.cells, used)), codes=codes)
+        places: Any = np.cumsum(used, dtype=np.int32) - 1  # half the memory of the usual integers
+        return replace(self, cells=list(compress(self.cells, used)), codes=places[codes])
 
 
 def legible(text: str) -> str:

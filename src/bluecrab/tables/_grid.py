@@ -117,7 +117,8 @@ def _in_two_rows(found: _Candidate) -> _Candidate:
     spans = any(a and b and not c and d for (a, b), (c, d) in pairwise(pairs))
     if not (found.score and spans) or any(b and squash(a) in found.expected for a, b in pairs):
         return found
-    headings = accumulate((upper for upper, _ in pairs), lambda left, own: own or left)
+    uppers = [upper for upper, _ in pairs]
+    headings = accumulate(uppers, lambda left, own: own or left)
     headers = [
         (lower if found.schema.name == "recoveries" else f"{heading} {lower}") if lower else upper
         for heading, (upper, lower) in zip(headings, pairs, strict=True)
