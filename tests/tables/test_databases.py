@@ -207,6 +207,17 @@ def test_one_fault_in_hauls_or_catches_is_one_error(tmp_path, files, said):
     assert [said in problem for problem in problems(tmp_path)] == [True]
 
 
+def test_keep_excuses_the_catch_of_a_dropped_haul_but_not_of_a_missing_one(tmp_path):
+    tows = "year,stratum,Ship,Set,Leg / 2030,A,X,1,fall / 2030,A,X,2,fall / 2030,A,Y,1,May"
+    write(tmp_path, tows=tows, crabs="Ship,Set,count / X,1,4 / y,1.0,50", strata=STRATA)
+    key = 'columns.station = ["Ship", "Set"]'
+    laid_out(tmp_path, f'[tables.tows] / {key} / keep.Leg = "fall" / [tables.crabs] / {key}')
+    assert last_index(tmp_path) == 2
+    write(tmp_path, crabs="Ship,Set,count / X,1,4 / Z,2,50")
+    (doubt,) = doubts(tmp_path)
+    assert "such as 'Z, 2', are in no row of tows.csv" in doubt
+
+
 def test_catches_of_other_years_are_not_given_to_this_years_hauls(tmp_path):
     crabs = "Yr,station,count / 2029,a,50 / 2030,a,1"
     write(tmp_path, tows="year,stratum,station / 2030,A,a", crabs=crabs, strata=STRATA)

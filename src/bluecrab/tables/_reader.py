@@ -20,7 +20,7 @@ from bluecrab.tables._mapping import renamed, selected, users_column
 from bluecrab.tables._names import section
 from bluecrab.tables._parts import count_weighed, read_once, refuse_shared_names, sum_parts
 from bluecrab.tables._strays import says_total, without_strays
-from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
+from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, fold, shown
 from bluecrab.tables._units import in_unit
 from bluecrab.text import listing
 
@@ -322,6 +322,18 @@ def _multiply_rows(table: Table, grid: Grid, single: Matched) -> None:
             table.frame[name] *= factor
 
 
+def _stations(grid: Grid) -> set[str]:
+    """The station of every row, as it would be read."""
+    named = {squash(x.header): x for c, x in grid.declared() if c.name in ("station", "SITE")}
+    codes = grid.rules.codes.get("station", {})
+    parts = [
+        np.array([code_key(codes.get(code_key(x), x)) for x in raw.cells])[raw.codes]
+        for header in grid.rules.columns.get("station", named)
+        for raw in [named[squash(header)]]
+    ]
+    return {fold(", ".join(row)) for row in zip(*parts, strict=True)}
+
+
 def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     grid = without_strays(renamed(grid, report), report)
     overlong = grid.rows[np.isin(grid.rows, list(grid.overlong))][:MOST_LISTED]
@@ -330,6 +342,7 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
         "quotation marks round a number or name that has a separator in it"
         for row in overlong
     ]
+    stations = _stations(grid) if grid.rules.keep and grid.schema.name == "tows" else set()
     grid = selected(grid, report)
     order = {column.name: place for place, column in enumerate(grid.schema.columns)}
     matched, unused = _match(grid, report)
@@ -345,6 +358,7 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     others = pd.DataFrame(texts, grid.rows, dtype=object)
     frame = pd.DataFrame(index=grid.rows)
     table = Table(title, grid.name, frame, headers, report, grid.schema, grid.rules, others)
+    table.stations = stations
     _refuse_totals(table, matched)
     matched = with_true_dates(table, matched, style)
     for name in lists:
@@ -376,6 +390,7 @@ def _stack(file: File, grids: list[Grid], report: Report) -> Table:
         table.headers |= part.headers
         table.bad |= {(row + offset, column) for row, column in part.bad}
         table.damaged |= part.damaged
+        table.stations |= part.stations
     table.frame, table.others = pd.concat(frames), pd.concat(others).fillna("")
     for column in grids[0].schema.columns:
         if column.kind == "label" and column.name in table.frame:

@@ -7,15 +7,17 @@ from bluecrab.dredge import (
     CLASSES,
     COORDINATES,
     catchability_rows,
+    row_counts,
     strata_by_year,
     swept_area,
     tow_key,
 )
 from bluecrab.frames import optional
+from bluecrab.numeric import Bools
 from bluecrab.tables._cells import LAYOUT, code_key, squash
 from bluecrab.tables._headers import usual_headers
 from bluecrab.tables._schema import SCHEMAS
-from bluecrab.tables._table import Table
+from bluecrab.tables._table import MATTERS, Table, fold
 from bluecrab.text import ranges
 
 _LONGEST_KM = 20
@@ -201,6 +203,20 @@ def _doubt_own_years(crabs: Table) -> None:
             crabs.doubt_column(header, why, f'columns.year = "{header}"')
 
 
+def _doubt_orphans(tows: Table, crabs: Table, unmatched: Bools) -> None:
+    """``keep`` accounts for the crabs of a tow that it drops, but not of one that is not there."""
+    lost = unmatched & ~crabs.frame["station"].map(fold).isin(tows.stations)
+    count = pd.Series(row_counts(crabs.frame), crabs.frame.index)
+    if count[lost].sum() > MATTERS * count[~unmatched].sum() / tows.frame["year"].nunique():
+        first = crabs.frame.index[lost][0]
+        why = (
+            f"the stations of {crabs.places(count.index[lost])}, such as "
+            f"{crabs.frame['station'][first]!r}, are in no row of {tows.file}, so their crabs are "
+            "left out. Add the tows, or correct the names"
+        )
+        crabs.doubt("the crabs with no tow", why)
+
+
 def _check_crabs(tows: Table, crabs: Table) -> None:
     key = tow_key(tows.frame, crabs.frame)
     labels = [name for name in key if name != "year"]
@@ -234,6 +250,7 @@ def _check_crabs(tows: Table, crabs: Table) -> None:
         why = f"has no tow of this {' and '.join(key)} in {tows.file}"
         unmatched = (found["_merge"] == "left_only").to_numpy()
         if tows.rules.keep and unmatched.any():
+            _doubt_orphans(tows, crabs, unmatched)
             crabs.note(
                 f"{unmatched.sum():,} rows, from {crabs.place(crabs.frame.index[unmatched][0])}, "
                 "are left out, because keep chose no tow for them"

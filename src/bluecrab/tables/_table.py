@@ -119,6 +119,7 @@ class Table:
     queried: set[tuple[int, str]] = field(default_factory=set)  # cells that are already doubted
     bad: set[tuple[int, str]] = field(default_factory=set)  # cells that are already reported
     damaged: set[str] = field(default_factory=set)  # columns with a cell that could not be read
+    stations: set[str] = field(default_factory=set)  # of tows, folded, before keep drops any
     sheets: list[str] = field(default_factory=list)  # their titles, if several were stacked
 
     def place(self, row: int) -> str:
