@@ -144,6 +144,12 @@ def test_a_year_that_was_partly_sampled_is_left_out():
     assert "2031 missed part of the area" in words and "500,000" not in words
 
 
+def test_surveys_of_different_ground_are_not_compared():
+    counts = yours(year=[2030, 2031], group="total", abundance=[16e6, 5e6], ground=[1, 2])
+    words = said(OWN_TOWS, {"abundance": counts})
+    assert "What changed? Not known." in words and "16 million" not in words
+
+
 @pytest.mark.parametrize("only_q", [True, False])
 def test_a_change_that_is_only_in_catchability_is_not_given(only_q):
     counts = yours(year=[2030, 2031], group="total", abundance=[16e6, 5.6e6])

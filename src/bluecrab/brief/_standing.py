@@ -22,6 +22,7 @@ BAY = "Chesapeake Bay blue crab"
 FEMALES = "female_age1plus"
 _FEWEST_FOR_TREND = 6  # years; the Mann-Kendall test can hardly reach P < 0.05 with fewer
 _COLUMNS = ["year", "season", "group", "estimate", "lower", "upper", "area_share", "basis"]
+_COLUMNS += ["ground"]  # surveys with another number here covered other places
 _REPORTED = "reported_female_exploitation"
 
 
@@ -48,9 +49,11 @@ class History:
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        """Those in which the whole area was sampled, or the last if there is none."""
+        """Those that covered the same ground as the last whole survey, or else as the last."""
         whole = self.sampled[~(self.sampled["area_share"] < 1)]
-        return whole if len(whole) else self.sampled.tail(1)
+        rows = whole if len(whole) else self.sampled
+        ground = rows["ground"].fillna(0)
+        return rows[ground == ground.iloc[-1]] if len(rows) else rows
 
     @property
     def now(self) -> Any:

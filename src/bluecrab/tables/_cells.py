@@ -7,8 +7,9 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -24,6 +25,8 @@ MAX_COLUMNS = 1_000
 
 UNSAVED = "#FORMULA!"  # stands for a formula that has no saved value
 R_MISSING = "<NA>"  # stands for R's NA, which is missing even in a column of codes
+RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+STRUCK = "\u0336"  # strikes through the character before it
 EXCEL_EPOCH = date(1899, 12, 30)
 
 Cell: TypeAlias = str | float  # a float is a workbook's own number, and so is never ambiguous
@@ -33,18 +36,24 @@ Cell: TypeAlias = str | float  # a float is a workbook's own number, and so is n
 class Rules:
     """One table's part of bluecrab.toml. The guide says what each key does."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     keep: Mapping[str, list[Cell]] = field(default_factory=dict)
+    ranges: Mapping[str, Mapping[str, float | date]] = field(default_factory=dict)  # of keep
     counted: Mapping[str, list[Cell]] = field(default_factory=dict)
     codes: Mapping[str, Mapping[str, Cell]] = field(default_factory=dict)
     fixed: Mapping[str, Cell] = field(default_factory=dict)
     multiply: Mapping[str, float] = field(default_factory=dict)
+    # For a column whose factor differs by row: the header that says which, and each code's factor.
+    multiply_by: Mapping[str, tuple[str, Mapping[str, float]]] = field(default_factory=dict)
+    once_per: Sequence[str] = ()
     unused: Sequence[str] = ()
+    written: Mapping[str, Any] = field(default_factory=dict)  # the section, as the user has it
     year_starts: int = 1
+    swap_day_month: Sequence[str] = ()
 
     def fix_all(self, schema: Schema) -> bool:
         """Whether every column that the ``schema`` requires is fixed, so that no file is read."""
-        return not self.columns and all(column.name in self.fixed for column in schema.required)
+        return not self.columns and not schema.lacking(self.fixed)
 
 
 NO_RULES = Rules()
@@ -85,6 +94,7 @@ class Sheet:
     separator: str = ""
     epoch: date = EXCEL_EPOCH  # day 0 of its day numbers
     hidden: bool = False
+    struck: Mapping[int, list[int]] = field(default_factory=dict)  # rows by column, once read
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
     merged: Sequence[tuple[int, int, int, int]] = ()  # left, top, right and bottom, from 1
@@ -109,8 +119,9 @@ class RawColumn:
 
     def take(self, rows: Bools) -> Self:
         """These rows alone, without the cells that only other rows had."""
-        used, codes = np.unique(self.codes[rows], return_inverse=True)
-        return replace(self, cells=[self.cells[code] for code in used.tolist()], codes=codes)
+        used = np.bincount(codes := self.codes[rows]) > 0
+        places: Any = np.cumsum(used, dtype=np.int32) - 1  # half the memory of the usual integers
+        return replace(self, cells=list(compress(self.cells, used)), codes=places[codes])
 
 
 def legible(text: str) -> str:

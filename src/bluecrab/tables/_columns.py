@@ -24,12 +24,20 @@ class Column:
     month_first: bool | None = None  # for dates; None leaves it to the file to settle
     assumed: str = ""  # the value that a blank stands for
     unless: str = ""  # other columns, any of which can take its place
+    instead_of: str = ""  # another column; if the file has that one, this one is not read
+    also: str = ""  # a second header by which it is found
+    season: Literal["", "starts", "ends"] = ""  # 2015/16 is read as the year in which it does this
     tally: bool = False  # an amount, which can be summed over rows
     usual: tuple[float, float] = (-inf, inf)  # a value outside is read, with a warning
     spread: float = 0  # so is one that is this many times the column's median, or a like fraction
 
     def named(self, name: str) -> Self:
         return replace(self, name=name)
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether the sum of several such columns is one too."""
+        return self.tally or self.name.endswith(("_millions", "_km2", "_tags", "released"))
 
     @property
     def allowed(self) -> str:

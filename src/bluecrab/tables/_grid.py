@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice, zip_longest
+from itertools import accumulate, chain, islice, pairwise, zip_longest
 from pathlib import Path
 from typing import Self, TypeAlias
 
@@ -49,10 +49,13 @@ class Grid:
     overlong: Mapping[int, Cell] = field(default_factory=dict)  # cells beyond the last column
     hidden_headers: Collection[str] = ()
     merged_headers: Collection[str] = ()
+    struck: Mapping[str, list[int]] = field(default_factory=dict)  # rows by header
 
     def declared(self) -> Matched:
         """The columns that the schema declares, each with its declaration."""
-        known = {squash(column.name): column for column in self.schema.columns}
+        names = {squash(raw.name) for raw in self.columns} - {""}
+        wanted = [column for column in self.schema.columns if column.instead_of not in names]
+        known = {squash(name): c for c in wanted for name in (c.name, c.also) if name}
         return [(known[key], raw) for raw in self.columns if (key := squash(raw.name)) in known]
 
     def take(self, rows: Bools) -> Self:
@@ -64,7 +67,7 @@ class Grid:
 def _expected(schema: Schema, rules: Rules) -> dict[str, Column]:
     """Each column that the file may have, by the header that it would have there."""
     unfixed = [column for column in schema.columns if column.name not in rules.fixed]
-    return {squash(rules.columns.get(column.name, column.name)): column for column in unfixed}
+    return {squash(h): c for c in unfixed for h in rules.columns.get(c.name, [c.name])}
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +91,9 @@ class _Candidate:
     def heads_table(self, row: Sequence[Cell]) -> bool:
         names = set(map(squash, row))
         names |= {"year"} if year_in(self.sheet.title) and row is self.top[self.header] else set()
-        needed = {key for key, column in self.expected.items() if column in self.schema.required}
-        return len(names & self.expected.keys()) > 1 and needed <= names
+        have = {column.name for key, column in self.expected.items() if key in names}
+        lacking = [c for c in self.schema.lacking(have) if c in self.expected.values()]
+        return len(names & self.expected.keys()) > 1 and not lacking
 
     def looks_like_data(self, row: Sequence[Cell]) -> bool:
         cells = dict(zip(map(squash, self.top[self.header]), row, strict=False))
@@ -104,6 +108,23 @@ class _Candidate:
 
 def _words_in(row: Sequence[Cell]) -> int:
     return sum(bool(text) and not looks_measured(text) for text in map(text_of, row))
+
+
+def _in_two_rows(found: _Candidate) -> _Candidate:
+    """Join a header with the row below, if that names the columns that a heading spans."""
+    below = found.top[found.header + 1 : found.header + 2]
+    pairs = list(zip_longest(found.headers, map(text_of, chain(*below)), fillvalue=""))
+    spans = any(a and b and not c and d for (a, b), (c, d) in pairwise(pairs))
+    if not (found.score and spans) or any(b and squash(a) in found.expected for a, b in pairs):
+        return found
+    uppers = [upper for upper, _ in pairs]
+    headings = accumulate(uppers, lambda left, own: own or left)
+    headers = [
+        (lower if found.schema.name == "recoveries" else f"{heading} {lower}") if lower else upper
+        for heading, (upper, lower) in zip(headings, pairs, strict=True)
+    ]
+    top = [*found.top[: found.header], [], headers, *found.top[found.header + 2 :]]
+    return replace(found, top=top, header=found.header + 1)
 
 
 def _candidate(sheet: Sheet, schemas: Sequence[Schema], rules: Rules) -> _Candidate:
@@ -133,7 +154,7 @@ def _candidates(file: File, schemas: Sequence[Schema]) -> list[_Candidate]:
         sheets = [book[pick("sheet", title, list(book), where)] for title in file.sheets or book]
     else:
         sheets = text_sheets(file.path)
-    return [_candidate(sheet, schemas, file.rules) for sheet in sheets]
+    return [_in_two_rows(_candidate(sheet, schemas, file.rules)) for sheet in sheets]
 
 
 def _likeliest(candidates: list[_Candidate]) -> _Candidate:
@@ -199,8 +220,8 @@ def _refuse_headers(file: File, found: _Candidate) -> None:
     headers = [header for header in found.headers if header]
     if found.error and len(headers) < 2:
         raise found.error
-    names = [c.name for c in found.schema.columns if not c.optional]
-    needed = listing((file.rules.columns.get(x, x) for x in names if x not in file.rules.fixed), 20)
+    names = [c.name for c in found.schema.columns if not (c.optional or c.name in file.rules.fixed)]
+    needed = listing((header for x in names for header in file.rules.columns.get(x, [x])), 20)
     if not headers or any(map(looks_measured, headers[:2])):
         raise InputError(f"{file.name} has no header row. It needs the columns {needed}")
     raise InputError(
@@ -300,6 +321,7 @@ def _grid(name: str, found: _Candidate, rules: Rules, report: Report) -> Grid:
         report.notes.append(f"{name}: there is no column year, so it is {year}, the sheet's name")
         columns.append(RawColumn("year", "year", [float(year)], np.zeros_like(rows)))
     hidden = [header for place, header in enumerate(headers, 1) if place in sheet.hidden_columns]
+    struck = {header: sheet.struck.get(place, []) for place, header in enumerate(headers, 1)}
     return Grid(
-        name, sheet, found.schema, rules, first - 1, rows, columns, overlong, hidden, merged
+        name, sheet, found.schema, rules, first - 1, rows, columns, overlong, hidden, merged, struck
     )

@@ -11,7 +11,7 @@ from typing import Any
 from unicodedata import normalize
 
 from bluecrab.errors import InputError
-from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, pick, require_known
+from bluecrab.tables._cells import LAYOUT, Cell, File, Rules, code_key, pick, require_known, squash
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._confirmed import by_year
 from bluecrab.tables._names import identify, nearest_table
@@ -24,7 +24,7 @@ from bluecrab.tables._values import NUMERIC, BadCell, Style, is_blank, parse
 _NAMES = ("name", "animal", "stages")
 _KEYS = (*_NAMES, "chesapeake", "draft", "confirmed", "unused", "parameters", "tables")
 _SECTIONS = ("columns", "keep", "counted", "codes", "fixed", "multiply")
-_TABLE_KEYS = ("file", "sheet", *_SECTIONS, "unused", "year_starts")
+_TABLE_KEYS = ("file", "sheet", *_SECTIONS, "once_per", "unused", "year_starts", "swap_day_month")
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "pairs, as { a = ... }"}
 _MAX_NAME = 100
 
@@ -116,6 +116,33 @@ def _factor(where: str, value: Any, column: Column) -> float:
     return factor
 
 
+def _factors(where: str, given: dict[str, Any], column: Column) -> tuple[str, dict[str, float]]:
+    """The header whose codes choose each row's factor, and the factor for each code."""
+    if column.kind != "number" or list(map(type, given.values())) != [dict]:
+        example = "{ Unit = { cm = 10, mm = 1 } }"
+        raise _fault(where, f"it must be a number or, for a size or an amount, like {example}")
+    ((header, factors),) = given.items()
+    return header, {code_key(code): _factor(where, x, column) for code, x in factors.items()}
+
+
+def _headers(where: str, value: Any, column: Column) -> list[str]:
+    headers = _names(where, value)
+    if not headers or len(set(map(squash, headers))) < len(headers):
+        raise _fault(where, "it must name one of your columns, or a list of different ones")
+    if headers[1:] and not (column.kind == "label" or column.adds_up):
+        raise _fault(where, "it takes one column. A list joins labels, or adds amounts")
+    return headers
+
+
+def _range(where: str, ends: dict[str, Any]) -> dict[str, float | date]:
+    _known(where, ends, ("from", "to"), "key")
+    kinds = set(map(type, ends.values()))
+    if not ends or not (kinds <= {int, float} or kinds == {date}):
+        example = "{ from = 1997, to = 2020 } or { from = 1997-06-01 }"
+        raise _fault(where, f"a range has numbers or dates, with no quotation marks: {example}")
+    return ends
+
+
 def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
     _known(where, entry, _TABLE_KEYS, "key")
     given = {key: _typed(f"{where}.{key}", entry.get(key, {}), dict) for key in _SECTIONS}
@@ -128,6 +155,8 @@ def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
         raise _fault(where, f"{name} is fixed, so it cannot be in columns, codes or multiply too")
     if given["counted"] and schema.name not in ("tows", "depletion"):
         raise _fault(f"{where}.counted", "it is for tows and depletion. Use keep for this table")
+    swapped = _names(f"{where}.swap_day_month", entry.get("swap_day_month", []))
+    _known(f"{where}.swap_day_month", swapped, columns, "column")
     month = entry.get("year_starts", 1)
     if month not in range(1, 13) or ("year_starts" in entry and schema.name != "tags"):
         raise _fault(f"{where}.year_starts", "it is a month from 1 to 12, for a table of tags")
@@ -135,22 +164,29 @@ def _rules(where: str, entry: dict[str, Any], schema: Schema) -> Rules:
     def each(key: str) -> list[tuple[str, str, Any]]:
         return [(name, f"{where}.{key}.{name}", value) for name, value in given[key].items()]
 
+    ranges = {name: _range(at, ends) for name, at, ends in each("keep") if isinstance(ends, dict)}
+    by = {x: _factors(at, v, columns[x]) for x, at, v in each("multiply") if isinstance(v, dict)}
     return Rules(
-        columns={name: _typed(at, value, str) for name, at, value in each("columns")},
-        keep={name: _listed(at, value) for name, at, value in each("keep")},
+        columns={name: _headers(at, value, columns[name]) for name, at, value in each("columns")},
+        keep={name: [] if name in ranges else _listed(at, v) for name, at, v in each("keep")},
+        ranges=ranges,
         counted={name: _listed(at, value) for name, at, value in each("counted")},
         codes={name: _codes(at, value, columns[name]) for name, at, value in each("codes")},
         fixed={name: _books_value(at, value, columns[name]) for name, at, value in each("fixed")},
-        multiply={name: _factor(at, value, columns[name]) for name, at, value in each("multiply")},
+        multiply={x: _factor(at, v, columns[x]) for x, at, v in each("multiply") if x not in by},
+        multiply_by=by,
+        once_per=_names(f"{where}.once_per", entry.get("once_per", [])),
+        written=entry,
         unused=_names(f"{where}.unused", entry.get("unused", [])),
         year_starts=int(month),
+        swap_day_month=swapped,
     )
 
 
 def _find(where: str, folder: Path, name: str) -> Path:
     """A file in the folder or below it. Case does not matter, as it does not on Windows."""
     path = folder
-    for part in re.split(r"[\\/]", name.removeprefix("./")):
+    for part in re.split(r"[\\/]", re.sub(r"^\.[\\/]", "", name)):
         if part in ("", "..") or ":" in part[1:2]:
             raise _fault(where, f"{name!r} must be a file in the data folder, or in one below it")
         inside = sorted(entry.name for entry in path.iterdir()) if path.is_dir() else []

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import TypeVar
 
@@ -13,12 +14,15 @@ from bluecrab.tables import _values as values
 from bluecrab.tables._cells import LAYOUT, Cell, File, RawColumn, code, code_key, squash, text_of
 from bluecrab.tables._columns import Column, Schema
 from bluecrab.tables._grid import HOW_TO_MAP, Grid, Matched, read_grids
-from bluecrab.tables._mapping import renamed, selected
-from bluecrab.tables._parts import sum_parts
+from bluecrab.tables._headers import suggests
+from bluecrab.tables._looks import doubt_looks, with_true_dates
+from bluecrab.tables._mapping import renamed, selected, users_column
+from bluecrab.tables._names import section
+from bluecrab.tables._parts import count_weighed, read_once, refuse_shared_names, sum_parts
 from bluecrab.tables._strays import says_total, without_strays
-from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, shown
+from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, fold, shown
 from bluecrab.tables._units import in_unit
-from bluecrab.text import listing, ranges
+from bluecrab.text import listing
 
 T = TypeVar("T")
 
@@ -80,7 +84,7 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
     problems = [
         f"the column {name} is there twice" if name else "a column of numbers has no header"
         for name in dict.fromkeys(names)
-        if names.count(name) > 1 or not name
+        if names.count(name) > len(grid.rules.columns.get(name, [name])) or not name
     ]
     problems += [
         f"the header of column {place}, {shown(raw.header)}, {error}"
@@ -97,7 +101,7 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
         )
     problems += lacking + [
         f"there is no column {name}, for which {LAYOUT} has codes or a factor"
-        for name in {*grid.rules.codes, *grid.rules.multiply} - set(names)
+        for name in {*grid.rules.codes, *grid.rules.multiply, *grid.rules.multiply_by} - set(names)
     ]
     if grid.schema.rest and not further:
         problems.append(f"it needs further columns, {grid.schema.rest.name}")
@@ -106,6 +110,15 @@ def _match(grid: Grid, report: Report) -> tuple[Matched, list[RawColumn]]:
     if problems:
         raise InputError(*(f"{grid.name}, row {grid.header_row}: {why}" for why in problems))
     return matched, unused
+
+
+def _years_as_dates(grid: Grid, matched: Matched) -> Matched:
+    """A survey's column of years may hold dates, from which its checks work the years out."""
+    for column, raw in matched if grid.schema.name in ("tows", "crabs") else ():
+        if column.name == "year" and raw.where(values.looks_dated).mean() > 0.5:
+            others = [pair for pair in matched if pair[0].name not in ("year", "date")]
+            return [*others, (Column("date", "date", ""), raw)]
+    return matched
 
 
 def _settle(
@@ -164,7 +177,7 @@ def _value(cell: Cell, column: Column, style: values.Style, table: Table) -> obj
             f"leaves the value missing, but it must be {column.allowed}. "
             "Fill it in, or delete the row"
         )
-    if column.assumed and column.kind == "whole" and text_of(cell):
+    if column.assumed and column.tally and text_of(cell):
         raise values.BadCell(f"is no count. Give it, or empty the cell if it is {column.assumed}")
     return None
 
@@ -181,6 +194,8 @@ def _note_readings(table: Table, column: Column, raw: RawColumn, parsed: list[ob
             examples.setdefault("blank", (cell, f"a blank, and so as {column.assumed}"))
         elif value and column.kind == "label" and value != text:
             examples.setdefault("code", (cell, f"the code {value!r}"))
+        elif value and column.season and values.season_start(cell):
+            examples.setdefault("season", (cell, f"{value:.0f}, when it {column.season}"))
         elif value and unsettled and values.lacks_century(cell):
             examples.setdefault("date", (cell, str(value)))
     for kind, (cell, reading) in examples.items():
@@ -191,8 +206,24 @@ def _note_readings(table: Table, column: Column, raw: RawColumn, parsed: list[ob
                 f"{said}, as Excel counts days. SAS and Stata count from 1960, which gives {day}. "
                 "Write dates as year-month-day",
             )
+        elif kind == "season" and column.season == "ends":
+            why = "That suits a winter survey, which precedes that year's landings. If not, give"
+            table.doubt(f"the seasons in {raw.header}", f"{said}. {why} each survey's own year")
         else:
             table.note(said)
+
+
+def _doubt_sense(table: Table, column: Column, raw: RawColumn, parsed: list[object]) -> None:
+    """Doubt a yes or no under a header that asks the opposite, as Censored does of died."""
+    reverse = {
+        text: int(1 - value)
+        for text, value in zip(raw.texts, parsed, strict=True)
+        if isinstance(value, float) and squash(text) not in column.choices
+    }
+    if reverse and suggests(f"not {column.name}", raw.header):
+        line = table.put("codes", column.name, reverse)
+        why = f"{raw.header} seems to be the opposite of {column.name}. To turn it round, {line}"
+        table.doubt(f"the sense of {raw.header}", why)
 
 
 def _refuse_rounded(table: Table, name: str) -> None:
@@ -225,6 +256,9 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
             coded = str(error).startswith("is not") and column.kind != "date"
             coded &= column.kind not in values.NUMERIC or not re.search(r"\d", text_of(cell))
             hint = f". If it is a code of yours, give it under codes in {LAYOUT}" if coded else ""
+            if coded and column.tally and table.schema.name == "landings":
+                line = table.put_code(column.name, text_of(cell), "")
+                hint = f". If the amount is withheld or unknown, then to leave its year out, {line}"
             reasons[place] = f"{shown(cell)} {error}{hint}"
     kinds = {"label": "str", "choice": "str", "date": "datetime64[s]"}
     distinct = pd.Series(parsed, dtype=kinds.get(column.kind, "float64"))
@@ -241,26 +275,63 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
         _refuse_rounded(table, column.name)
     if column.name not in table.damaged:
         _note_readings(table, column, raw, parsed)
+    if column.kind == "flag" and column.name not in table.rules.codes:
+        _doubt_sense(table, column, raw, parsed)
 
 
-def _doubt_looks(grid: Grid, matched: Matched, table: Table) -> None:
-    """Doubt what was read that the workbook does not show."""
-    hidden = grid.rows[np.isin(grid.rows, list(grid.sheet.hidden_rows))]
-    why = (
-        f"hidden rows are read like the rest ({ranges(hidden, 9)}). Show what belongs. Delete what "
-        f"does not, or leave it out with keep in {LAYOUT}"
-    )
-    table.doubt("the hidden rows", why, hidden)
-    if unseen := [raw.header for _, raw in matched if raw.header in grid.hidden_headers]:
-        table.note(f"these columns are hidden, but are read: {listing(unseen)}")
-    for column, raw in matched:
-        counts = column.tally or (column.kind == "whole" and grid.schema.name == "recoveries")
-        if raw.header in grid.merged_headers and counts:
-            why = (
-                f"in the column {raw.header}, a merged cell gives its number to each of its "
-                "cells. If it is their total, it is counted more than once: unmerge it"
-            )
-            table.doubt(f"the merged cells of {raw.header}", why, grid.rows)
+def _combine(table: Table, grid: Grid, parts: Matched, style: values.Style) -> None:
+    """Read several of the user's columns as one: labels are joined, and amounts are added."""
+    column, read = replace(parts[0][0], blank=True, open_low=False), {}
+    name, listed = column.name, list(map(squash, grid.rules.columns[column.name]))
+    for _, raw in sorted(parts, key=lambda pair: listed.index(squash(pair[1].header))):
+        rules = in_unit(grid, column, raw.header, raw.header, table.report).rules
+        part = replace(table, frame=table.frame[[]], headers={name: raw.header}, rules=rules)
+        _convert(part, column, raw, style)
+        if name in part.frame:  # an empty column adds nothing
+            read[raw.header] = part
+    cells = pd.DataFrame({header: part.frame[name] for header, part in read.items()}, grid.rows)
+    some = cells.notna().any(axis=1)
+    table.headers[name] = " + ".join(grid.rules.columns[name])
+    if column.kind == "label":
+        joined = pd.Series([", ".join(row) for row in cells.fillna("").to_numpy()], grid.rows)
+        table.frame[name] = joined.where(some).astype("str")
+    else:
+        why = (
+            "the blank would leave the sum short. Give the amount, or leave the row out until it "
+            f'is known. If a blank is none, put codes.{name} = {{ "" = 0 }} {section(grid.schema)}'
+        )
+        for header, part in read.items():
+            part.fail(grid.rows[some & cells[header].isna()], name, why)
+        table.frame[name] = cells.sum(axis=1, min_count=1)
+    if not (parts[0][0].optional or parts[0][0].blank):
+        table.complete(name, "leaves the value missing. Fill it in, or delete the row")
+
+
+def _multiply_rows(table: Table, grid: Grid, single: Matched) -> None:
+    """Apply the factors that differ by row, as they do where a column gives each row's unit."""
+    for name, (header, factors) in grid.rules.multiply_by.items():
+        by = users_column(grid, header, f"multiply.{name}")
+        factor = np.array([factors.get(code_key(cell), np.nan) for cell in by.cells])[by.codes]
+        for raw in (raw for column, raw in single if column.name == name):
+            coded = [code_key(cell) in grid.rules.codes.get(name, {}) for cell in raw.cells]
+            factor[np.array(coded)[raw.codes]] = 1  # its value is already in the book's terms
+        if name in table.frame:
+            unit = pd.Series(np.array(list(map(shown, by.cells)))[by.codes], grid.rows)
+            why = f"has no factor, as multiply in {LAYOUT} has none where {by.header} is " + unit
+            table.reject(np.isnan(factor) & table.frame[name].notna(), name, why)
+            table.frame[name] *= factor
+
+
+def _stations(grid: Grid) -> set[str]:
+    """The station of every row, as it would be read."""
+    named = {squash(x.header): x for c, x in grid.declared() if c.name in ("station", "SITE")}
+    codes = grid.rules.codes.get("station", {})
+    parts = [
+        np.array([code_key(codes.get(code_key(x), x)) for x in raw.cells])[raw.codes]
+        for header in grid.rules.columns.get("station", named)
+        for raw in [named[squash(header)]]
+    ]
+    return {fold(", ".join(row)) for row in zip(*parts, strict=True)}
 
 
 def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
@@ -271,12 +342,15 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
         "quotation marks round a number or name that has a separator in it"
         for row in overlong
     ]
+    stations = _stations(grid) if grid.rules.keep and grid.schema.name == "tows" else set()
     grid = selected(grid, report)
     order = {column.name: place for place, column in enumerate(grid.schema.columns)}
     matched, unused = _match(grid, report)
+    matched = _years_as_dates(grid, matched)
     matched.sort(key=lambda pair: order.get(pair[0].name, len(order)))
+    lists = [name for name, headers in grid.rules.columns.items() if headers[1:]]
     for column, raw in matched:
-        if raw.header != column.name:
+        if raw.header != column.name and column.name not in lists:
             grid = in_unit(grid, column, raw.header, raw.header, report)
     style = _style(grid, matched, report)
     headers = {column.name: raw.header for column, raw in matched}
@@ -284,12 +358,18 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     others = pd.DataFrame(texts, grid.rows, dtype=object)
     frame = pd.DataFrame(index=grid.rows)
     table = Table(title, grid.name, frame, headers, report, grid.schema, grid.rules, others)
+    table.stations = stations
     _refuse_totals(table, matched)
-    for column, raw in matched:
+    matched = with_true_dates(table, matched, style)
+    for name in lists:
+        _combine(table, grid, [pair for pair in matched if pair[0].name == name], style)
+    single = [pair for pair in matched if pair[0].name not in lists]
+    for column, raw in single:
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
-    _doubt_looks(grid, matched, table)
+    _multiply_rows(table, grid, [pair for pair in matched if pair[0].name not in lists])
+    doubt_looks(grid, matched, table)
     return table
 
 
@@ -310,6 +390,7 @@ def _stack(file: File, grids: list[Grid], report: Report) -> Table:
         table.headers |= part.headers
         table.bad |= {(row + offset, column) for row, column in part.bad}
         table.damaged |= part.damaged
+        table.stations |= part.stations
     table.frame, table.others = pd.concat(frames), pd.concat(others).fillna("")
     for column in grids[0].schema.columns:
         if column.kind == "label" and column.name in table.frame:
@@ -317,13 +398,35 @@ def _stack(file: File, grids: list[Grid], report: Report) -> Table:
     return table
 
 
+def _refuse_short_key(strata: Table) -> None:
+    """Strata that repeat may be of several designs, or be numbered within larger areas."""
+    key = strata.frame.filter(strata.schema.key)
+    if strata.damaged or not key.duplicated().any():
+        return
+    for header in sorted(strata.others.columns, key=lambda x: strata.others[x].nunique()):
+        cells = strata.others[header]
+        if cells.duplicated().any() and not key.assign(part=cells).duplicated().any():
+            own = strata.rules.columns.get("stratum", [strata.header("stratum")])
+            remedy = strata.put("columns", "stratum", [header, *own]) + ", and so for the tows"
+            if cells.str.fullmatch(r"(19|20)\d\d").all():
+                remedy = strata.put("columns", "year", header)
+            raise InputError(f"{strata.file} repeats its strata for each {header}: {remedy}")
+
+
 def read_table(file: File, schemas: Sequence[Schema], report: Report) -> Table:
     """Read a table. Bad cells go to ``report``; a file that cannot be used at all raises."""
     grids = read_grids(file, schemas, report)
     stacked = len(grids) > 1
     table = _stack(file, grids, report) if stacked else _read_sheet(file.title, grids[0], report)
-    if table.schema.summed or file.rules.counted:
+    count_weighed(table)
+    read_once(table)
+    if table.schema.summed or file.rules.counted or file.rules.once_per:
         sum_parts(table)
-    if table.has_key:
+    if file.table == "strata":
+        _refuse_short_key(table)
+    yearless = file.table == "tows" and not {"year", "YEAR"} & set(table.frame)  # until dated
+    unsummed = table.schema.summed and table.damaged  # its parts are not repeats
+    if table.has_key and not (yearless or unsummed):
+        refuse_shared_names(table)
         table.unique(*table.schema.key)
     return table

@@ -44,7 +44,7 @@ def _flag(name: str, meaning: str, yes: str, no: str, **options: Any) -> Column:
     return Column(name, "flag", meaning, choices=words, **options)
 
 
-_WINTER = _year("year", "A winter belongs to the year in which it ends")
+_WINTER = _year("year", "A winter belongs to the year in which it ends", season="ends")
 _YEAR = _year("year", "Calendar year")
 _TOW = _label("tow", "Tells replicate tows at one station apart", optional=True)
 _SEX = _choice("sex", "U is unknown", M="male males", F="female females", U="unknown unsexed")
@@ -54,6 +54,7 @@ _SEASON = _label("season", "The cruise, if a year has several; each is kept apar
 _TAG = _label("tag", "The tag's number")
 _AREA = _label("area", "A code from areas")
 _WHERE = _choice("release_area", "Of the tow; blank is inside", True, inside="in", outside="out")
+_WEIGHT = _landed("catch_weight", "Any unit; estimates a count that is 0 or blank", optional=True)
 _DEAD, _ALIVE = "dead died death deceased d", "alive live living survived censored a l"
 ONLY_DRAWN = "reported_female_exploitation"  # no estimate rests on it, so a copy may lack it
 LIFE_HISTORY = ["age_at_maturity_years", "max_age_years", "k_per_year", "asymptotic_width_mm"]
@@ -65,7 +66,7 @@ _table(
     "by sex and age, or a table of crabs. That is enough for an index. For numbers of crabs, each "
     "tow also needs its vessel and one of area_m2, distance_m and all four coordinates; the first "
     "of these that it has is used.",
-    _WINTER,
+    replace(_WINTER, unless="date", meaning=f"{_WINTER.meaning}; not needed with date"),
     _SEASON,
     _label("stratum", "A stratum from strata"),
     _label("station", "The station's name; without it, each row is a station", optional=True),
@@ -79,25 +80,29 @@ _table(
     _amount("end_lat", "Decimal degrees", optional=True, low=-90, high=90),
     _amount("end_lon", "Decimal degrees", optional=True, low=-180, high=180),
     _landed("catch", "All live crabs; those in crabs are raised to it", optional=True),
+    _WEIGHT,
     *(_caught(name, "Live crabs", optional=True) for name in CLASSES),
     key=("year", "season", "stratum", "station", "tow"),
 )
 _table(
     "crabs",
-    "A row for each crab, or for each set of crabs that are alike.",
-    _WINTER,
+    "A row for each crab, for each set of crabs that are alike, or for each tow's catch. A tow "
+    "with no row caught none.",
+    replace(_WINTER, unless="station", meaning="Needed if a station's name recurs in other years"),
     replace(_SEASON, meaning="Needed if a station is towed in two seasons"),
     _label("station", "A station from tows"),
     _TOW,
-    _size("width_mm", "Carapace width", usual=(-inf, 300)),
-    _SEX,
-    _caught("count", "Crabs in this row; 1 if empty", optional=True, assumed="1"),
+    _size("width_mm", "Carapace width; not needed with count", usual=(-inf, 300), unless="count"),
+    replace(_SEX, optional=True),
+    _landed("count", "Crabs in this row; 1 if empty", optional=True, assumed="1", high=COUNTLESS),
+    _size("raise_by", "Raises the row to the catch", optional=True, assumed="1", usual=(1, 1e6)),
+    _WEIGHT,
     _flag("dead", "1 if found dead; 0 if blank", _DEAD, _ALIVE, optional=True, assumed="0"),
 )
 _table(
     "strata",
     "The area of each stratum.",
-    _year("year", "Leave the column out if strata never change", optional=True),
+    _year("year", "The first year of this design, if the strata change", optional=True),
     _label("stratum", "The stratum's name"),
     _size("area_km2", "Its area", usual=(0.01, 5e5), spread=1000),
     key=("year", "stratum"),
@@ -127,7 +132,7 @@ _table(
     "landings",
     "Commercial landings. Each row has exactly one of the four amounts. Rows for states, months "
     "or gears are summed, if another column tells them apart. The latest year may be blank.",
-    _YEAR,
+    _year("year", "Calendar year; the season 2015/16 is 2015", season="starts"),
     replace(_SEX, optional=True, meaning="Blank for the whole year's landings"),
     *(_landed(x, "Amount landed", optional=True) for x in ("crabs", "pounds", "kg", "tonnes")),
     _share(ONLY_DRAWN, "The agency's own figure; it is only drawn", optional=True),
@@ -186,11 +191,13 @@ _table(
 _table(
     "tags",
     "A row for every tag released, in place of a recovery matrix. Without a periods table, "
-    "the periods are calendar years.",
+    "the periods are calendar years. A tag may be used again once it has been recovered.",
     _TAG,
     _date("release_date", "Day of release"),
     _date("recapture_date", "Blank if never recaptured; not needed with returns", blank=True),
-    key=("tag",),
+    _year("recapture_year", "Places a recapture that has no date", optional=True),
+    _label("animal_id", "Names the crab, if it has a row for each of its tags", optional=True),
+    key=("tag", "release_date"),
 )
 _table(
     "returns",
@@ -209,7 +216,7 @@ _table(
 _table(
     "exploitation",
     "Exploitation rates of the tagged part of the stock.",
-    _YEAR,
+    replace(_YEAR, season="starts"),
     _share("u", "Catch over abundance", open_high=True),
     Column("se", "rate", "Its standard error", optional=True),
     key=("year",),
@@ -247,7 +254,11 @@ _table(
     "lab_survival",
     "A row for each crab, or for each set of crabs with the same fate on the same day.",
     _label("group", "The trial or treatment"),
-    _amount("days", "Days to its death, or to when it was last seen alive", usual=(0, 1500)),
+    _amount("days", "Days to its death, or to when last seen alive", usual=(0, 1500), unless="end"),
+    _date("start", "With end, replaces days", optional=True, instead_of="days", also="start date"),
+    _date("end", "Of death, or last seen", optional=True, instead_of="days", also="end date"),
+    _amount("entry", "The day on which it joined the trial; 0 if blank", optional=True),
+    _label("animal_id", "Names the crab, if it has a row for each check", optional=True),
     _flag("died", "0 if censored", _DEAD, _ALIVE),
     _caught("count", "Crabs in this row; 1 if empty", optional=True, assumed="1"),
 )

@@ -17,15 +17,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bluecrab.errors import InputError, nearest, refuse
-from bluecrab.tables._cells import UNSAVED, Rules, text_of
+from bluecrab.tables._cells import UNSAVED, Rules, squash, text_of
 from bluecrab.tables._columns import Schema
+from bluecrab.tables._confirmed import to_put, toml_text
+from bluecrab.tables._names import section
 from bluecrab.text import listing, ranges
 
 MOST_LISTED = 20  # rows named for one kind of problem in one column
 _MOST_NAMED = 10  # records of one year that are confirmed one by one
-_SETS = ("year", "cohort", "group")  # a mistake is often made in one of these at a time
+SETS = ("year", "cohort", "group")  # a mistake is often made in one of these at a time
 _UNIT = re.compile("_(k?m2?|mm|c|millions)$")
 MATTERS = 0.03  # a doubt that could move an answer by less than this is not raised
+CHANCE = 0.005  # what is less likely than this is not put down to luck
 SHEET_ROWS = 10**8  # the rows of a table's second sheet are numbered from here, and so on
 
 
@@ -116,6 +119,7 @@ class Table:
     queried: set[tuple[int, str]] = field(default_factory=set)  # cells that are already doubted
     bad: set[tuple[int, str]] = field(default_factory=set)  # cells that are already reported
     damaged: set[str] = field(default_factory=set)  # columns with a cell that could not be read
+    stations: set[str] = field(default_factory=set)  # of tows, folded, before keep drops any
     sheets: list[str] = field(default_factory=list)  # their titles, if several were stacked
 
     def place(self, row: int) -> str:
@@ -136,15 +140,15 @@ class Table:
         )
 
     def _words(self, column: str, rows: pd.Index) -> pd.Series[str]:
-        cells = self.frame.loc[rows, column].astype(object)
+        codes, cells = self.frame.loc[rows, column].factorize(use_na_sentinel=False)
         lead = "" if column == "year" else f"{column} "
         words = [lead + (x if isinstance(x, str) else shown(x).strip("'")) for x in cells]
-        return pd.Series(words, rows, dtype=str)
+        return pd.Series(words, dtype=str).take(codes).set_axis(rows)
 
     def sets(self, rows: Iterable[int]) -> pd.Series[str] | None:
         """The year, cohort or group of each of these ``rows``; None if the table has none."""
-        name = next((name for name in _SETS if name in self.frame), None)
-        return self._words(name, pd.Index(list(rows), int)) if name else None
+        name = next((name for name in SETS if name in self.frame), None)
+        return self._words(name, pd.Index(np.fromiter(rows, int))) if name else None
 
     def _names(self, rows: pd.Index, column: str) -> pd.DataFrame:
         """What confirms each of these cells alone, and what confirms it with all of its set."""
@@ -154,7 +158,7 @@ class Table:
         key = [x for x in (self.schema.key if self.has_key else labels) if x in self.frame]
         if "station" in key and not self.frame.duplicated(list({*key} - {"stratum"})).any():
             key = [name for name in key if name != "stratum"]
-        parts = [self._words(x, rows) for x in key if x not in _SETS]
+        parts = [self._words(x, rows) for x in key if x not in SETS]
         record = " of " + reduce(lambda a, b: a + ", " + b, parts) if parts else ""
         # Rows that have no key are told apart by the value.
         cell = what if self.has_key else self._words(column, rows).str.replace(column, what, n=1)
@@ -274,9 +278,38 @@ class Table:
             sets = None if rows is None else self.sets(rows)
             self.report.doubt(f"{self.title}: {what}", self.file, why, sets)
 
+    @property
+    def section(self) -> str:
+        return section(self.schema).replace("_<study>", self.title.removeprefix(self.schema.name))
+
+    def put(self, key: str, name: str, value: object) -> str:
+        """The words that give a line for this table's section of bluecrab.toml."""
+        return to_put(self.rules, self.section, key, name, value)
+
+    def put_code(self, column: str, code: str, value: object) -> str:
+        """As :meth:`put`, for one more code of a ``column``."""
+        known = self.rules.written.get("codes", {}).get(column, {})
+        return self.put("codes", column, known | {code: value})
+
+    def doubt_column(self, header: str, why: str, remedy: str) -> None:
+        """Doubt an unused column, unless it is declared so. ``why`` leads up to the ``remedy``."""
+        if squash(header) not in map(squash, self.rules.unused):
+            held = listing(map(shown, self.others[header].unique()), 6)
+            self.doubt(
+                f"the unused column {header}",
+                f"the column {header} ({held}) is not used. It {why}, {remedy}. "
+                f"Or else put unused = [{toml_text(header)}]",
+            )
+
+    def keep_rows(self, kept: pd.Series, others: str) -> None:
+        """Drop the rows that are not ``kept``, with a note of what those ``others`` are."""
+        if not kept.all():
+            self.note(f"{(~kept).sum():,} rows {others}, and are not counted again")
+            self.frame = self.frame[kept]
+
     def matters(self, change: pd.Series, amount: pd.Series) -> pd.Index:
         """The rows whose ``change`` would, with the rest of their year's, move its ``amount``."""
-        by = [self.frame[x] for x in (*_SETS, "season", "stratum") if x in self.frame]
+        by = [self.frame[x] for x in (*SETS, "season", "stratum") if x in self.frame]
         moved, whole = (
             x.abs().groupby(by or np.zeros(len(x))).transform("sum") for x in (change, amount)
         )

@@ -9,7 +9,16 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from math import isfinite, nan
 
-from bluecrab.tables._cells import EXCEL_EPOCH, R_MISSING, UNSAVED, Cell, squash, text_of
+from bluecrab.tables._cells import (
+    EXCEL_EPOCH,
+    R_MISSING,
+    RAISED,
+    STRUCK,
+    UNSAVED,
+    Cell,
+    squash,
+    text_of,
+)
 from bluecrab.tables._columns import Column
 
 NUMERIC = ("whole", "number", "rate", "percent")
@@ -79,11 +88,15 @@ def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or any(p.fullmatch(_digits(cell)) for p in _NUMBER.values())
 
 
-def looks_measured(text: str) -> bool:
-    """Whether a cell is a number or a date."""
+def looks_dated(text: str) -> bool:
     day = _TIME.sub("", text)
     one_word = len(re.findall(r"[^\W\d]{3,}", day)) <= 1
-    return looks_numeric(text) or (one_word and _date_parts(day, True) is not None)
+    return one_word and _date_parts(day, True) is not None
+
+
+def looks_measured(text: str) -> bool:
+    """Whether a cell is a number or a date."""
+    return looks_numeric(text) or looks_dated(text)
 
 
 def roughly(cell: Cell) -> float:
@@ -123,9 +136,20 @@ def order_evidence(cell: Cell) -> bool | None:
     return int(parts[2]) > 12
 
 
+def by_place(cell: Cell) -> bool:
+    """Whether a cell is a date such as 3/4/2027, whose day and month are told by their places."""
+    return bool(_YEAR_LAST.fullmatch(_TIME.sub("", text_of(cell))))
+
+
 def lacks_century(cell: Cell) -> bool:
     """Whether a date rests on a convention: a two-digit year, or Excel's count of days."""
     return not re.search(r"(?<![\d.,])\d{4}(?!\d)|\.\d{4}$|\d{8}", _TIME.sub("", text_of(cell)))
+
+
+def season_start(cell: Cell) -> int | None:
+    """The first year of a season, such as ``2015/16`` or ``2015-2016``."""
+    years = re.fullmatch(r"(\d{4}) ?[-–/] ?(\d\d|\d{4})", text_of(cell))
+    return int(years[1]) if years and str(int(years[1]) + 1).endswith(years[2]) else None
 
 
 def _number(cell: Cell, column: Column, style: Style) -> float:
@@ -190,6 +214,10 @@ def parse(cell: Cell, column: Column, style: Style, factor: float = 1) -> str | 
     text = text_of(cell)
     if error := error_in(cell):
         raise BadCell(error)
+    if STRUCK in text:
+        raise BadCell("is partly struck through. Leave only the value that stands")
+    if column.kind in NUMERIC and set(text) & set(RAISED):
+        raise BadCell("has a raised digit, such as a footnote's mark. Leave only the number")
     if column.kind == "label":
         if len(text) > MAX_LABEL or re.search(r"[\x00-\x1f\x7f\ufffe\uffff]", text):
             raise BadCell(f"must be plain text of at most {MAX_LABEL} characters")
@@ -205,7 +233,8 @@ def parse(cell: Cell, column: Column, style: Style, factor: float = 1) -> str | 
         whole = re.fullmatch(r"(0?[1-9]|1[0-2])([.,]0+)?", text)
         value = int(whole[1]) if whole else _month_named(squash(text))
     else:
-        number = _number(cell, column, style)
+        start = season_start(cell) if column.season else None
+        number = float(start + (column.season == "ends")) if start else _number(cell, column, style)
         number = number if factor == 1 else float(f"{number * factor:.15g}")
         above = number > column.low if column.open_low else number >= column.low
         below = number < column.high if column.open_high else number <= column.high
