@@ -23,6 +23,7 @@ from bluecrab.tables import Data
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 REPORTING = 0.39  # at which the winter tags agree with the published u
+FACTS = "[parameters]\ndredge_width_m = 1.83\nadult_width_mm = 60\nnatural_mortality = 0.375\n"
 
 
 def against_tmb(folder, name, result, fit, start, replicates):
@@ -82,6 +83,7 @@ def build(folder):
 def survey(folder):
     for name, stations in (("real", 1400), ("tenfold", 14_000)):
         (folder / name).mkdir()
+        (folder / name / "bluecrab.toml").write_text(FACTS)
         for table, frame in survey_tables(stations).items():
             frame.to_csv(folder / name / f"{table}.csv", index=False)
     runs = [
