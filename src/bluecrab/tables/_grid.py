@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, chain, islice, pairwise, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 from pathlib import Path
 from typing import Self, TypeAlias
 
@@ -117,12 +117,11 @@ def _in_two_rows(found: _Candidate) -> _Candidate:
     spans = any(a and b and not c and d for (a, b), (c, d) in pairwise(pairs))
     if not (found.score and spans) or any(b and squash(a) in found.expected for a, b in pairs):
         return found
-    uppers = [upper for upper, _ in pairs]
-    headings = accumulate(uppers, lambda left, own: own or left)
-    headers = [
-        (lower if found.schema.name == "recoveries" else f"{heading} {lower}") if lower else upper
-        for heading, (upper, lower) in zip(headings, pairs, strict=True)
-    ]
+    heading, headers = "", []
+    for upper, lower in pairs:
+        heading = upper or heading
+        joined = lower if found.schema.name == "recoveries" else f"{heading} {lower}"
+        headers.append(joined if lower else upper)
     top = [*found.top[: found.header], [], headers, *found.top[found.header + 2 :]]
     return replace(found, top=top, header=found.header + 1)
 
