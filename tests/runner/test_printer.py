@@ -7,8 +7,8 @@ import sys
 import pytest
 from pypdf import PdfWriter
 
+from bluecrab.pdf import _browser as browser
 from bluecrab.processes import RunFailed
-from bluecrab.runner import browser
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-ins are POSIX scripts")
 

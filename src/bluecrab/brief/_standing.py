@@ -278,7 +278,7 @@ class Standing:
 
     def credit(self) -> dict[str, list[int]]:
         """The years of the leading survey, by whose figures they are: agencies or analyst."""
-        rows, ours = self.surveys[0].rows, dredge.series_abundance(printed("survey_series"))
-        ours = ours[ours["group"] == self.surveys[0].group].set_index("year")["abundance"]
+        rows, every = self.surveys[0].rows, dredge.series_abundance(printed("survey_series"))
+        ours = every[every["group"] == self.surveys[0].group].set_index("year")["abundance"]
         same = np.isclose(rows["estimate"], ours.reindex(rows["year"]), rtol=0.01) & self.is_bay
         return {"agencies": list(rows["year"][same]), "analyst": list(rows["year"][~same])}

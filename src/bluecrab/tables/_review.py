@@ -221,7 +221,7 @@ def _series(table: Table, tables: dict[str, Table]) -> None:
     why = "is far from the sum of the two sexes. Correct it or them"
     table.query(frame.index[differs], "adult_millions", why)
     counts = frame.filter(like="_millions")
-    for header in table.others.columns.difference(table.rules.unused):
+    for header in table.others.columns.difference(list(table.rules.unused)):
         absent = [
             column.name for column in table.schema.columns if column.name not in table.headers
         ]
