@@ -1,17 +1,16 @@
 """Which of the book's pages are notebooks and chapters, and what each chapter takes."""
 
 import ast
-import re
 from functools import cache
 from typing import Any
 
+import jupytext
 import yaml
+from nbformat import NotebookNode
 
 from bluecrab.bundle import BOOK, ROOT
 
 FURTHER = "-further"  # ends the name of the page that shows a chapter's "Going further"
-_CODE_CELL = re.compile(r"---.*?^`{3,}\{code-cell\}", re.M | re.S)  # after front matter
-_PARAMETERS = re.compile(r"^:?tags:.*\bparameters\b", re.M)
 
 
 def _pages(entry: dict[str, Any]) -> list[str]:
@@ -22,17 +21,21 @@ def _pages(entry: dict[str, Any]) -> list[str]:
 
 
 @cache
-def _first_cell(chapter: str) -> Any:
-    import jupytext  # slow to import, and the command's help needs only the chapters' names
+def _code_cells(page: str) -> list[NotebookNode]:
+    text = (BOOK / f"{page}.md").read_text("utf-8")
+    cells = jupytext.reads(text, "md:myst").cells if text.startswith("---") else []  # front matter
+    return [cell for cell in cells if cell.cell_type == "code"]
 
-    cells = jupytext.reads(_TEXTS[chapter], "md:myst").cells
-    return next(cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
+
+def _parameters_cell(page: str) -> NotebookNode | None:
+    tagged = (cell for cell in _code_cells(page) if "parameters" in cell.metadata.get("tags", []))
+    return next(tagged, None)
 
 
 _CONTENTS = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
-_TEXTS = {page: (BOOK / f"{page}.md").read_text("utf-8") for page in _pages(_CONTENTS)}
-NOTEBOOKS = tuple(page for page, text in _TEXTS.items() if _CODE_CELL.match(text))
-CHAPTERS = tuple(page for page in NOTEBOOKS if _PARAMETERS.search(_TEXTS[page]))  # read a folder
+NOTEBOOKS = tuple(filter(_code_cells, _pages(_CONTENTS)))
+_FIRST_CELLS = {page: cell for page in NOTEBOOKS if (cell := _parameters_cell(page))}
+CHAPTERS = tuple(_FIRST_CELLS)  # the notebooks that read a data folder
 
 
 def notebook_of(page: str) -> str | None:
@@ -44,7 +47,7 @@ def notebook_of(page: str) -> str | None:
 def takes(chapter: str) -> dict[str, Any]:
     """The parameters in a ``chapter``'s first cell, less its two folders, with any plain value."""
     found = {}
-    for line in ast.parse(_first_cell(chapter).source).body:
+    for line in ast.parse(_FIRST_CELLS[chapter].source).body:
         match line:
             case ast.Assign(targets=[ast.Name(name)]) if name not in ("data_dir", "out_dir"):
                 found[name] = line.value.value if isinstance(line.value, ast.Constant) else None
@@ -53,5 +56,5 @@ def takes(chapter: str) -> dict[str, Any]:
 
 def reads(chapter: str) -> list[str] | None:
     """The groups of tables that a ``chapter`` reads, if its first cell's options list them."""
-    groups: list[str] | None = _first_cell(chapter).metadata.get("reads")
+    groups: list[str] | None = _FIRST_CELLS[chapter].metadata.get("reads")
     return groups

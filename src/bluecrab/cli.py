@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TextIO
 
-from bluecrab.chapters import CHAPTERS
 from bluecrab.errors import InputError
 
 __all__ = ["main"]
@@ -24,6 +23,14 @@ def _folder(text: str) -> Path:
     return Path(text).expanduser().resolve()
 
 
+def _chapter(name: str) -> str:
+    from bluecrab.chapters import CHAPTERS  # reads every page, which --help need not wait for
+
+    if name not in CHAPTERS:
+        raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(CHAPTERS)}")
+    return name
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="bluecrab", description="An executable book on the Chesapeake Bay blue crab."
@@ -32,10 +39,9 @@ def _parser() -> argparse.ArgumentParser:
     build = commands.add_parser("build", help="run every chapter and render the book")
     build.add_argument("--pdf", action="store_true", help="also print it, with Chrome or Edge")
     build.add_argument("--repository", metavar="URL", help="the git repository to install from")
-    build.set_defaults(chapters=CHAPTERS)
     run = commands.add_parser("run", help="run chapters without rendering")
     run.add_argument(
-        "chapters", nargs="+", choices=CHAPTERS, metavar="CHAPTER", help=" ".join(CHAPTERS)
+        "chapters", nargs="+", type=_chapter, metavar="CHAPTER", help="such as dredge or survival"
     )
     init = commands.add_parser("init", help="start a data folder")
     describe = commands.add_parser("describe", help="draft a bluecrab.toml for your own files")
@@ -131,6 +137,7 @@ def _check(options: argparse.Namespace) -> int:
 
 
 def _labs(options: argparse.Namespace) -> int:
+    from bluecrab.chapters import CHAPTERS
     from bluecrab.labs import write_labs
 
     _tell("\n".join(write_labs(options.folder, seed=options.seed, solutions=options.solutions)))
@@ -147,6 +154,7 @@ def _mark(options: argparse.Namespace) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
+    from bluecrab.chapters import CHAPTERS
     from bluecrab.processes import RunFailed
     from bluecrab.runner.run import run
     from bluecrab.site.repository import parse
@@ -155,7 +163,7 @@ def _run(options: argparse.Namespace) -> int:
     address = getattr(options, "repository", None)
     try:
         run(
-            [chapter for chapter in CHAPTERS if chapter in options.chapters],
+            [name for name in CHAPTERS if options.command == "build" or name in options.chapters],
             data_dir=options.data,
             out=options.out,
             chosen=checked_parameters(dict(options.parameters), "-p"),

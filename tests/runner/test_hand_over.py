@@ -3,14 +3,11 @@
 import subprocess
 import sys
 
-import jupytext
 import pandas as pd
 import pytest
 from reading import CASES, copied
 
 from bluecrab import InputError, cli
-from bluecrab.bundle import BOOK
-from bluecrab.chapters import CHAPTERS, NOTEBOOKS
 from bluecrab.runner import run as runner
 from bluecrab.tables import Data
 
@@ -22,12 +19,10 @@ def test_help_imports_no_heavy_library():
     assert "bluecrab.cli" in imported and not imported & {"pandas", "numpy", "jupytext"}
 
 
-def test_the_chapters_are_those_that_jupytext_finds():
-    texts = {path.stem: path.read_text("utf-8") for path in BOOK.glob("*.md")}
-    books = {n: jupytext.reads(x, "md:myst") for n, x in texts.items() if "{code-cell}" in x}
-    tags = {n: [t for c in b.cells for t in c.metadata.get("tags", [])] for n, b in books.items()}
-    assert set(NOTEBOOKS) == set(books)
-    assert set(CHAPTERS) == {name for name in tags if "parameters" in tags[name]}
+def test_a_mistyped_chapter_gets_the_list_of_chapters(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        cli.main(["run", "dredg"])
+    assert "'dredg' is not one of dredge, survival, " in capsys.readouterr().err
 
 
 def test_tables_are_the_same_once_handed_over(tmp_path):
