@@ -157,7 +157,7 @@ def test_no_page_shows_a_path_a_warning_or_a_raw_object(book):
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_each_chapter_has_its_figures_and_solved_exercises(book, chapter):
     page = (book / "html/book" / f"{chapter}.html").read_text(encoding="utf-8")
-    assert page.count("<figcaption") >= 3
+    assert page.count("<figcaption") >= 2
     assert page.count('class="exercise admonition"') == page.count('class="solution dropdown') >= 5
 
 

@@ -188,7 +188,9 @@ def test_each_figure_has_its_own_number_and_no_caption_is_stranded(pdf, printed)
     captions = [re.findall(r"^Figure (\w+\.\d+)\. ", "\n".join(page), re.M) for page in printed]
     numbers = [number for page in captions for number in page]
     assert len(set(numbers)) == len(numbers) > 40
-    assert all(len(page.images) >= len(on) for page, on in zip(pdf.pages, captions, strict=True))
+    for page, on in zip(pdf.pages, captions, strict=True):
+        # The figures are vector drawings. A page of text, code or tables has hardly a stroke.
+        assert not on or page.get_contents().get_data().count(b"\nS\n") > 5, on
     assert not [page[-2] for page in printed if re.match(r"Table \w+\.\d+\. ", page[-2])]
 
 
