@@ -53,7 +53,6 @@ sphinx:
     html_domain_indices: false
     toc_object_entries: false
     html_context: {default_mode: auto}
-    html_show_search_summary: false  # a page opened from disk may not fetch another: see search.js
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [book.js]

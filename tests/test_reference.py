@@ -11,6 +11,8 @@ import pytest
 from bs4 import BeautifulSoup
 from support import ROOT
 
+from bluecrab.site import reference
+
 PAGES = "\n".join(path.read_text("utf-8") for path in ROOT.glob("book/guide/api/*.md"))
 MODULES = " ".join(re.findall(r"^% generated: api (.*)", PAGES, re.M)).split()
 MODULES += ["bluecrab.figures"]
@@ -67,3 +69,11 @@ def test_every_module_with_public_names_has_a_page():
     names = {path.stem for path in (ROOT / "src/bluecrab").iterdir() if path.stem.isalpha()}
     modules = {f"bluecrab.{name}" for name in names - {"py", "cli", "errors", "audit"}}
     assert {name for name in modules if getattr(import_module(name), "__all__", [])} <= set(MODULES)
+
+
+@pytest.mark.parametrize("path", reference.PAGES, ids=lambda path: path.name)
+def test_the_guides_tables_are_current(path):
+    page = path.read_text("utf-8")
+    assert reference.renewed(page) == page, "run python -m bluecrab.site.reference"
+    emptied = re.sub(r"^\| .* \| Meaning \| (Holds|Takes) \|\n", "", page, flags=re.M)
+    assert emptied != page == reference.renewed(emptied)

@@ -1,39 +1,74 @@
-// On the search page: put chapters above Python names, quote each match, and link to the word itself.
+// The search page. It lists the best section of each page in PAGES, which texts.js defines.
 "use strict";
 
-Scorer.score = ([page, , , pythonName, score]) => {
-  if (pythonName || /^book\/guide\/(api|figures)/.test(page)) return score - 1000;
-  if (page.endsWith("-further")) return score - 0.5;  // a lesson wins a tie
-  return page.startsWith("book/guide/") ? score - 100 : score;
-};
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-function excerpt(text, words) {
-  const lower = text.toLowerCase();
-  const word = words.find((each) => lower.includes(each));
-  if (!word) return [null, ""];
-  const at = lower.indexOf(word);
-  const paragraph = Object.assign(document.createElement("p"), { className: "context" });
-  const mark = Object.assign(document.createElement("span"), { className: "highlighted" });
-  mark.textContent = text.slice(at, at + word.length);
-  const before = text.slice(Math.max(at - 100, 0), at).replace(/^\S*\s/, "");
-  const after = text.slice(at + word.length, at + 140).replace(/\s\S*$/, "");
-  paragraph.append(`… ${before}`, mark, `${after} …`);
-  return [paragraph, word];
+// A pattern for words as they were typed. A long one may be the start of a word, as in "deplet".
+function pattern(words) {
+  const spelled = words.replace(/[.*+?^${}()|[\]\\]/g, "\\$&").replace(/['’]/g, "['’]");
+  const end = words.length > 3 ? "" : "s?(?![\\p{L}\\p{N}])";
+  return new RegExp(`(?<![\\p{L}\\p{N}])${spelled}${end}`, "giu");
 }
 
-new MutationObserver(() => {
-  const typed = document.querySelector("input[name=q]:focus")?.value
-    || new URLSearchParams(location.search).get("q") || "";
-  const words = typed.toLowerCase().split(/\s+/).filter((word) => word && ![...stopwords].includes(word));
-  // The whole phrase is best, then a word, and then its stem, which is what the index matched.
-  const wanted = [typed.toLowerCase().trim(), ...words, ...words.map((word) => new Stemmer().stemWord(word))];
-  for (const link of document.querySelectorAll("ul.search li > a:not([data-quoted])")) {
-    link.dataset.quoted = "";
-    const [page, anchor] = link.getAttribute("href").split("#");
-    if (anchor) continue;  // a heading or a Python name, which is already the place to land
-    const [paragraph, word] = excerpt(PAGE_TEXTS[page] ?? "", wanted);
-    if (!paragraph) continue;
-    link.parentElement.append(paragraph);
-    link.href = `${page}?find=${encodeURIComponent(word)}`;
+const count = (text, wanted) => text.match(wanted)?.length ?? 0;
+
+function weight({ address, lesson }) {
+  if (/^book\/guide\/(api|figures)/.test(address)) return 0.2;
+  return lesson ? 1 : address.startsWith("book/guide/") ? 0.4 : 0.6;
+}
+
+// A page's best section and its score, or nothing if no section has every word.
+function match(page, words) {
+  const typed = words.join(" ");
+  const phrase = pattern(typed);
+  const patterns = words.map(pattern);
+  const isName = /\w[._]\w/.test(typed);  // of a file or a function, whose own section comes first
+  const ends = (heading, name) => isName && `.${heading}`.endsWith(`.${name}`);
+  const found = page.sections
+    .filter(({ heading, text }) => patterns.every((word) => count(`${heading} ${text}`, word)))
+    .map((section) => {
+      const { heading, defines, text } = section;
+      const teaches = count(defines, phrase) ? 4 : count(heading, phrase) ? 3 : 0;
+      const named = ends(heading, typed) + ends(heading.toLowerCase(), typed.toLowerCase());
+      return { section, uses: count(text, phrase), bonus: 1000 * named + teaches };
+    })
+    .sort((a, b) => b.bonus - a.bonus || b.uses - a.uses);
+  if (!found.length) return [];
+  const uses = found.reduce((sum, each) => sum + each.uses, 0);
+  const score = weight(page) * (found[0].bonus + Math.log2(1.1 + uses));
+  return { page, score, section: found[0].section, patterns: [phrase, ...patterns] };
+}
+
+function listItem({ page, section: { anchor, heading, text }, patterns }) {
+  const hit = patterns.flatMap((each) => [...text.matchAll(each)])[0];
+  const [word, at] = hit ? [hit[0], hit.index] : ["", 0];
+  const atHeading = !hit || count(heading, patterns[0]);
+  const link = element("a", {
+    href: `${page.address}${atHeading ? "" : `?find=${encodeURIComponent(word)}`}#${anchor}`,
+    textContent: [...new Set([page.sections[0].heading, heading])].join(" › "),
+  });
+  const excerpt = element("p", { className: "context" });
+  excerpt.append(
+    at > 100 ? text.slice(at - 100, at).replace(/^\S*\s/, "… ") : text.slice(0, at),
+    element("span", { className: "highlighted", textContent: word }),
+    text.slice(at + word.length, at + 160).replace(/\s\S*$/, " …"),
+  );
+  const item = element("li");
+  item.append(link, excerpt);
+  return item;
+}
+
+{
+  const typed = new URLSearchParams(location.search).get("q") ?? "";
+  const field = document.querySelector(".bd-search-container input");
+  field.value = typed;
+  field.focus();
+  const words = typed.match(/[\p{L}\p{N}](\S*[\p{L}\p{N}])?/gu);
+  if (typed) {
+    const found = words ? PAGES.flatMap((page) => match(page, words)) : [];
+    document.querySelector("ul.search").append(...found.sort((a, b) => b.score - a.score).map(listItem));
+    document.querySelector("#search-results p").textContent = found.length
+      ? `Found on ${found.length} ${found.length > 1 ? "pages" : "page"}.`
+      : `No page has “${typed}”.`;
   }
-}).observe(document.documentElement, { childList: true, subtree: true });
+}

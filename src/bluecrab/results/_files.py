@@ -59,7 +59,7 @@ def _is_result(path: Path) -> bool:
     return table.columns[-1] == "source" and set(table["source"]) <= set(SOURCES)
 
 
-def write_result(table: pd.DataFrame, path: Path) -> None:
+def write_result(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> None:
     """Replace a result file, and no other. The ledger keeps the other chapters' rows."""
     if path.exists() and not _is_result(path):
         raise InputError(f"{path} is not a result, so it is not replaced. Choose another out_dir")
@@ -69,4 +69,4 @@ def write_result(table: pd.DataFrame, path: Path) -> None:
     for name in table.select_dtypes(["object", "string", "category"]):
         table[name] = table[name].map(_inert)
     path.parent.mkdir(parents=True, exist_ok=True)
-    table.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+    table.to_csv(path, index=False, lineterminator="\n", encoding=encoding)

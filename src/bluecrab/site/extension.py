@@ -1,6 +1,6 @@
 """The Sphinx extension that joins the chapters into a book.
 
-It makes each image and its caption one figure, fills in the guide's generated tables, and brings
+It makes each image and its caption one figure, fills in the Python reference, and brings
 the chapters' findings and ledgers to the pages that ask for them with ``{from-chapters}``.
 """
 
@@ -14,13 +14,15 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from bluecrab import brief, outputs, survey
+from bluecrab import brief, ledger, outputs, survey
 from bluecrab.chapters import CHAPTERS, FURTHER, notebook_of
 from bluecrab.pages import VIEWS
 from bluecrab.results import write_result
 from bluecrab.site import SITE_MARK, finding_aids, reference, two_pages
 from bluecrab.tables import Data, chief
 from bluecrab.templates import render
+
+_FILLED = re.compile(r"^(% generated|```\{(from-chapters|bibliography)\})", re.M)
 
 
 def _raw(html: str) -> nodes.raw:
@@ -37,13 +39,20 @@ class FromChapters(SphinxDirective):
 
 
 def _generate(app: Sphinx, name: str, source: list[str]) -> None:
-    if name.startswith("book/guide/"):
-        source[0] = re.sub(
-            r"^% generated: (\w+)(.*)$",
-            lambda found: getattr(reference, found[1])(*found[2].split()),
-            source[0],
-            flags=re.M,
-        )
+    source[0] = re.sub(
+        r"^% generated: api (.*)$",
+        lambda found: reference.api(*found[1].split()),
+        source[0],
+        flags=re.M,
+    )
+
+
+def _withhold_source(app: Sphinx, name: str, _: str, context: dict[str, Any], tree: Any) -> None:
+    """Do not offer the source of a page that the build fills in, since it would be hollow."""
+    if tree is not None and _FILLED.search(Path(app.env.doc2path(name)).read_text("utf-8")):
+        context["sourcename"] = ""
+        for group in (button for button in context["header_buttons"] if "buttons" in button):
+            group["buttons"] = [b for b in group["buttons"] if "source" not in b["label"]]
 
 
 def _figure(image: nodes.Node, caption: str) -> list[nodes.Node]:
@@ -128,7 +137,11 @@ def _content(app: Sphinx, what: str) -> list[nodes.Node]:
     rows = pd.concat(map(pd.DataFrame, ledgers), ignore_index=True)
     rows = rows.astype({"computed": float, "tolerance": float})
     if what == "everything":  # the view that the download goes with
-        write_result(rows.drop(columns="weighty"), Path(app.outdir, "_static", "ledger.csv"))
+        offered = rows[ledger.COLUMNS].drop(columns="weighty")  # a notebook sorts the columns
+        for name, form in (("computed", ".12g"), ("tolerance", ".6g")):
+            offered[name] = [float(format(value, form)) for value in rows[name]]
+        # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
+        write_result(offered, Path(app.outdir, "_static", "ledger.csv"), "utf-8-sig")
     return [_raw(VIEWS[what](rows))]
 
 
@@ -155,7 +168,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     )
     app.connect("doctree-resolved", _fill)
     app.connect("doctree-read", finding_aids.link_terms)
-    app.connect("html-page-context", finding_aids.load_search)
-    app.connect("build-finished", finding_aids.write_excerpts)
+    app.connect("html-page-context", _withhold_source, priority=900)  # after the theme's buttons
+    app.connect("build-finished", finding_aids.write_texts)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

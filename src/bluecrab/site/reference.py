@@ -1,11 +1,18 @@
-"""The guide's reference tables, written from the schemas and the chapters' parameter cells."""
+"""The guide's reference tables, written from the schemas and the chapters' parameter cells.
+
+Run this module to renew the tables in the guide's pages.
+"""
 
 import inspect
+import re
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 
+from bluecrab.bundle import BOOK
 from bluecrab.chapters import CHAPTERS, takes
 from bluecrab.tables import BY_STUDY, DNR_TOWS, GROUP_OF, GROUPS, PARAMETERS, SCHEMAS, Schema
+
+PAGES = [BOOK / "guide" / name for name in ("inputs.md", "parameters.md")]
 
 
 def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -61,6 +68,17 @@ def parameters() -> str:
     return "\n\n".join(sections)
 
 
+def renewed(page: str) -> str:
+    """The text of a ``page``, with today's tables between each pair of its marks."""
+    writers = {write.__name__: write for write in (groups, tables, parameters)}
+    return re.sub(
+        r"(<!-- (\w+): written by [^\n]*-->\n).*?(?=<!-- end -->)",
+        lambda found: f"{found[1]}\n{writers[found[2]]()}\n\n",
+        page,
+        flags=re.S,
+    )
+
+
 def api(*modules: str) -> str:
     """The functions and classes that these ``modules`` list in ``__all__``."""
     lines = []
@@ -72,3 +90,8 @@ def api(*modules: str) -> str:
             elif inspect.isfunction(member):
                 lines.append(f".. autofunction:: {name}.{each}\n")
     return "\n".join(["```{eval-rst}", *lines, "```"])
+
+
+if __name__ == "__main__":
+    for path in PAGES:
+        path.write_text(renewed(path.read_text("utf-8")), "utf-8", newline="\n")
