@@ -125,4 +125,4 @@ def test_the_reporting_rate_in_use_is_the_one_given_or_else_the_estimate():
 def test_the_legend_of_a_slider_shows_its_lines():
     losses = pd.DataFrame({"cohort": ["A"], "rate_per_day": 0.1})
     (legend,) = figures.sliders.emigration(what_if.emigration(losses)).legends
-    assert [handle.get_visible() for handle in legend.legend_handles] == [True, True]
+    assert [handle.get_visible() for handle in legend.legend_handles] == [True, True, True]

@@ -37,9 +37,13 @@ def _plot(
     """A plot with the whole range of the slider in pale: a line for each ``by``, or else a band."""
     (axes,) = canvas(alt, ax, 3.3)
     if by is None:
-        axes.fill_between(frames[x], frames["lower"], frames["upper"], color=PALE)
+        axes.fill_between(
+            frames[x], frames["lower"], frames["upper"], color=PALE, label="95% limits"
+        )
+    label = "Each year, at all settings" if by == "year" else "At other settings"
     for _, rows in frames.groupby(by) if by else [(by, frames)]:
-        axes.plot(rows[x], rows[y], color="#B8C1CA", lw=0.7, marker="." if len(rows) == 1 else "")
+        marker = "." if len(rows) == 1 else ""
+        axes.plot(rows[x], rows[y], color="#B8C1CA", lw=0.7, marker=marker, label=label)
     return axes
 
 
@@ -102,7 +106,9 @@ def exploitation(frames: pd.DataFrame, ax: Axes | None = None) -> Figure:
             dots(axes, [row["u"]], [row["M"]], series=k, label=str(row["year"]))
 
     def say(factor: float, rows: pd.DataFrame) -> str:
-        return f"If u is {factor:.0%} of the estimate, M is {span(rows['M'])} a year."
+        said = f"If u is {factor:.0%} of the estimate, M is {span(rows['M'])} a year."
+        why = " A negative M is impossible: more crabs would be caught than died."
+        return said + why if (rows["M"] < 0).any() else said
 
     dial = Dial("The true exploitation rate, as a share of the estimate", ".0%", 1, "As estimated")
     return slide(axes, frames, dial, draw, say)

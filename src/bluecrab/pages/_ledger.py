@@ -14,7 +14,6 @@ from bluecrab.prose import number
 from bluecrab.templates import render
 from bluecrab.words import PAPERS
 
-_STATUSES = {status: status.replace("_", " ") for status in STATUSES}
 _VERDICTS = {
     "reproduced": "agrees",
     "differs": "differs",
@@ -40,9 +39,10 @@ def by_paper(rows: pd.DataFrame) -> str:
     table = pd.DataFrame({"paper": name, **_counts(part)} for name, part in parts.items())
     if (table["replaced"] == "0").all():
         table = table.drop(columns="replaced")
-    names = {"reproduced": "Agree", "differs": "Differ", "not_reproducible": "Cannot be checked"}
-    names |= {"estimate": "Estimates that agree", "arithmetic": "Arithmetic that agrees"}
-    names |= {"consistency": "Cross-checks that agree"}
+    names = {status: verdict.capitalize() for status, verdict in _VERDICTS.items()}
+    names |= {kind: f"{kind.capitalize()} entries that agree" for kind in KINDS} | {
+        "paper": "Paper"
+    }
     return render("ledger", view="counts", table=grid(table, names))
 
 
@@ -51,6 +51,8 @@ def _computed(row: pd.Series) -> str:
         return ""
     if row["printed"][0] in "<>":
         return f"{row['computed']:.2g}"
+    if re.match(r"0\d", row["printed"]):  # a code, which keeps its zeros
+        return f"{row['computed']:.0f}".zfill(len(row["printed"]))
     digits = len(row["printed"].partition(".")[2])
     if round(row["computed"], digits) != round(row["computed"], 9):
         digits += 1
@@ -93,8 +95,8 @@ def selection(rows: pd.DataFrame, ids: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "quantity": rows["quantity"],
-            "paper": rows["printed"].str.replace("-", "−"),
-            "here": rows.apply(_computed, axis=1),
+            "printed": rows["printed"].str.replace("-", "−"),
+            "computed": rows.apply(_computed, axis=1),
             "verdict": rows["status"].map(_VERDICTS),
         }
     )
@@ -113,7 +115,7 @@ def weighty(rows: pd.DataFrame) -> str:
 
 def everything(rows: pd.DataFrame) -> str:
     """Every entry, in a table for each paper, status and kind."""
-    statuses = {s: text for s, text in _STATUSES.items() if (rows["status"] == s).any()}
+    statuses = {s: _VERDICTS[s] for s in STATUSES if (rows["status"] == s).any()}
     choices = {"paper": PAPERS, "status": statuses, "kind": {kind: kind for kind in KINDS}}
     groups: dict[Any, pd.DataFrame] = dict(iter(rows.groupby(list(choices))))
     matched = {setting for key in groups for setting in product(*(("all", part) for part in key))}
