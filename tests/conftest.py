@@ -4,7 +4,11 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 from support import bluecrab
+
+from bluecrab import InputError
+from bluecrab.pdf._browser import find_browsers
 
 # Seeded, and never timed.
 settings.register_profile(
@@ -32,6 +36,20 @@ def book(tmp_path_factory):
             done = bluecrab("build", cwd=folder)
             (folder / "log.txt").write_text(done.stdout + done.stderr, encoding="utf-8")
     return folder / "_build"
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    try:
+        return find_browsers()[0]
+    except InputError as error:
+        (pytest.fail if os.environ.get("BLUECRAB_REQUIRE_BROWSER") else pytest.skip)(str(error))
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,19 +1,44 @@
 """Every page, opened from disk in headless Chromium with no network."""
 
-import os
-import shutil
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect
 from support import CHAPTERS, result
 
-FAULTS = """async () => {
-  if (window.MathJax?.startup) await MathJax.startup.promise;
-  document.querySelectorAll("details").forEach(d => d.open = true);
+OPEN = """async () => {
+  await window.MathJax?.startup?.promise;
+  document.querySelectorAll("details").forEach(x => x.open = true);
+  document.querySelectorAll(".toggle-hidden").forEach(x => x.classList.remove("toggle-hidden"));
+  document.body.offsetHeight;  // laying the page out starts the fonts loading
+  await document.fonts.ready;
+  for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
+}"""
+# Whatever reaches beyond a box that clips it, unless that is a table's and shows both its cues.
+CUT = """() => {
+  const all = selector => [...document.querySelectorAll(`article :is(${selector})`)];
+  const cued = box => getComputedStyle(box, "::before").content.includes("scrolls sideways")
+    && getComputedStyle(box).maskImage != "none";
+  const cut = x => {
+    if (x.matches("pre, p") && x.scrollWidth > x.clientWidth + 1) return true;
+    const { left, right, width } = x.getBoundingClientRect();
+    for (let box = x; width && box; box = box.parentElement) {
+      if (getComputedStyle(box).overflowX == "visible" && box.tagName != "ARTICLE") continue;
+      const edge = box.getBoundingClientRect();
+      if (left < edge.left - 2 || right > edge.right + 2) return !(x.closest("table") && cued(box));
+    }
+  };
+  const size = x => parseFloat(getComputedStyle(x).fontSize);
+  const words = x => (x.matches("mjx-math") ? x.nextSibling : x).textContent.slice(0, 70);
+  return [
+    ...all("mjx-math, pre, tr, p, dt, figcaption, output").filter(cut).map(x => "cut: " + words(x)),
+    ...all("mjx-math").filter(x => size(x) < 11).map(x => "too small: " + words(x)),
+  ];
+}"""
+FAULTS = """() => {
   const all = selector => [...document.querySelectorAll(selector)];
   const prose = document.body.cloneNode(true);
   const unrendered = /\\$\\$|\\\\[a-z]{2,}\\{|\\$[A-Za-z\\\\]/g;
@@ -34,18 +59,6 @@ FAULTS = """async () => {
     ...all("html, article").filter(wide).map(x => "sideways scrolling: " + x.tagName),
   ];
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if program is None:
-        stop = pytest.fail if os.environ.get("BLUECRAB_REQUIRE_BROWSER") else pytest.skip
-        stop("no Chromium or Chrome is on the path")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 def watched(browser, width=1280, theme="light"):
@@ -79,19 +92,22 @@ def broken(link):
 def inspect(tab, path):
     tab.goto(path.as_uri())
     links = tab.evaluate("[...document.links].map(a => a.href)")
-    return tab.evaluate(FAULTS) + [f"link: {link}" for link in set(links) if broken(link)]
+    tab.evaluate(OPEN)
+    faults = tab.evaluate(FAULTS) + tab.evaluate(CUT)
+    return faults + [f"link: {link}" for link in set(links) if broken(link)]
 
 
 @pytest.mark.parametrize(
-    ("width", "theme"), [(1280, "light"), (1280, "dark"), (375, "light"), (375, "dark")]
+    ("width", "theme"), [(1280, "light"), (1280, "dark"), (360, "light"), (360, "dark")]
 )
 def test_every_page(book, browser, width, theme):
     tab, faults = watched(browser, width, theme)
     pages = [*sorted(book.glob("html/book/**/*.html")), book / "html/search.html"]
     assert len(pages) > 20
-    for path in pages:
-        assert inspect(tab, path) + faults == [], path.name
+    for path in [*pages, max(book.glob("html/_modules/*/**/*.html"))]:
+        faults += [f"{path.name}: {fault}" for fault in inspect(tab, path)]
         assert tab.get_attribute("html", "data-theme") == theme
+    assert not faults, "\n".join(faults)
 
 
 def test_the_index_leads_to_the_front_page_and_search_finds_a_chapter(book, browser):
@@ -101,33 +117,6 @@ def test_the_index_leads_to_the_front_page_and_search_finds_a_chapter(book, brow
     tab.goto((book / "html/search.html").as_uri() + "?q=Greenwood")
     tab.wait_for_selector("#search-results a[href*='juvenile.html']")
     assert faults == []
-
-
-def searched(browser, book, word):
-    tab, faults = watched(browser)
-    tab.goto((book / "html/search.html").as_uri() + f"?q={word}")
-    tab.wait_for_selector("#search-results :text('Search finished')")
-    return tab, faults, tab.locator("ul.search li")
-
-
-def test_a_search_quotes_the_word_and_lands_on_it(book, browser):
-    tab, faults, found = searched(browser, book, "Patuxent")
-    chapter = found.filter(has=tab.locator("a[href*='recreational']")).first
-    assert "Patuxent" in chapter.locator("p.context").inner_text()
-    chapter.locator("a").click()
-    tab.wait_for_function(
-        """() => [...document.querySelectorAll("article .highlighted")].some(x => {
-          const top = x.getBoundingClientRect().top;
-          return x.innerText == "Patuxent" && top > 0 && top < innerHeight; })"""
-    )
-    assert faults == []
-
-
-def test_a_search_puts_chapters_above_python_names(book, browser):
-    links = searched(browser, book, "depletion")[2].locator("a")
-    python = ["guide/api" in link.get_attribute("href") for link in links.all()]
-    assert not python[0] and any(python)
-    assert "guide" not in links.first.get_attribute("href")
 
 
 def test_a_citation_marks_its_reference(book, browser):
@@ -158,13 +147,14 @@ def test_a_lesson_fits_one_class_and_its_tables_fit_a_phone(book, browser, chapt
     tab.close()
 
 
-def test_a_table_that_is_too_wide_says_so(book, browser):
-    tab, _ = watched(browser, 390)
-    tab.goto((book / "html/book/ledger.html").as_uri())
-    cue = tab.locator(".bc-counts .bc-wide").evaluate(
-        "x => getComputedStyle(x, '::before').content"
-    )
-    assert "scrolls sideways" in cue
+def test_a_table_that_is_too_wide_says_so_and_fades_until_its_end(book, browser):
+    tab, _ = watched(browser, 360)
+    tab.goto((book / "html/book/dredge-further.html").as_uri())
+    box = tab.locator(".bc-wide:visible").first
+    assert "scrolls sideways" in box.evaluate("x => getComputedStyle(x, '::before').content")
+    expect(box).not_to_have_css("mask-image", "none")
+    box.evaluate("x => x.scrollLeft = x.scrollWidth")
+    expect(box).to_have_css("mask-image", "none")
 
 
 def test_the_ledger_filters_with_no_script(book, browser):

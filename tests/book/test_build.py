@@ -1,5 +1,6 @@
 """The book on its bundled data, run through papermill."""
 
+import codecs
 import hashlib
 import json
 import re
@@ -72,8 +73,11 @@ def test_result_files_have_their_columns_and_one_row_a_key(book, name):
 
 
 def test_the_ledgers_page_offers_the_result_file(book):
-    offered = pd.read_csv(book / "html/_static/ledger.csv", dtype={"printed": str})
-    pd.testing.assert_frame_equal(offered, result(book, "ledger"))
+    path = book / "html/_static/ledger.csv"
+    pd.testing.assert_frame_equal(pd.read_csv(path, dtype={"printed": str}), result(book, "ledger"))
+    assert path.read_bytes().startswith(codecs.BOM_UTF8)  # for Excel
+    tolerances = pd.read_csv(path, dtype=str)["tolerance"].dropna()
+    assert "0.9906" in set(tolerances) and tolerances.str.len().max() <= 12
 
 
 def article(book, page):
@@ -106,6 +110,13 @@ def test_one_notebook_makes_two_pages_that_lose_nothing(book, chapter):
         terms = [link["href"] for link in page.select("a[href^='glossary.html#term']")]
         assert len(terms) == len(set(terms)) > 0
     assert shown == len(re.findall(r"^(Figure|Table) \d+\.", prose(book, chapter), re.M))
+
+
+def test_the_glossary_is_linked_from_whole_terms_in_their_own_sense(book):
+    for name in (chapter + part for chapter in CHAPTERS for part in ("", "-further")):
+        for link in article(book, name).select("a[href^='glossary.html#term']"):
+            assert not re.match(r"stock\|\s+assessment", f"{link.text}|{link.next_sibling}"), name
+            assert link.text != "threshold" or link.parent.name == "em", name
 
 
 def test_the_guide_lists_just_the_files_that_are_written(book):

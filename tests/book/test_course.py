@@ -9,34 +9,17 @@ from unicodedata import normalize
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
-from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 from support import CHAPTERS, QUICK, bluecrab
 
-from bluecrab import InputError
 from bluecrab.cli import main
 from bluecrab.labs._key import key
-from bluecrab.pdf._browser import find_browsers
 from bluecrab.pdf._print import write_pdf
 
 pytestmark = pytest.mark.slow
 
 IN_VIEW = """() => [...document.querySelectorAll("[id^=bc-frame-]")]
   .filter(part => getComputedStyle(part).display != "none").map(part => part.id.split("-")[2])"""
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    try:
-        return find_browsers()[0]
-    except InputError as error:
-        (pytest.fail if os.environ.get("BLUECRAB_REQUIRE_BROWSER") else pytest.skip)(str(error))
-
-
-@pytest.fixture(scope="module")
-def browser(chromium):
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 def opened(browser, book, chapter, **options):

@@ -9,7 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 from reading import laid_out
 from support import PUBLISHED, QUICK, ROOT, bluecrab, outside, write
-from test_browser import browser, watched  # noqa: F401
+from test_browser import watched
 
 from bluecrab import InputError, brief, survey
 from bluecrab.tables import Data
@@ -186,7 +186,7 @@ def test_the_bay_is_never_given_the_users_name(tmp_path):
     assert said(laid_out(tmp_path, 'name = "Lagoon crab"')).startswith("Chesapeake Bay blue crab")
 
 
-def test_it_prints_on_a_page_or_two_and_needs_no_other_file(browser, tmp_path):  # noqa: F811
+def test_it_prints_on_a_page_or_two_and_needs_no_other_file(browser, tmp_path):
     folder = shutil.copytree(OWN_TOWS, tmp_path / "in")
     laid_out(folder, f"name = '{NAME}' / animal = '{NAME}'")
     each = [two_seasons()[:7].assign(season=f"{k} {NAME} " * 3) for k in range(9)]

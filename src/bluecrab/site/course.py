@@ -39,6 +39,14 @@ def _caption_plots(app: Sphinx, tree: nodes.document) -> None:
                 cell.append(nodes.raw("", paragraph(caption, "caption"), format="html"))
 
 
+def _unlink_solutions(app: Sphinx, tree: nodes.document, name: str) -> None:
+    """A press on a solution's title should open it, and not follow a link to the question."""
+    for title in tree.findall(nodes.title):
+        if "solution" in title.parent["classes"]:
+            for link in list(title.findall(nodes.reference)):
+                title.replace(link, link.children)
+
+
 def _load_slider(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
     if '<div class="bc-slider ' in context.get("body", ""):
         app.add_css_file("slider.css")
@@ -73,6 +81,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_css_file("print.css", media="print", priority=900)
     app.connect("doctree-read", _caption_plots, priority=950)  # after the lessons' own figures
     app.connect("env-get-updated", _number_by_chapter, priority=900)  # after Sphinx's own count
+    app.connect("doctree-resolved", _unlink_solutions)
     app.connect("html-page-context", _load_slider)
     app.connect("html-page-context", _link_source, priority=900)  # after the theme's own buttons
     app.connect("build-finished", _plain_downloads)
