@@ -6,6 +6,7 @@ import json
 import re
 import shutil
 import sys
+from xml.etree import ElementTree
 
 import nbformat
 import pandas as pd
@@ -110,6 +111,18 @@ def test_one_notebook_makes_two_pages_that_lose_nothing(book, chapter):
         terms = [link["href"] for link in page.select("a[href^='glossary.html#term']")]
         assert len(terms) == len(set(terms)) > 0
     assert shown == len(re.findall(r"^(Figure|Table) \d+\.", prose(book, chapter), re.M))
+
+
+def test_invented_numbers_are_labelled(book):
+    pages = [article(book, chapter) for chapter in CHAPTERS]
+    plots = [caption.text for page in pages for caption in page.select(".solution .bc-caption")]
+    assert plots and all("simulated" in caption for caption in plots)
+    for name in ("two-cohorts", "two-catches", "creek-and-bay", "one-year"):
+        title = ElementTree.parse(ROOT / f"book/drawings/{name}.svg").findtext("{*}title")
+        (image,) = [image for page in pages for image in page.find_all("img", alt=title)]
+        assert "made-up" in image.find_parent("figure").text, name
+    assert "Invented bay: 447 million" in pages[0].text
+    assert "The simulated truth is" in prose(book, "recreational")
 
 
 def test_the_glossary_is_linked_from_whole_terms_in_their_own_sense(book):
