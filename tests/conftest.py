@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from support import bluecrab
 
 from bluecrab import InputError
@@ -48,6 +48,7 @@ def chromium():
 
 @pytest.fixture(scope="module")
 def browser(chromium):
+    expect.set_options(timeout=30_000)  # as for other waits: a busy machine is slow to load a page
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
 

@@ -40,7 +40,8 @@ function match(page, words) {
 }
 
 function listItem({ page, section: { anchor, heading, text }, patterns }) {
-  const hit = patterns.flatMap((each) => [...text.matchAll(each)])[0];
+  const hits = patterns.flatMap((each) => [...text.matchAll(each)]);
+  const hit = hits.find(({ index }) => text[index - 1] !== ".") ?? hits[0];  // prose before a call in code
   const [word, at] = hit ? [hit[0], hit.index] : ["", 0];
   const atHeading = !hit || count(heading, patterns[0]);
   const link = element("a", {

@@ -80,6 +80,7 @@ def link_terms(app: Sphinx, tree: nodes.document) -> None:
 
 
 def _words(html: str) -> str:
+    html = re.sub(r"\\\(([^\\{}]*)\\\)", r"\1", html)  # a plain symbol can be quoted as it is
     return " ".join(unescape(_MARKUP.sub(" ", _INLINE.sub("", html))).split())
 
 
