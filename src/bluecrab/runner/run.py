@@ -191,10 +191,11 @@ def run(
             write_plain(work / name, new / "notebooks" / name, repository)
         _gather_files(work, chapters, new / "results")
         results.write_record(new / results.RECORD, record | {"warnings": notes + warnings})
-        comparison = _write_tables(tables, earlier, new)
+        comparison, stock = _write_tables(tables, earlier, new), brief.Standing(data, tables)
+        # Now, because the checked tables go with the scratch folder.
+        changes = brief.what_changed(comparison, stock) if comparison else []
         if html:
             tell("Rendering the book")
-            stock = brief.Standing(data, tables)
             facts = {"name": stock.name, "is_bay": stock.is_bay, "verdicts": brief.verdicts(stock)}
             options = {"bluecrab_stock": facts, "bluecrab_repository": str(repository or "")}
             build_site(work, new / "html", None if stock.is_bay else stock.name, options)
@@ -204,12 +205,7 @@ def run(
             tell(line)
     if comparison:
         tell(f"What changed, as listed in {out / 'results' / 'changes.csv'}:")
-        tell(
-            "\n".join(
-                f"  {sentence}"
-                for sentence in brief.what_changed(comparison, brief.Standing(data, tables))
-            )
-        )
+        tell("\n".join(f"  {sentence}" for sentence in changes))
     for line in _closing(out, tables, html):
         tell(line)
     if not_printed:
