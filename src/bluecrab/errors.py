@@ -18,7 +18,7 @@ class InputError(ValueError):
     ...     Data()["tow"]
     ... except InputError as error:
     ...     print(*error.problems)
-    no table is named 'tow'; the nearest is 'tows'
+    there is no table 'tow'; the nearest is 'tows', among ...
     """
 
     def __init__(self, *problems: str) -> None:

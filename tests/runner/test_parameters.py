@@ -81,6 +81,7 @@ def test_tags_alone_give_their_results_alone_and_publish_nothing_private(tmp_pat
     front, lesson = (soup(out / f"html/book/{name}.html") for name in ("intro", "dredge"))
     assert front.article.h1.text.startswith(NAME) and front.title.text.count(NAME) == 2
     assert NAME in lesson.select_one(".navbar-brand").text
+    assert not [page for page in out.rglob("*.html") if NAME in page.read_text("utf-8")]
     assert "Chesapeake" not in front.article.text.partition("What five papers")[0]
     assert "did not run on your data" in lesson.select_one("h1 + .bc-whose").text
     assert "ran on your data" in soup(out / "html/book/survival.html").select_one(".bc-whose").text

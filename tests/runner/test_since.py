@@ -105,6 +105,7 @@ def test_a_brief_with_everything_to_tell_keeps_to_its_length(bay, tmp_path):
         write(tmp_path, survey_series=REVISED.replace("349,228", "340,219")), "chesapeake = true"
     )
     write(tmp_path, recoveries_a="cohort,released,2030,2031 / a,100,9,4 / b,120,,11")
+    write(tmp_path, tows=TOWS, **GEAR | {"strata": "stratum,area_km2 / a,9812"})
     now = ran(tmp_path)
     ends = {"lower": 0.1, "upper": 0.9, "source": "yours"}
     tables = now.tables | {

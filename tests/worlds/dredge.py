@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bluecrab import DataWarning, dredge
-from bluecrab.errors import LEFT_OUT, quietly
+from bluecrab.errors import quietly
 from worlds import World
 
 KM2 = np.array([4300.0, 2200.0, 3312.0])  # a vessel works each stratum
@@ -54,8 +54,8 @@ def as_passes(catch, made, efforts):
 def years_named(caught):
     """The years whose limits were warned of."""
     years = []
-    for message in (str(warning.message) for warning in caught):
-        if "only because" not in message and not message.startswith(LEFT_OUT):
+    for message in (str(each.message) for each in caught if not each.message.result):
+        if "only because" not in message:
             listed = re.search(r"[Ii]n (\d(?:[\d, ]|to |and )*)", message)[1]
             for first, last in re.findall(r"(\d+)(?: to (\d+))?", listed):
                 years += range(int(first), int(last or first) + 1)

@@ -1,5 +1,6 @@
 """The brief's charts. They are narrow, to be legible on a phone, and use no symbols."""
 
+import textwrap
 from collections.abc import Mapping
 
 import pandas as pd
@@ -27,7 +28,7 @@ def by_year(
     scale = 0.01 if share else 1e6 if highest >= 1e6 else 1
     (ax,) = canvas(f"Line chart by year. {title}.", None, _HEIGHT)
     ax.figure.set_figwidth(_WIDTH)  # type: ignore[union-attr]
-    ax.set_title(title + " (millions)" * (scale == 1e6), wrap=True)
+    ax.set_title(textwrap.fill(title + " (millions)" * (scale == 1e6), 42))
     for k, (name, table) in enumerate(lines.items()):
         rows = every_year(table)[["estimate", "lower", "upper"]].astype(float) / scale
         line(ax, rows.index, rows["estimate"], k, name, linestyle="-", markersize=3)

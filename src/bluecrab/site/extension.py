@@ -6,6 +6,7 @@ the chapters' findings and ledgers to the pages that ask for them with ``{from-c
 
 import re
 from collections import Counter
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -110,6 +111,12 @@ def _retitle(app: Sphinx, tree: nodes.document) -> None:
         papers.insert(1, page.pop(1))
 
 
+def _escape_titles(app: Sphinx, name: str, _: str, context: dict[str, Any], tree: Any) -> None:
+    """The theme takes these for HTML, but another stock's name is its user's text."""
+    context |= {key: escape(context[key]) for key in ("root_title", "pagetitle") if key in context}
+    context["theme_logo"] = context["theme_logo"] | {"text": escape(context["docstitle"])}
+
+
 def _front(app: Sphinx, chapters: dict[str, dict[str, Any]]) -> list[nodes.Node]:
     """How the stock stands, with its figure, and then what else the user's data show."""
     stock = _stock(app)
@@ -169,6 +176,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-resolved", _fill)
     app.connect("doctree-read", finding_aids.link_terms)
     app.connect("html-page-context", _withhold_source, priority=900)  # after the theme's buttons
+    app.connect("html-page-context", _escape_titles, priority=900)
     app.connect("build-finished", finding_aids.write_texts)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

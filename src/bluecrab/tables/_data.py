@@ -98,7 +98,7 @@ class Data:
         self.settings = SimpleNamespace(**defaults | self.chosen)
 
     def hand_over(self, scratch: Path) -> None:
-        """Move the checked tables into a new folder of a run's own, for its kernels to load.
+        """Move the checked tables into a run's new ``scratch`` folder, for its kernels to load.
 
         :meta private:
         """
