@@ -87,7 +87,7 @@ CASES = {
         {"recoveries_x": "cohort,released,2030,2031,2032 / 2030,90,9,3,1 / 2031,80,,,8"},
         "row 3, column cohort: '2031' has its first count in the wrong year",
     ),
-    "no amount": ({"landings": "year,kg / 2030,5 / 2031,"}, "row 3, column kg: the row needs"),
+    "no amount": ({"landings": "year,kg / 2030, / 2031,5"}, "row 2, column kg: the row needs"),
     "half a group": ({"tows": SURVEY["tows"]}, "strata.csv is missing"),
     "no usable experiment": (
         {k: SURVEY[k] for k in ("tows", "strata")}

@@ -71,11 +71,13 @@ def test_a_season_that_only_names_the_winter_does_not_split_the_series(tmp_path)
     assert "season" not in Data(write(tmp_path, tows=tows, strata=STRATA))["tows"]
 
 
-def test_a_series_needs_its_sexes_or_its_adults(tmp_path):
+def test_a_series_needs_one_group_and_no_more(tmp_path):
     series = checked(CASES / "series-without-sexes")["survey_series"]
     assert series.loc[0, ["juvenile_millions", "adult_millions"]].tolist() == [395.9, 124.7]
     assert series["adult_female_millions"].isna().all()
-    assert len(problems(write(tmp_path, survey_series="year,juvenile_millions / 2030,5"))) == 3
+    young = checked(write(tmp_path, survey_series="year,juvenile_millions / 2030,5"))
+    assert young["survey_series"]["juvenile_millions"].item() == 5
+    assert "millions" in problems(write(tmp_path, survey_series="year,remark / 2030,a"))[0]
 
 
 def test_an_index_is_not_doubted_for_its_size_once_it_is_declared(tmp_path):

@@ -101,7 +101,7 @@ def _doubt_undated(tags: Table) -> None:
                 "if you have only the year"
             )
             line = tags.put("columns", "recapture_year", [*years, "..."][0])
-            return tags.doubt_column(header, why, line)
+            return tags.doubt_column(header, why, line, cells.index[undated])
 
 
 def one_recovery_each(tags: Table, *, by_calendar: bool) -> None:

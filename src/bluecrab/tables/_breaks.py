@@ -12,10 +12,10 @@ _YEARS_COMPARED = 3  # on each side of a change
 
 
 def _uncounted_years(tows: Table, catch: pd.Series) -> None:
-    """A series that starts or ends with years of zeros may not have counted the species then."""
+    """In years with nothing but zeros, the species may not have been counted."""
     year = tows.frame["year"]
     first, last = year[catch > 0].min(), year[catch > 0].max()
-    if not (counted := year.between(first, last)).any():
+    if not (counted := year.isin(year[catch > 0])).any():
         return
     empty = (catch[counted] == 0).mean()
     bare = [rows for rows in (year < first, year > last) if empty ** rows.sum() < CHANCE]
@@ -27,6 +27,9 @@ def _uncounted_years(tows: Table, catch: pd.Series) -> None:
             + tows.put("keep", tows.header("year"), ends)
         )
         tows.doubt("no catch", why, year.index[np.any(bare, axis=0)])
+    gaps = year[year.between(first, last) & ~counted]
+    why = "every catch is 0, unlike other years'. If the species was not counted, delete the rows"
+    tows.doubt("no catch", why, gaps.index[empty ** gaps.map(gaps.value_counts()) < CHANCE])
 
 
 def _steps(tows: Table, catch: pd.Series, before: pd.Series, after: pd.Series) -> bool:

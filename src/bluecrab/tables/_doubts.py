@@ -11,12 +11,14 @@ import pandas as pd
 from bluecrab.tables._cells import squash
 from bluecrab.tables._columns import Column
 from bluecrab.tables._headers import says, subject_of, suggests, usual_headers
-from bluecrab.tables._table import MATTERS, SETS, Table
+from bluecrab.tables._table import MATTERS, SETS, Rows, Table
 from bluecrab.tables._units import factors, has_unit
 from bluecrab.tables._values import NUMERIC, looks_numeric
 
+_Found = tuple[str, str, Rows]  # a cause, its remedy, and the rows at fault if it is not all
 _FEWEST_ALIKE = 8  # different rows that must all be repeated before chance is ruled out
 _MOST_KINDS = 12  # different values, in a column of codes
+_MISSING = (99, 999, 9999, 99999, 999999, 99.9, 999.9, -99, -999, -9999, 888, 8888, 9998)
 _DEAD, _ALIVE = {"d", "dead"}, {"l", "a", "live", "alive"}
 _IF_LACKING = {  # what is assumed of an optional column that is absent
     "dead": "may mark dead crabs, which are now counted as alive",
@@ -30,7 +32,7 @@ _IF_LACKING = {  # what is assumed of an optional column that is absent
 }
 
 
-def mixture(table: Table, header: str) -> tuple[str, str] | None:
+def mixture(table: Table, header: str) -> _Found | None:
     """What kinds of row an unused column shows to be read as one, and how to choose among them."""
     cells = table.others[header]
     counts = (cells if table.summed_over else cells.loc[table.frame.index]).value_counts()
@@ -41,7 +43,7 @@ def mixture(table: Table, header: str) -> tuple[str, str] | None:
     def saying(meaning: str) -> list[str]:
         return [text for text in texts if says(meaning, text)]
 
-    key, chosen = "keep", ["..."]
+    key, chosen, rows = "keep", ["..."], None
     one_species = table.rules.counted or any(suggests("species", x) for x in table.rules.keep)
     if suggests("species", header) and not one_species:
         why = "has several species, which are now read as one"
@@ -52,6 +54,8 @@ def mixture(table: Table, header: str) -> tuple[str, str] | None:
         why = "may mark rows to leave out, and all are now read"
         sound = [text for text in texts if text not in saying("bad")]
         chosen = saying("good") or (sound if saying("bad") else texts[:1]) or chosen
+        if not table.summed_over:
+            rows = table.frame.index.difference(cells.index[cells.isin(chosen)])
     elif table.schema.summed and (
         others := saying("not commercial") or ["R"] * ({*texts} == {"C", "R"})
     ):
@@ -61,10 +65,10 @@ def mixture(table: Table, header: str) -> tuple[str, str] | None:
         why = "has several units, which are now read as one"
     else:
         return None
-    return why, table.put(key, header, chosen if chosen[1:] else chosen[0])
+    return why, table.put(key, header, chosen if chosen[1:] else chosen[0]), rows
 
 
-def _units(table: Table, header: str) -> tuple[str, str] | None:
+def _units(table: Table, header: str) -> _Found | None:
     """A column that is in the units which this unused one gives, and the factors for them."""
     subject = subject_of("unit of", header)
     for column in table.schema.columns if subject is not None else ():
@@ -88,11 +92,11 @@ def _units(table: Table, header: str) -> tuple[str, str] | None:
                 continue
             needed = {code: 10 ** int(power) for code, power in powers.items()}
             why = f"may give each row's unit, as {own} differs tenfold with it. Check these factors"
-        return why, table.put("multiply", name, {header: needed})
+        return why, table.put("multiply", name, {header: needed}), None
     return None
 
 
-def _meaning(table: Table, header: str) -> tuple[str, str] | None:
+def _meaning(table: Table, header: str) -> _Found | None:
     """Why an unused column may change the answer, and how to use it."""
     cells = table.others[header].loc[table.frame.index]
     distinct = {text.casefold() for text in cells.unique()}
@@ -109,7 +113,12 @@ def _meaning(table: Table, header: str) -> tuple[str, str] | None:
             undated = table.schema.name == "tows" and "date" not in table.frame
             fits = fits and undated and cells.groupby(table.frame["year"]).nunique().max() > 1
         if fits:
-            return _IF_LACKING[column.name], table.put("columns", column.name, header)
+            return _IF_LACKING[column.name], table.put("columns", column.name, header), None
+    raised = table.schema.name != "crabs" or "raise_by" in table.frame
+    share = suggests("share sampled", header.replace("%", " percent"))
+    if share and not raised and distinct - {"", "1", "100"}:
+        why = "may be the share of the catch that was sampled, and no row is now raised"
+        return why, "add a column raise_by with the catch over the sample, as 4 for a quarter", None
     return mixture(table, header)
 
 
@@ -120,7 +129,7 @@ def _unused_columns(table: Table) -> None:
     headers = [header for header in table.others.columns if squash(header) not in settled]
     for header in table.others.columns:
         if found := _units(table, header) or (header in headers and _meaning(table, header)):
-            table.doubt_column(header, f"{found[0]}. To use it", found[1])
+            table.doubt_column(header, f"{found[0]}. To use it", *found[1:])
     if unused := [header for header in headers if header not in table.summed_over]:
         table.note(f"these columns are not used: {', '.join(unused)}")
 
@@ -140,7 +149,7 @@ def _unusual_values(table: Table, column: Column) -> None:
         usual = f"from {low:,.10g} to {high:,.10g}" if low > -np.inf else f"below {high:,.10g}"
         why = f"is not likely, since {column.name} is usually {usual}. Check its unit"
         table.query(outside.index, column.name, why)
-    nines = cells[cells.isin([99, 999, 9999, 99999, 999999, 99.9, 999.9, -99, -999, -9999])]
+    nines = cells[cells.isin(_MISSING)]
     others = cells.drop(nines.index).abs()
     if (codes := nines[nines.abs() > 5 * others.max()]).size and len(others) > 2:
         why = (

@@ -9,6 +9,11 @@ from bluecrab.tables._units import names_unit, words_of
 _ID = "(id|no|nr|num|number|code|name)?"
 _ADULT = "(adult|mature|spawningage|age1plus)"
 _NUMBER = "(n|no|num|number|count|catch)"
+_KIND = "sex|size|length|lngt|width|^cw|categ|class|grade|stage"
+_WHEN_WHERE = (
+    "month|week|day|quarter|period|area|zone|region|district|division|^[lsc]fa$|county|state"
+    "|(?<!re|ex|im)port|gear|fleet"
+)
 
 # Patterns for a header without its case, punctuation and unit, with the likeliest first.
 _ALIASES = {
@@ -17,7 +22,7 @@ _ALIASES = {
     "stratum": f"strat(um|a)?{_ID} (region|zone){_ID} (bed|bank|reef)[a-z]{{0,4}}",
     "station": f"(sta|stn|station|site){_ID} (haul|set|event|sample){_ID}",
     "tow": f"(tow|rep|replicate){_ID}",
-    "vessel": f"(sv)?(vessel|boat|ship){_ID}",
+    "vessel": f"(sv)?(vessel|boat|ship){_ID} platform{_ID}",
     "gear": "gear(type|code|name)? (net|trawl|dredge)type",
     "date": "(sample|tow|haul|survey|catch|recap|recapture)?date(time)? date(set|towed|sampled)",
     "area_m2": "(swept|tow)?area(swept|towed)?",
@@ -32,7 +37,7 @@ _ALIASES = {
     "sex": f"(sex|gender){_ID}",
     "count": f"{_NUMBER}(of)?(crabs|animals|caught|atlength)? .*noatlngt freq(uency)? qty quantity",
     "raise_by": "(sub)?(sampl(e|ing))?(rais(e|ing)|exp(ansion)?|scal(e|ing)|weighting)?"
-    "(fac(t|tor)?|mult(iplier)?) (sub)?sampl(e|ing)(ratio|fraction) raising expansion rf",
+    "(fac(t|tor)?|mult(iplier)?) (sub)?sampl(e|ing)ratio raising expansion rf",
     "dead": "cond(ition)?(code)? (live|alive)(or)?dead mortality fate alive live status",
     "area_km2": "(stratum|strata|region|zone|total)?(area|size) hectares acres",
     "first_year": "(from|first|start)(year|yr)?",
@@ -62,9 +67,9 @@ _ALIASES = {
     "days": "(survival)?(time|duration|days?)",
     "start": "(start|begin|stock|stocking|entry)date date(in|started|stocked|added)",
     "end": "(end|stop|death|exit|last)date date(out|ended|died|ofdeath|lastseen)",
-    "entry": "(days?|time|age)?(of|at)?(entry|entered|enter|joined|added|start)(days?|time|age)? "
-    "dayin t0 tstart",
-    "animal_id": f"(crab|animal|fish|lobster|individual|indiv|ind|specimen|subject){_ID} id",
+    "entry": "(days?|time|age)?(of|at)?(entry|entered|enter|enroll?(ed|ment)|joined|added|start)"
+    "(days?|time|age)? dayin t0 tstart",
+    "animal_id": f"(crab|animal|fish|lobster|individual|indiv|ind|specimen|subject|pittag){_ID} id",
     "recapture_year": "(recap|recapture|recovery|return|ret)(year|yr) "
     "(year|yr)(of)?(recap|recaptured?|recovered|recovery|returned|caught)",
     "died": "status event dead death fate",
@@ -74,25 +79,25 @@ _ALIASES = {
 _CLUES = {
     "species": "species|^spp?(code|name)?$|svspp|taxon|^common(name)?$|scientific|sciname|nmfsname"
     "|^racecode$|aphia|^(itis|tsn)",
-    "quality": "valid|^qa|^qc|quality|exclu|includ|flag|^use|reject|abort|^bad|^good|perform"
-    "|^(haul|tow|set|gear|station)(val$|status|ok|cond|success|result|outcome|satisf)",
+    "quality": "valid|^qa|^qc|(?<!water)quality|exclu|includ|flag|^use(?!r)|usable|reject|abort"
+    "|^bad|^good|perform|satisf|^foul(ed)?(haul|tow|set)|^opcode$"
+    "|^(haul|tow|set|gear|station)(val$|status|ok|cond|success|result|outcome)",
+    "share sampled": "^(frac(tion)?|prop(ortion)?|percent|pct)(sub)?(sampled?|measured)$"
+    "|^(sub)?sampl(e|ed|ing)(frac(tion)?|prop(ortion)?|percent|pct)$",
     "recapture": "recap|recov|return|caught|fate|status|harvest|report",
     "not died": "^(is|right)?cens|^(is|still)?(alive|live|living|surviv(ed|or|al))(yn|atend)?$",
     "not dead": "^(is)?(alive|live|living)(yn|flag)?$",
     "not tag_retained": "lost|loss|shed",
     "unit": "^units?$|^uom$",
-    "unit of": "(units?|uom|code)(ofmeasure(ment)?)?$",
+    "unit of": "(units?|uom|code)(ofmeasure(ment)?)?$|(measured|recorded)in$",
     "weight": "weight|wt|wgt|biomass|kg$|lbs?$|pounds|grams",
     "calibrated": "cal$|calib|standardi[sz]ed|adjusted|converted",
     # What rows may be summed over without a doubt.
-    "part of a catch": "sex|gender|size|len|lngt|width|^cw|cat(eg|id)|class|grade|stage|matur|^age"
-    "|shell|egg|ovig|basket|subsample",
-    "part of landings": "month|week|day|date|quarter|period|season|area|zone|region|district|county"
-    "|state|prov|country|nation|juris|port|harbo|water|river|trib|bay|basin|coast|shore|site|loc"
-    "|division|rect|noaa|gear|method|metier|fleet|vessel|boat|dealer|licen|trip|market|product"
-    "|sex|size|categ|class|grade|stage",
-    "part": "month|week|day|quarter|period|area|zone|region|district|county|state|port|gear|code"
-    "|fleet|sex|size|length|width|categ|class|grade|stage",
+    "part of a catch": f"{_KIND}|gender|len|catid|matur|^age(?!nc)|shell|egg|ovig|basket|subsample",
+    "part of landings": f"{_WHEN_WHERE}|{_KIND}|date|season|prov|country|nation|juris|harbo|water"
+    "|river|trib|bay|basin|coast|shore|site|loc|rect|noaa|method|metier|vessel|boat|dealer|licen"
+    "|trip|market|product",
+    "part": f"{_WHEN_WHERE}|{_KIND}|code",  # even if it holds only numbers
     "fleet": "vessel|ship|boat|country|nation|agency|cruise",
     "version": "status|version|edition|source|revis|prelim|note|remark|comment|updat|enter"
     "|confiden|unit|value|dollar",

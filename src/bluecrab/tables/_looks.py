@@ -10,6 +10,7 @@ import numpy as np
 from bluecrab.tables import _values as values
 from bluecrab.tables._cells import LAYOUT, Cell, RawColumn, code_key
 from bluecrab.tables._columns import Column
+from bluecrab.tables._confirmed import toml_value
 from bluecrab.tables._grid import Grid, Matched
 from bluecrab.tables._table import Table, shown
 from bluecrab.text import listing, ranges
@@ -31,8 +32,13 @@ def _days(table: Table, column: Column, raw: RawColumn, style: values.Style) -> 
     return days
 
 
-def _unswapped(table: Table, column: Column, raw: RawColumn, days: dict[Cell, date]) -> RawColumn:
-    """Doubt the converted ``days`` of a column, and put them back unless they are confirmed."""
+def _unswapped(
+    table: Table, column: Column, raw: RawColumn, days: dict[Cell, date], names: list[str]
+) -> RawColumn:
+    """Doubt the converted ``days`` of a column, and put them back unless they are confirmed.
+
+    The line for bluecrab.toml has the ``names`` of all the dates, as it can be given only once.
+    """
     swaps = {c: f"{x:%Y-%d-%m}" for c, x in days.items() if x.day != x.month}
     if not swaps or max(day.day for day in days.values()) > 12:
         return raw
@@ -45,7 +51,7 @@ def _unswapped(table: Table, column: Column, raw: RawColumn, days: dict[Cell, da
             f"a spreadsheet seems to have swapped day and month in {raw.header}: it converted only "
             "the dates with a day up to 12, and left the rest as text. If "
             f"{shown(first)} is really {swaps[first]}, "
-            f'put swap_day_month = ["{column.name}"] {table.section}',
+            f"put swap_day_month = {toml_value(names)} {table.section}",
         )
     else:
         return raw
@@ -90,7 +96,8 @@ def with_true_dates(table: Table, matched: Matched, style: values.Style) -> Matc
         cells = (cell for cell in raw.cells if cell in dated.get(raw, ()))
         return {cell: dated[raw][cell] for cell in cells if _CONVERTED.match(str(cell))}
 
-    return [(column, _unswapped(table, column, raw, converted(raw))) for column, raw in matched]
+    names = [column.name for column, raw in matched if converted(raw)]
+    return [(c, _unswapped(table, c, raw, converted(raw), names)) for c, raw in matched]
 
 
 def _doubt_bare_shares(table: Table, matched: Matched) -> None:

@@ -61,7 +61,8 @@ def count_weighed(table: Table) -> None:
                 f"has a weight where {table.header(name)} has no count ({table.places(rows)}). "
                 "To estimate those counts from the mean weight of the rest"
             )
-            return table.doubt_column(header, why, table.put("columns", "catch_weight", header))
+            line = table.put("columns", "catch_weight", header)
+            return table.doubt_column(header, why, line, rows)
 
 
 def _tallies(table: Table) -> list[str]:
@@ -150,6 +151,23 @@ def _doubt_totals(table: Table, share: pd.Series, record: pd.Series, part: pd.Se
         table.doubt("the unnamed part", f"{why}. {remedy}", [row])
 
 
+def doubt_unfinished(landings: Table, parts: pd.DataFrame) -> None:
+    """Doubt a latest year with 0 for large ``parts``, which are columns beside the table's rows.
+
+    An export or a pivot table writes 0 for the months that are still to come.
+    """
+    years = parts.groupby(landings.frame["year"]).sum(min_count=1)
+    past = years.iloc[:-1]
+    unfished = (years.tail(1) == 0).any() & ((past > 0).mean() > 0.75)
+    if past.loc[:, unfished].sum().sum() > _LARGE_PART * past.sum().sum():
+        last = int(years.index[-1])
+        why = (
+            f"nothing is landed for {listing(years.columns[unfished])}, unlike in other years. If "
+            "the year is not complete, leave its rows out until it is"
+        )
+        landings.report.doubt(f"{landings.title}: the parts that are 0", landings.file, why, [last])
+
+
 def _drop_short_years(table: Table, share: pd.Series, record: pd.Series, part: pd.Series) -> None:
     """Leave out the landings of a year that lacks months or other parts that most years have."""
     shares = share.groupby([record, part]).sum().unstack()[part.unique()]
@@ -234,4 +252,8 @@ def sum_parts(table: Table) -> None:
         f"{len(frame):,} rows are summed over {listing(telling)}, to give {len(table.frame):,}"
     )
     if table.schema.name == "landings" and not table.damaged:
+        parts = amount.groupby([record, part]).sum().unstack()[part.unique()]
+        doubt_unfinished(
+            table, parts.reindex(record[table.frame.index]).set_axis(table.frame.index)
+        )
         _drop_short_years(table, share, record, part)

@@ -18,7 +18,13 @@ from bluecrab.tables._headers import suggests
 from bluecrab.tables._looks import doubt_looks, with_true_dates
 from bluecrab.tables._mapping import renamed, selected, users_column
 from bluecrab.tables._names import section
-from bluecrab.tables._parts import count_weighed, read_once, refuse_shared_names, sum_parts
+from bluecrab.tables._parts import (
+    count_weighed,
+    doubt_unfinished,
+    read_once,
+    refuse_shared_names,
+    sum_parts,
+)
 from bluecrab.tables._strays import says_total, without_strays
 from bluecrab.tables._table import MOST_LISTED, SHEET_ROWS, Report, Table, fold, shown
 from bluecrab.tables._units import in_unit
@@ -279,8 +285,11 @@ def _convert(table: Table, column: Column, raw: RawColumn, style: values.Style) 
         _doubt_sense(table, column, raw, parsed)
 
 
-def _combine(table: Table, grid: Grid, parts: Matched, style: values.Style) -> None:
-    """Read several of the user's columns as one: labels are joined, and amounts are added."""
+def _combine(table: Table, grid: Grid, parts: Matched, style: values.Style) -> pd.DataFrame:
+    """Read several of the user's columns as one, and give them apart.
+
+    Labels are joined, and amounts are added.
+    """
     column, read = replace(parts[0][0], blank=True, open_low=False), {}
     name, listed = column.name, list(map(squash, grid.rules.columns[column.name]))
     for _, raw in sorted(parts, key=lambda pair: listed.index(squash(pair[1].header))):
@@ -305,6 +314,7 @@ def _combine(table: Table, grid: Grid, parts: Matched, style: values.Style) -> N
         table.frame[name] = cells.sum(axis=1, min_count=1)
     if not (parts[0][0].optional or parts[0][0].blank):
         table.complete(name, "leaves the value missing. Fill it in, or delete the row")
+    return cells
 
 
 def _multiply_rows(table: Table, grid: Grid, single: Matched) -> None:
@@ -361,13 +371,15 @@ def _read_sheet(title: str, grid: Grid, report: Report) -> Table:
     table.stations = stations
     _refuse_totals(table, matched)
     matched = with_true_dates(table, matched, style)
-    for name in lists:
-        _combine(table, grid, [pair for pair in matched if pair[0].name == name], style)
+    parts = {n: _combine(table, grid, [p for p in matched if p[0].name == n], style) for n in lists}
     single = [pair for pair in matched if pair[0].name not in lists]
     for column, raw in single:
         _convert(table, column, raw, style)
         if table.frame.shape[1] % 50 == 49:  # pandas warns of a frame built from many pieces
             table.frame = table.frame.copy()
+    if table.schema.name == "landings" and "year" in table.frame and not table.damaged:
+        for name in (x.name for x in table.schema.columns if x.tally and x.name in parts):
+            doubt_unfinished(table, parts[name])
     _multiply_rows(table, grid, [pair for pair in matched if pair[0].name not in lists])
     doubt_looks(grid, matched, table)
     return table

@@ -30,6 +30,7 @@ _UNIT = re.compile("_(k?m2?|mm|c|millions)$")
 MATTERS = 0.03  # a doubt that could move an answer by less than this is not raised
 CHANCE = 0.005  # what is less likely than this is not put down to luck
 SHEET_ROWS = 10**8  # the rows of a table's second sheet are numbered from here, and so on
+Rows = Iterable[int] | None
 
 
 @dataclass
@@ -272,7 +273,7 @@ class Table:
     def problem(self, message: str) -> None:
         self.report.problems.append(f"{self.file} {message}")
 
-    def doubt(self, what: str, why: str, rows: Iterable[int] | None = None) -> None:
+    def doubt(self, what: str, why: str, rows: Rows = None) -> None:
         """Doubt ``what`` in the years, cohorts or groups of these ``rows``, or in the table."""
         if rows is None or (rows := list(rows)):
             sets = None if rows is None else self.sets(rows)
@@ -291,14 +292,18 @@ class Table:
         known = self.rules.written.get("codes", {}).get(column, {})
         return self.put("codes", column, known | {code: value})
 
-    def doubt_column(self, header: str, why: str, remedy: str) -> None:
-        """Doubt an unused column, unless it is declared so. ``why`` leads up to the ``remedy``."""
+    def doubt_column(self, header: str, why: str, remedy: str, rows: Rows = None) -> None:
+        """Doubt an unused column, unless it is declared so. ``why`` leads up to the ``remedy``.
+
+        If only some ``rows`` are at fault, a confirmation covers only their years.
+        """
         if squash(header) not in map(squash, self.rules.unused):
             held = listing(map(shown, self.others[header].unique()), 6)
             self.doubt(
                 f"the unused column {header}",
                 f"the column {header} ({held}) is not used. It {why}, {remedy}. "
                 f"Or else put unused = [{toml_text(header)}]",
+                rows,
             )
 
     def keep_rows(self, kept: pd.Series, others: str) -> None:

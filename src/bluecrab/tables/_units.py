@@ -22,6 +22,7 @@ _METRES = _spelled(
     ("in inch inches", 0.0254),
     ("ft feet", 0.3048),
     ("yd yards", 0.9144),
+    ("fm fathoms", 1.8288),
     ("m metres meters", 1),
     ("km kilometres kilometers", 1000),
     ("mi miles", 1609.344),
@@ -41,7 +42,7 @@ _MINUTES = _spelled(
     ("d day days", 1440),
     ("wk weeks", 10080),
 )
-_SCALES = _spelled(("thousand thousands 000 000s 1000 1000s", 1e3), ("million millions", 1e6))
+_SCALES = _spelled(("thousand thousands 000 000s 1000 1000s x1000", 1e3), ("million millions", 1e6))
 _FAMILIES = (_METRES, _SQUARE_METRES, _GRAMS, _MINUTES)
 _OTHERS = {"%", "percent", "c", "f", "deg", "degrees", "n", "no", "number", "count", "crabs", "g"}
 _OTHERS |= {"yyyy", "year", "years", "yr", "months", "proportion", "units"}
@@ -80,8 +81,8 @@ def factors(text: str, column: Column) -> list[float]:
     """What takes each unit that ``text`` names to the column's own."""
     words, own = words_of(text), column.name.split("_")[-1]
     words = [word for word in words[:-1] if word != "in"] + words[-1:]  # as in "width in mm"
-    counted = own in ("millions", "crabs", *GRAMS)
-    scale = next((_SCALES[word] for word in words if word in _SCALES and counted), None)
+    large = own in ("millions", "crabs", "km2", *GRAMS)
+    scale = next((_SCALES[word] for word in words if word in _SCALES and large), None)
     if own == "millions":
         return [scale / 1e6] if scale else []
     family = next((family for family in _FAMILIES if own in family), {})
