@@ -172,8 +172,8 @@ def test_each_figure_has_its_own_number_and_no_caption_is_stranded(pdf, printed)
     numbers = [number for page in captions for number in page]
     assert len(set(numbers)) == len(numbers) > 40
     for page, on in zip(pdf.pages, captions, strict=True):
-        # The figures are vector drawings. A page of text, code or tables has hardly a stroke.
-        assert not on or page.get_contents().get_data().count(b"\nS\n") > 5, on
+        # An SVG drawing is printed as strokes, of which a page without one has fewer than ten.
+        assert len(page.images) >= len(on) or page.get_contents().get_data().count(b"\nS\n") > 10
     assert not [page[-2] for page in printed if re.match(r"Table \w+\.\d+\. ", page[-2])]
 
 
